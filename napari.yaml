@@ -1,0 +1,2 @@
+name: napari-impulse
+display_name: Impulse

@@ -1,0 +1,29 @@
+"""Find impulse noise, repair only the pixels it hit, and show which they were.
+
+The names in ``__all__`` are the public interface. Every module is private.
+"""
+
+from ._api.denoising import denoise, detect, estimate_noise, methods, restore
+from ._api.results import MethodInfo, NoiseEstimate, Result
+from ._core.errors import Cancelled, ImpulseError
+from ._core.threads import set_threads
+from ._core.version import __version__
+from ._metrics import evaluate
+from ._noise import add_noise
+
+__all__ = [
+    "Cancelled",
+    "ImpulseError",
+    "MethodInfo",
+    "NoiseEstimate",
+    "Result",
+    "__version__",
+    "add_noise",
+    "denoise",
+    "detect",
+    "estimate_noise",
+    "evaluate",
+    "methods",
+    "restore",
+    "set_threads",
+]

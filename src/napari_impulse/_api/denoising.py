@@ -1,0 +1,172 @@
+"""Find bad pixels and repair them."""
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._core.arrays import as_image, is_lazy
+from .._core.layout import Layout, PlaneMasks, Planes
+from .._core.types import Progress, Sliceable
+from .._methods.table import METHODS
+from .results import MethodInfo, NoiseEstimate, Result
+
+if TYPE_CHECKING:
+    from .._core.engine import Job
+
+
+def denoise(
+    image: Any,
+    method: str = "auto",
+    *,
+    channel_axis: int | None = None,
+    progress: Progress | None = None,
+    **params: Any,
+) -> Result:
+    """Find impulse noise and repair only the pixels that it hit.
+
+    Parameters
+    ----------
+    image : array
+        Booleans, integers or floats, with two or more axes. Planes are the last two axes other
+        than `channel_axis`. A dask or zarr array gives a lazy result. It is never modified.
+    method : str
+        A name from `methods`.
+    channel_axis : int, optional
+        The axis of colours or channels: -1 for an RGB image.
+    progress : callable, optional
+        Called with the steps done and the steps in all. Raise `Cancelled` in it to stop.
+    **params
+        The method's parameters. Every method also takes `repair_nan`, `alpha` and `protect`.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    ImpulseError
+        If the image, the method or a parameter cannot be used.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> image = np.full((9, 9), 100, np.uint16)
+    >>> image[4, 4] = 4095
+    >>> result = denoise(image)
+    >>> int(result.image[4, 4]), int(result.noise_map.sum())
+    (100, 1)
+    """
+    from .prepare import prepare
+
+    prepared = prepare(image, method, channel_axis, params)
+    _warn_of_undeclared_colour(prepared.planes.layout)
+    cleaned, noise_map = _run(prepared.job, prepared.planes.source, progress)
+    return Result(cleaned, noise_map, prepared.method, prepared.params, prepared.noise)
+
+
+def detect(
+    image: Any,
+    method: str = "auto",
+    *,
+    channel_axis: int | None = None,
+    progress: Progress | None = None,
+    **params: Any,
+) -> Any:
+    """Return the noise map that `denoise` gives with the same arguments.
+
+    Most methods test a pixel against its repaired value, so this is no quicker.
+    """
+    return denoise(image, method, channel_axis=channel_axis, progress=progress, **params).noise_map
+
+
+def restore(
+    image: Any,
+    mask: Any,
+    *,
+    channel_axis: int | None = None,
+    alpha: bool | None = None,
+    progress: Progress | None = None,
+) -> Any:
+    """Interpolate exactly the masked pixels from the others.
+
+    Parameters
+    ----------
+    image, channel_axis, alpha, progress
+        As for `denoise`.
+    mask : array
+        Non-zero where a pixel is to be repaired, as in a noise map. It has the shape of the
+        image, of the image without its channel axis, or of one plane.
+
+    Returns
+    -------
+    array
+        Of the image's shape and dtype; lazy if the image is.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> image = np.array([[5, 5, 5], [5, 90, 5], [5, 5, 5]])
+    >>> int(restore(image, image == 90)[1, 1])
+    5
+    """
+    from .._core.engine import Job
+    from .._filters.masked import masked_plan
+
+    source = as_image(image)
+    layout = Layout.of(source.shape, channel_axis, alpha)
+    job = Job(layout, masked_plan(PlaneMasks.of(mask, layout)), fill_missing=True)
+    return _run(job, source, progress)[0]
+
+
+def estimate_noise(image: Any, *, channel_axis: int | None = None) -> NoiseEstimate:
+    """Tell which kind of impulse noise an image has, and how much, from a fixed sample of it.
+
+    Parameters
+    ----------
+    image, channel_axis
+        As for `denoise`.
+
+    Returns
+    -------
+    NoiseEstimate
+    """
+    from .auto import choose
+
+    source = as_image(image)
+    return choose(Planes(source, Layout.of(source.shape, channel_axis)), None, None)[0]
+
+
+def methods() -> dict[str, MethodInfo]:
+    """Describe every method that `denoise` accepts, by name.
+
+    Examples
+    --------
+    >>> methods()["salt_pepper"].parameters[0].allowed
+    'one of fast, balanced, best'
+    """
+    return {
+        name: MethodInfo(method.description, method.parameters, method.citation, method.standing)
+        for name, method in METHODS.items()
+    }
+
+
+def _run(job: "Job", source: Sliceable, progress: Progress | None) -> tuple[Any, Any]:
+    if is_lazy(source):
+        from .._core.lazy import run_lazily
+
+        return run_lazily(job, source)
+    from .._core.engine import run_in_memory
+
+    return run_in_memory(job, np.asarray(source), progress)
+
+
+def _warn_of_undeclared_colour(layout: Layout) -> None:
+    shape = layout.shape
+    undeclared = layout.channel_axis is None and len(shape) > 2 and shape[-1] in (3, 4)
+    if undeclared and min(shape[-3:-1]) > 16:
+        warnings.warn(
+            f"An image of shape {shape} is filtered as planes {shape[-1]} pixels wide. "
+            "If it is a colour image, pass channel_axis=-1.",
+            stacklevel=3,
+        )

@@ -1,0 +1,62 @@
+"""From a call's arguments to a job that the engine can run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from .._core.arrays import as_image
+from .._core.engine import Job
+from .._core.layout import Layout, PlaneMasks, Planes
+from .._core.plan import Plan, plane_by_plane
+from .._methods.table import find_method
+from .auto import choose
+from .results import NoiseEstimate
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A checked call, with `auto` resolved to the method that it chose."""
+
+    planes: Planes
+    job: Job
+    method: str
+    params: dict[str, Any]
+    noise: NoiseEstimate | None
+
+
+def prepare(
+    image: object, name: str, channel_axis: int | None, given: Mapping[str, Any]
+) -> Prepared:
+    method = find_method(name)
+    params = method.check(given)
+    source = as_image(image)
+    planes = Planes(source, Layout.of(source.shape, channel_axis, params.get("alpha")))
+    noise = None
+    if method.name == "auto":
+        noise, name, chosen = choose(planes, params.pop("low"), params.pop("high"))
+        method = find_method(name)
+        params = method.check(chosen | params)
+
+    own = {parameter.name: params[parameter.name] for parameter in method.parameters}
+    plan: Plan
+    if method.plans:
+        plan = method.load()(planes, **own)
+    else:
+        plan = plane_by_plane(planes.layout, partial(method.load(), **own))
+    if fill_missing := params.get("repair_nan", False):
+        from .._filters.masked import also_missing
+
+        plan = also_missing(plan)
+    protect = params.get("protect")
+    job = Job(
+        planes.layout,
+        plan,
+        whole_planes=method.is_recursive(own),
+        sample_side=method.sample_side,
+        fill_missing=fill_missing,
+        protect=None if protect is None else PlaneMasks.of(protect, planes.layout, "protect mask"),
+    )
+    if channel_axis is not None:
+        params["channel_axis"] = int(channel_axis)
+    return Prepared(planes, job, method.name, params, noise)

@@ -1,0 +1,1 @@
+"""Array handling, plane statistics, tiling and threads."""

@@ -1,0 +1,50 @@
+"""Let a filter see any two-valued plane as ink on paper."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .errors import ImpulseError
+from .plan import Filter
+from .survey import Survey
+from .types import Mask, Plane
+
+
+@dataclass(frozen=True)
+class Polarity:
+    """Ink is the rarer value, so inverting a page changes nothing that a filter sees."""
+
+    ink: float
+    paper: float
+
+    @classmethod
+    def of(cls, survey: Survey) -> "Polarity":
+        if not (survey.two_valued or survey.constant):
+            raise ImpulseError(
+                "This method is for bilevel images, but the image has more than two values: "
+                "threshold it first, or use auto."
+            )
+        sample, dark, bright = survey.sample, survey.minimum, survey.maximum
+        surplus = np.count_nonzero(sample == bright) - np.count_nonzero(sample == dark)
+        paper_is_bright = surplus > 0 or (
+            surplus == 0 and sample.flat[np.argmax(sample == sample)] == bright
+        )
+        return cls(dark, bright) if paper_is_bright else cls(bright, dark)
+
+    def ink_mask(self, plane: Plane) -> Mask:
+        """A pixel without a value counts as paper, like the world beyond the page."""
+        mask: Mask = plane == self.ink
+        return mask
+
+    def filter(self, clean: Callable[[Mask], Mask], halo: int) -> Filter:
+        """Wrap a function from ink to ink."""
+
+        def apply(tile: Plane) -> Plane:
+            # The engine snaps estimates to the two values, so rounding here does no harm.
+            estimate = clean(self.ink_mask(tile)).astype(tile.dtype)
+            estimate *= self.ink - self.paper
+            estimate += self.paper
+            return estimate
+
+        return Filter(apply, halo)

@@ -1,0 +1,62 @@
+"""The one way kernels are compiled.
+
+Kernels release the GIL and are single-threaded. numba's own `parallel=True` is never used: its
+fallback threading layer aborts the process when dask or napari runs numba at the same time.
+"""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Everything that lets sums vectorise, but not the promise that no NaN occurs.
+_REORDER = {"reassoc", "contract", "arcp", "nsz"}
+
+
+@cache
+def _file_digest(path: str) -> str:
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+
+
+def _source_digest(function: Callable[..., Any]) -> str:
+    """A digest of the kernel's file, and of the files of the kernels imported there."""
+    imported = {
+        value.source_digest
+        for value in function.__globals__.values()
+        if numba.extending.is_jitted(value) and value.__module__ != function.__module__
+    }
+    parts = [_file_digest(function.__code__.co_filename), *sorted(imported)]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:8]
+
+
+def _compile(function: F, **options: Any) -> F:
+    # numba's cache watches only the kernel's own file, but is named after the qualified name.
+    digest = _source_digest(function)
+    function.__qualname__ += f"_{digest}"
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        compiled = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder can be written, so compile at each start.
+        compiled = numba.njit(**options)(function)
+    compiled.source_digest = digest
+    return cast(F, compiled)
+
+
+def kernel(function: F) -> F:
+    """Compile with exact IEEE arithmetic. Division by zero gives inf or NaN, as in NumPy."""
+    return _compile(function)
+
+
+def fast_kernel(function: F) -> F:
+    """Compile a kernel whose floating-point sums may be reordered. NaN tests still work."""
+    return _compile(function, fastmath=_REORDER)
+
+
+def inlined(function: F) -> F:
+    """Compile a small helper into its callers, so that their loops can vectorise."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)

@@ -1,0 +1,46 @@
+"""Remember the latest results, up to a size in bytes."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class Recent:
+    """A cache in which threads that want the same key wait for one computation."""
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self._lock = threading.Lock()
+        self._futures: dict[Hashable, Future[Any]] = {}
+        self._sizes: OrderedDict[Hashable, int] = OrderedDict()
+        self._total = 0
+
+    def get(self, key: Hashable, compute: Callable[[], T], size: Callable[[T], int]) -> T:
+        mine: Future[T] = Future()
+        with self._lock:
+            future: Future[T] = self._futures.setdefault(key, mine)
+            if key in self._sizes:
+                self._sizes.move_to_end(key)
+        if future is mine:
+            try:
+                mine.set_result(compute())
+            except BaseException as error:
+                with self._lock:
+                    del self._futures[key]
+                mine.set_exception(error)
+            else:
+                self._admit(key, size(mine.result()))
+        return future.result()
+
+    def _admit(self, key: Hashable, size: int) -> None:
+        with self._lock:
+            self._sizes[key] = size
+            self._total += size
+            while self._total > self._limit and len(self._sizes) > 1:
+                oldest, freed = self._sizes.popitem(last=False)
+                self._total -= freed
+                del self._futures[oldest]

@@ -1,0 +1,64 @@
+"""The grid of tiles that local methods run on.
+
+The grid depends on the plane's shape alone. A result therefore cannot depend on the number of
+threads, on how a lazy array is chunked, or on which part of the plane a preview asks for.
+"""
+
+from .types import Window
+
+MAX_HALO = 160
+"""The most context, in pixels, that a local filter may ask for around a tile."""
+
+BLOCK_SHAPE = (2048, 2048)
+"""How much of a huge plane is held in memory at once: a whole number of tiles."""
+
+_HUGE_PLANE_PIXELS = 4096 * 4096
+
+
+def is_huge(shape: tuple[int, ...]) -> bool:
+    """Whether a lazy plane of this shape is read block by block, not whole."""
+    return shape[0] * shape[1] > _HUGE_PLANE_PIXELS
+
+
+def grid(shape: tuple[int, ...], cell: tuple[int, int]) -> list[Window]:
+    """Cut a plane into windows of at most `cell`, row by row."""
+    return [
+        (slice(top, min(top + cell[0], shape[0])), slice(left, min(left + cell[1], shape[1])))
+        for top in range(0, shape[0], cell[0])
+        for left in range(0, shape[1], cell[1])
+    ]
+
+
+def tiles(shape: tuple[int, ...]) -> list[Window]:
+    # Small planes get low tiles so that threads can share them; large ones waste less on halos.
+    return grid(shape, (256 if shape[0] <= 1024 else 512, 1024))
+
+
+def grown(window: Window, margin: int, shape: tuple[int, ...]) -> Window:
+    rows, columns = (
+        slice(max(part.start - margin, 0), min(part.stop + margin, size))
+        for part, size in zip(window, shape, strict=True)
+    )
+    return rows, columns
+
+
+def within(inner: Window, outer: Window) -> Window:
+    """Where `inner` lies in an array that holds `outer`."""
+    rows, columns = (
+        slice(part.start - origin.start, part.stop - origin.start)
+        for part, origin in zip(inner, outer, strict=True)
+    )
+    return rows, columns
+
+
+def overlap(first: Window, second: Window) -> Window | None:
+    rows, columns = (
+        slice(max(a.start, b.start), min(a.stop, b.stop))
+        for a, b in zip(first, second, strict=True)
+    )
+    return (rows, columns) if rows.start < rows.stop and columns.start < columns.stop else None
+
+
+def shape_of(window: Window) -> tuple[int, int]:
+    rows, columns = window
+    return rows.stop - rows.start, columns.stop - columns.start

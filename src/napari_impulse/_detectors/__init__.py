@@ -1,0 +1,1 @@
+"""Detectors: a plane in, a mask of its bad pixels out."""

@@ -1,0 +1,1 @@
+"""Recipes that join a detector, a restorer and a scan order."""

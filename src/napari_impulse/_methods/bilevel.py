@@ -1,0 +1,5 @@
+"""Methods for two-valued images."""
+
+from .method import Method
+
+METHODS: tuple[Method, ...] = ()

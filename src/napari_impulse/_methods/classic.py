@@ -1,0 +1,5 @@
+"""The grey filters that the papers compare themselves with."""
+
+from .method import Method
+
+METHODS: tuple[Method, ...] = ()

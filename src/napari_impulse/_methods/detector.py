@@ -1,0 +1,5 @@
+"""Our methods for camera and detector defects."""
+
+from .method import Method
+
+METHODS: tuple[Method, ...] = ()

@@ -1,0 +1,27 @@
+"""The one table of methods."""
+
+from .._core.errors import ImpulseError
+from . import bilevel, classic, detector, general, papers, random_valued
+from .method import Family, Method, suggestion
+
+_DECLARED = (
+    *general.METHODS,
+    *detector.METHODS,
+    *random_valued.METHODS,
+    *papers.METHODS,
+    *classic.METHODS,
+    *bilevel.METHODS,
+)
+
+METHODS: dict[str, Method] = {
+    method.name: method for family in Family for method in _DECLARED if method.family is family
+}
+
+
+def find_method(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise ImpulseError(
+            f"There is no method {name!r}{suggestion(name, list(METHODS))}; "
+            "`napari-impulse methods` or methods() lists them."
+        )
+    return METHODS[name]

@@ -1,0 +1,1 @@
+"""Restorers: a plane and a mask in, the repaired plane out."""
