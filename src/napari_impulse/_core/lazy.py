@@ -132,8 +132,8 @@ def run_lazily(job: Job, source: Sliceable) -> tuple[da.Array, da.Array]:
         for block, position, shape in blocks:
             chunk = _in_image_order(layout, index, position)
             if by_block:
-                key = (f"impulse-copy-{call.token}", *chunk)
-                original = add(key, _Call.copy_block, shared, index, block)
+                copy = (f"impulse-copy-{call.token}", *chunk)
+                original = add(copy, _Call.copy_block, shared, index, block)
             else:
                 original = input_plane(index)
             add((names[0], *chunk), np.reshape, original, shape)
@@ -153,7 +153,7 @@ def _as_dask(source: Any) -> da.Array:
 
 
 def _array(
-    tasks: dict[Any, Any], name: str, inputs: list[da.Array], chunks: Any, dtype: np.dtype[Any]
+    tasks: dict[Any, Any], name: str, inputs: list[Any], chunks: Any, dtype: np.dtype[Any]
 ) -> da.Array:
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=inputs)
     return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), dtype))
