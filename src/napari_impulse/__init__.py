@@ -3,6 +3,7 @@
 The names in ``__all__`` are the public interface. Every module is private.
 """
 
+from ._api.comparing import compare
 from ._api.denoising import denoise, detect, estimate_noise, methods, restore
 from ._api.results import MethodInfo, NoiseEstimate, Result
 from ._core.errors import Cancelled, ImpulseError
@@ -19,6 +20,7 @@ __all__ = [
     "Result",
     "__version__",
     "add_noise",
+    "compare",
     "denoise",
     "detect",
     "estimate_noise",

@@ -161,7 +161,7 @@ def nominal_range(image: Array) -> tuple[float, float]:
     return minimum, maximum
 
 
-def _two_values(image: Array) -> tuple[float, float] | None:
+def two_values(image: Array) -> tuple[float, float] | None:
     minimum, maximum, _ = finite_range(image)
     if minimum < maximum and not np.any((image > minimum) & (image < maximum)):
         return minimum, maximum
@@ -173,11 +173,11 @@ def _replacements(
 ) -> Array:
     count, (low, high) = int(hit.sum()), nominal_range(image)
     if kind == "flip":
-        if not (pair := _two_values(image)) and not np.isin(image, (low, high)).all():
+        if not (pair := two_values(image)) and not np.isin(image, (low, high)).all():
             raise ImpulseError("Flip noise needs a bilevel image: use salt_pepper for a grey one.")
         low, high = pair or (low, high)
         return np.where(image[hit] == low, high, low)
-    if _two_values(image) == (0, 1):
+    if two_values(image) == (0, 1):
         low, high = 0, 1
     low = low if options["low"] is None else options["low"]
     high = high if options["high"] is None else options["high"]

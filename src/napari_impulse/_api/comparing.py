@@ -1,0 +1,117 @@
+"""Compare methods on a clean image, over a range of noise densities."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._core.arrays import as_image
+from .._core.errors import ImpulseError
+from .._core.types import Progress
+from .._noise import DENSITY, KIND, add_noise, two_values
+from .trials import Entry, Trial, checked_entries, run_trials
+
+DEFAULT_METHODS = {
+    "salt_pepper": ("auto", "median", "amf", "mdbutmf", "fusion"),
+    "random_valued": ("auto", "median", "center_weighted_median", "dwm"),
+    "hot_pixels": ("auto", "median", "switching_median"),
+    "flip": ("auto", "median", "kfill", "components", "dude", "block_prior"),
+}
+DEFAULT_DENSITIES = {
+    "salt_pepper": (0.1, 0.3, 0.5, 0.7, 0.9),
+    "random_valued": (0.1, 0.2, 0.4, 0.6),
+    "hot_pixels": (0.001, 0.003, 0.01),
+    "flip": (0.01, 0.05, 0.1, 0.15),
+}
+
+
+def compare(
+    image: Any,
+    methods: Iterable[Entry] | None = None,
+    densities: Iterable[float] | None = None,
+    *,
+    kind: str | None = None,
+    rng: int | np.random.Generator | None = 0,
+    data_range: float | None = None,
+    channel_axis: int | None = None,
+    progress: Progress | None = None,
+) -> list[dict[str, Any]]:
+    """Add noise to a clean image at each density, and score each method on the same noise.
+
+    Parameters
+    ----------
+    image : array
+        The clean reference. Read into memory if it is lazy.
+    methods : list, optional
+        Names, or pairs of a name and its parameters. By default `auto` and its usual rivals.
+    densities : list of float, optional
+        From 0 to 1. By default a range that is usual for the kind of noise.
+    kind : str, optional
+        As for `add_noise`. By default flip for a bilevel image, else salt_pepper.
+    rng, data_range, channel_axis, progress
+        As for `add_noise`, `evaluate` and `denoise`.
+
+    Returns
+    -------
+    list of dict
+        A row for each density and method: `method`, `density`, every metric of `evaluate` and
+        `seconds`. A method that does not suit the image has an `error` in place of the figures.
+
+    Examples
+    --------
+    >>> ramp = np.tile(np.arange(40, 104, dtype=np.uint8), (64, 1))
+    >>> rows = compare(ramp, ["salt_pepper", ("median", {"size": 3})], [0.5])
+    >>> rows[0]["psnr"] > rows[1]["psnr"]
+    True
+    """
+    steps = sweep(
+        image,
+        methods,
+        densities,
+        kind=kind,
+        rng=rng,
+        data_range=data_range,
+        channel_axis=channel_axis,
+        progress=progress,
+    )
+    return [row for density, trials in steps for row in sweep_rows(density, trials)]
+
+
+def default_kind(image: Any) -> str:
+    return "flip" if two_values(np.asarray(image)) else "salt_pepper"
+
+
+def sweep(
+    image: Any,
+    methods: Iterable[Entry] | None,
+    densities: Iterable[float] | None,
+    *,
+    kind: str | None,
+    rng: int | np.random.Generator | None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Iterator[tuple[float, list[Trial]]]:
+    """The trials behind `compare`, one density at a time."""
+    clean = np.asarray(as_image(image))
+    kind = KIND.check(default_kind(clean) if kind is None else kind)
+    entries = list(checked_entries(DEFAULT_METHODS[kind] if methods is None else methods).values())
+    densities = DEFAULT_DENSITIES[kind] if densities is None else densities
+    levels = [DENSITY.check(d) for d in (densities if np.iterable(densities) else [densities])]
+    if not levels:
+        raise ImpulseError("Give at least one noise density.")
+    for number, density in enumerate(levels):
+
+        def advance(done: int, total: int, before: int = number) -> None:
+            if progress:
+                progress(before * total + done, len(levels) * total)
+
+        noisy, truth = add_noise(
+            clean, density, kind, rng=rng, channel_axis=options["channel_axis"]
+        )
+        known = {"reference": clean, "true_map": truth}
+        yield density, run_trials(noisy, entries, progress=advance, **known, **options)
+
+
+def sweep_rows(density: float, trials: Sequence[Trial]) -> list[dict[str, Any]]:
+    rows: list[Mapping[str, Any]] = [trial.row for trial in trials]
+    return [{"method": row["method"], "density": density, **row} for row in rows]
