@@ -108,7 +108,7 @@ def sweep(
         noisy, truth = add_noise(
             clean, density, kind, rng=rng, channel_axis=options["channel_axis"]
         )
-        known = {"reference": clean, "true_map": truth}
+        known: dict[str, Any] = {"reference": clean, "true_map": truth}
         yield density, run_trials(noisy, entries, progress=advance, **known, **options)
 
 

@@ -110,7 +110,7 @@ def run_trials(
                 trial.scores = _blind_scores(image, result, channel_axis)
             else:
                 maps = {"true_map": true_map, "noise_map": result.noise_map}
-                known = {"noisy": image, "data_range": data_range}
+                known: dict[str, Any] = {"noisy": image, "data_range": data_range}
                 known |= {} if true_map is None else maps
                 trial.scores = evaluate(reference, result.image, **known, **options)
             if held_out:
@@ -156,7 +156,7 @@ def _spoil_clean_pixels(noisy: Array, options: Mapping[str, Any]) -> tuple[Array
     kind = "flip" if found.method == "despeckle" else found.method
     levels: dict[str, Any] = {"low": found.noise.low, "high": found.noise.high}
     clean = found.noise_map == 0
-    share = min(0.1, max(_HELD_OUT_SHARE, _HELD_OUT_PIXELS / max(np.count_nonzero(clean), 1)))
+    share = min(0.1, max(_HELD_OUT_SHARE, _HELD_OUT_PIXELS / max(int(clean.sum()), 1)))
     spoiled, hit = add_noise(
         noisy,
         share,

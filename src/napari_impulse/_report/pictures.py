@@ -67,15 +67,14 @@ def contrast_limits(cleaned: Array) -> tuple[float, float]:
 def to_picture(pixels: Array, limits: tuple[float, float]) -> Array:
     """8-bit RGB from what a crop read."""
     scaled = np.nan_to_num((pixels - limits[0]) / (limits[1] - limits[0])).clip(0, 1)
-    return np.rint(255 * np.broadcast_to(scaled, (*scaled.shape[:2], 3))).astype(np.uint8)
+    return np.broadcast_to(np.rint(255 * scaled), (*scaled.shape[:2], 3)).astype(np.uint8)
 
 
 def with_overlay(picture: Array, classes: Array) -> Array:
-    marked = (picture.mean(axis=-1, keepdims=True) * _OVERLAY_DIMMING).repeat(3, axis=-1)
+    marked: Array = (picture.mean(axis=-1, keepdims=True) * _OVERLAY_DIMMING).repeat(3, axis=-1)
     for value, colour in CLASS_COLOURS.items():
         marked[classes.max(axis=-1) == value] = 255 * np.array(to_rgb(colour))
-    picture = marked.astype(np.uint8)
-    return picture
+    return marked.astype(np.uint8)
 
 
 def triptych(

@@ -1,0 +1,42 @@
+"""A Gaussian blur several times quicker than SciPy's, because both passes run along rows."""
+
+import math
+
+import numpy as np
+
+from .._core.jit import kernel
+from .._core.types import Array, Plane
+
+
+@kernel
+def _blur(plane: Plane, weights: Array, line: Array, out: Plane) -> None:
+    height, width = plane.shape
+    radius = len(weights) - 1
+    middle = line[radius:]
+    for row in range(height):
+        centre, result = plane[row], out[row]
+        for x in range(width):
+            middle[x] = weights[0] * centre[x]
+        for step in range(1, radius + 1):
+            above, below = plane[max(row - step, 0)], plane[min(row + step, height - 1)]
+            weight = weights[step]
+            for x in range(width):
+                middle[x] += weight * (above[x] + below[x])
+        for step in range(radius):
+            line[step], middle[width + step] = middle[0], middle[width - 1]
+        for x in range(width):
+            result[x] = weights[0] * middle[x]
+        for step in range(1, radius + 1):
+            left, right, weight = line[radius - step :], line[radius + step :], weights[step]
+            for x in range(width):
+                result[x] += weight * (left[x] + right[x])
+
+
+def blur(plane: Plane, sigma: float) -> Plane:
+    """Blur a plane that holds no NaN, to 2.5 sigma, repeating its border pixels."""
+    radius = math.ceil(2.5 * sigma)
+    weights = np.exp(-0.5 * (np.arange(radius + 1) / sigma) ** 2)
+    weights = (weights / (2 * weights.sum() - 1)).astype(plane.dtype)
+    out = np.empty_like(plane)
+    _blur(plane, weights, np.empty(plane.shape[1] + 2 * radius, plane.dtype), out)
+    return out

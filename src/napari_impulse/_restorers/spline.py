@@ -1,0 +1,127 @@
+"""Fill gaps with a thin-plate spline under slight tension, relaxed from coarse to fine.
+
+All arithmetic is on differences, so a flat area is filled with exactly its value.
+"""
+
+import numpy as np
+
+from .._core.jit import inlined, kernel
+from .._core.types import Array, Mask, Plane
+
+_STEPS = 6
+_TENSION = 0.3
+_MOMENTUM = 0.55
+# 64 + 8 * tension is the stiffest mode of the energy; momentum keeps rates up to 3 times this stable.
+_RATE = 1.6 / (64 + 8 * _TENSION)
+
+
+@inlined
+def _mean(first: float, second: float, half: float) -> float:
+    both = first + (second - first) * half
+    return second if first != first else (first if second != second else both)
+
+
+@kernel
+def _halve(fine: Plane, coarse: Plane) -> None:
+    """Each coarse pixel is the mean of those of its four fine pixels that have a value."""
+    height, width = fine.shape
+    half = np.float32(0.5)
+    for row in range(coarse.shape[0]):
+        upper, lower, out = fine[2 * row], fine[min(2 * row + 1, height - 1)], coarse[row]
+        for x in range(width // 2):
+            left = _mean(upper[2 * x], lower[2 * x], half)
+            out[x] = _mean(left, _mean(upper[2 * x + 1], lower[2 * x + 1], half), half)
+        if width % 2:
+            out[width // 2] = _mean(upper[width - 1], lower[width - 1], half)
+
+
+@kernel
+def _fill_from_coarse(samples: Plane, coarse: Plane, line: Array, wide: Array, out: Plane) -> None:
+    height, width = coarse.shape
+    quarter = np.float32(0.25)
+    middle, right = line[1:], line[2:]
+    for row in range(samples.shape[0]):
+        near = coarse[row // 2]
+        far = coarse[min(max(row // 2 + 2 * (row % 2) - 1, 0), height - 1)]
+        for x in range(width):
+            middle[x] = near[x] + (far[x] - near[x]) * quarter
+        line[0], middle[width] = middle[0], middle[width - 1]
+        for x in range(width):
+            wide[2 * x] = middle[x] + (line[x] - middle[x]) * quarter
+            wide[2 * x + 1] = middle[x] + (right[x] - middle[x]) * quarter
+        given, result = samples[row], out[row]
+        for x in range(len(given)):
+            value, guess = given[x], wide[x]
+            result[x] = value if value == value else guess
+
+
+@kernel
+def _laplacian(above: Array, centre: Array, below: Array, out: Array) -> None:
+    width = len(centre)
+    up, down, middle, right, inner = above[1:], below[1:], centre[1:], centre[2:], out[1:]
+    for x in range(width - 2):
+        own = middle[x]
+        inner[x] = (up[x] - own) + (down[x] - own) + ((centre[x] - own) + (right[x] - own))
+    for x, beside in ((0, min(1, width - 1)), (width - 1, max(width - 2, 0))):
+        own = centre[x]
+        out[x] = (above[x] - own) + (below[x] - own) + (centre[beside] - own)
+
+
+@kernel
+def _relax(samples: Plane, now: Plane, before: Plane, lines: Array) -> None:
+    """One step of descent with momentum on the bending energy, written over `before`."""
+    height, width = samples.shape
+    tension, rate, momentum = np.float32(_TENSION), np.float32(_RATE), np.float32(_MOMENTUM)
+    bending = lines[3]
+    for ahead in range(height + 1):
+        if ahead < height:
+            above, below = now[max(ahead - 1, 0)], now[min(ahead + 1, height - 1)]
+            _laplacian(above, now[ahead], below, lines[ahead % 3])
+        row = ahead - 1
+        if row < 0:
+            continue
+        curvature = lines[row % 3]
+        _laplacian(
+            lines[max(row - 1, 0) % 3], curvature, lines[min(ahead, height - 1) % 3], bending
+        )
+        given, current, out = samples[row], now[row], before[row]
+        for x in range(width):
+            value, own = given[x], current[x]
+            step = rate * (tension * curvature[x] - bending[x]) + momentum * (own - out[x])
+            out[x] = value if value == value else own + step
+
+
+@kernel
+def _blank(values: Array, mask: Array, out: Array) -> None:
+    for k in range(len(values)):
+        value = values[k]
+        out[k] = np.float32(np.nan) if mask[k] else value
+
+
+def blanked(plane: Plane, mask: Mask) -> Plane:
+    """A copy with NaN under the mask. `np.where` is several times slower on a random mask."""
+    out = np.empty(plane.shape, plane.dtype)
+    _blank(plane.ravel(), mask.ravel(), out.ravel())
+    return out
+
+
+def relax(samples: Plane, start: Plane) -> Plane:
+    """Smooth `start`, which is used up, wherever `samples` is NaN."""
+    now, before = start, start.copy()
+    lines = np.empty((4, samples.shape[1]), samples.dtype)
+    for _ in range(_STEPS):
+        _relax(samples, now, before, lines)
+        now, before = before, now
+    return now
+
+
+def spline_fill(samples: Plane) -> Plane:
+    """Return a copy with every NaN filled, unless all are NaN."""
+    if samples.size == 1 or not np.isnan(samples).any():
+        return samples.copy()
+    height, width = ((size + 1) // 2 for size in samples.shape)
+    coarse, out = np.empty((height, width), samples.dtype), np.empty_like(samples)
+    _halve(samples, coarse)
+    line, wide = np.empty(width + 2, samples.dtype), np.empty(2 * width, samples.dtype)
+    _fill_from_coarse(samples, spline_fill(coarse), line, wide, out)
+    return relax(samples, out)
