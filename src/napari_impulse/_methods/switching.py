@@ -1,0 +1,44 @@
+"""Parameters and wording that the grey filters from the literature share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._core.parameter import Parameter
+
+GREY_STEPS = "255ths of the range"
+
+_ORDER_HELP = {
+    "parallel": "Parallel reads only the noisy image.",
+    "raster": "Raster goes row by row and reuses its repairs.",
+    "priority": "Priority reuses them too, and always takes the pixel with the most clean "
+    "neighbours next (Alajlan 2010), which helps most in dense noise.",
+}
+
+
+def order(published: str, *others: str) -> Parameter:
+    choices = (published, *others)
+    return Parameter(
+        name="order",
+        kind="choice",
+        default=published,
+        choices=choices,
+        help=f"The order of repair; {published} is the published one. "
+        + " ".join(_ORDER_HELP[choice] for choice in choices),
+    )
+
+
+def reuses_repairs(params: Mapping[str, Any]) -> bool:
+    return bool(params["order"] != "parallel")
+
+
+def window(default: int, help_text: str, name: str = "size") -> Parameter:
+    return Parameter(
+        name=name,
+        kind="int",
+        default=default,
+        minimum=3,
+        maximum=99,
+        odd=True,
+        unit="pixels",
+        help=help_text,
+    )
