@@ -1,5 +1,66 @@
 """Our methods for camera and detector defects."""
 
-from .method import Method
+from .._core.parameter import Parameter
+from .method import Family, Method
 
-METHODS: tuple[Method, ...] = ()
+_POLARITY = Parameter(
+    name="polarity",
+    kind="choice",
+    default="both",
+    choices=("both", "bright", "dark"),
+    help="Repair pixels that are too bright, too dark, or both.",
+)
+
+METHODS: tuple[Method, ...] = (
+    Method(
+        name="hot_pixels",
+        title="Hot and dead pixels",
+        family=Family.RECOMMENDED,
+        description="For hot and dead pixels, zingers and cosmic rays in single frames. Repairs "
+        "what stands out of the noise and is sharper than optics can draw, so spots, edges, "
+        "saturated areas and true zeros stay.",
+        standing="own",
+        function="hot_pixels:fit",
+        parameters=(
+            _POLARITY,
+            Parameter(
+                name="sigmas",
+                kind="float",
+                default=None,
+                minimum=1,
+                maximum=1000,
+                unit="sigmas",
+                help="How far a pixel must stand out of the noise and texture around it. Higher "
+                "repairs fewer. By default it is found from each plane.",
+            ),
+            Parameter(
+                name="threshold",
+                kind="float",
+                default=None,
+                minimum=0,
+                unit="image units",
+                help="How far a pixel must stand out of its surroundings, in place of sigmas. "
+                "If both are given, a pixel must pass both.",
+            ),
+            Parameter(
+                name="max_cluster",
+                kind="int",
+                default=9,
+                minimum=1,
+                maximum=100,
+                unit="pixels",
+                help="The largest group of touching pixels that is repaired.",
+            ),
+            Parameter(
+                name="tracks",
+                kind="bool",
+                default=True,
+                help="Also repair cosmic-ray tracks of any length: thin, sharp lines that are far "
+                "brighter than the rest of the image.",
+                advanced=True,
+            ),
+        ),
+        images="any",
+        sample_side=256,
+    ),
+)
