@@ -11,6 +11,10 @@ from .types import Array, Plane, Sliceable
 _FLOAT32_SAFE = (1e-12, 1e12)
 
 
+class OnDemand:
+    """Marks an array of our own that, like a zarr array, reads only the part it is sliced to."""
+
+
 def _comes_from(image: object, package: str) -> bool:
     return any(kind.__module__.partition(".")[0] == package for kind in type(image).__mro__)
 
@@ -20,8 +24,8 @@ def is_dask(image: object) -> bool:
 
 
 def is_lazy(image: object) -> bool:
-    """Whether this is a dask or zarr array, told without importing either."""
-    return is_dask(image) or _comes_from(image, "zarr")
+    """Whether this is a dask, zarr or on-demand array, told without importing a library."""
+    return is_dask(image) or _comes_from(image, "zarr") or isinstance(image, OnDemand)
 
 
 def as_image(image: object, name: str = "image") -> Sliceable:
