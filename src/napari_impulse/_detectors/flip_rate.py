@@ -1,0 +1,122 @@
+"""Estimate the share of a bilevel plane's pixels that were flipped.
+
+The core is equations 3 to 6 of Pyatykh and Hesser (2014): the sums of blank blocks are binomial.
+Two refinements keep the edges of strokes, and halftones, from passing for noise.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from math import comb
+
+import numpy as np
+
+from .._core.bilevel import Polarity
+from .._core.survey import Survey
+from .._core.types import Array, Mask
+from .patterns import CENTRE_BIT, block_codes, block_sums, mirrored
+
+_BLOCK = 4
+_AREA = _BLOCK**2
+_SURROUND_AREA = 8 * _AREA
+_STRIDE = 2
+_REFITS = 3
+_SIGMAS = 4.0
+_RATES = np.concatenate([[0], np.geomspace(1e-6, 0.02, 500), np.linspace(0.02, 0.499, 960)])
+
+
+@dataclass(frozen=True)
+class FlipRates:
+    """The chance that a pixel of paper shows as ink, and that one of ink shows as paper."""
+
+    paper: float
+    ink: float
+
+    @property
+    def highest(self) -> float:
+        return max(self.paper, self.ink)
+
+
+def estimate_flip_rate(survey: Survey) -> float:
+    """The flip rate of a two-valued plane, from 0 to just under 0.5."""
+    return flip_rates(survey).highest
+
+
+def flip_rates(survey: Survey, given: float | None = None) -> FlipRates:
+    """Both colours flip alike, unless the page shows that one is spared or a rate is `given`."""
+    if given is not None:
+        return FlipRates(given, given)
+    polarity = Polarity.of(survey)
+    sums = np.zeros((_SURROUND_AREA + 1, _AREA + 1))
+    codes = np.zeros(512)
+    for patch in survey.patches:
+        ink, missing = polarity.ink_mask(patch), np.isnan(patch)
+        sums += _sum_histogram(ink, missing)
+        codes += _code_histogram(ink, missing)
+    by_context = codes.reshape(-1, 2, CENTRE_BIT)
+    blank, inked = by_context[:, 0].ravel(), by_context[:, 1].ravel()
+
+    (paper_blocks, paper), (ink_blocks, ink) = _blank_fit(sums), _blank_fit(sums[::-1, ::-1])
+    if paper_blocks >= ink_blocks:
+        paper = _capped(paper, inked, blank)
+        return FlipRates(paper, _capped(paper, blank, inked))
+    ink = _capped(ink, blank, inked)
+    return FlipRates(_capped(ink, inked, blank), ink)
+
+
+def _sum_histogram(ink: Mask, missing: Mask) -> Array:
+    """How many blocks have each sum (columns), by the sum of the eight blocks around (rows)."""
+    own = block_sums(ink, _BLOCK)[::_STRIDE, ::_STRIDE]
+    wide = block_sums(mirrored(ink, _BLOCK), 3 * _BLOCK)[::_STRIDE, ::_STRIDE]
+    cells = (wide - own).astype(np.uint16) * (_AREA + 1) + own
+    if missing.any():
+        cells = cells[block_sums(missing, _BLOCK)[::_STRIDE, ::_STRIDE] == 0]
+    counts = np.bincount(cells.ravel(), minlength=(_SURROUND_AREA + 1) * (_AREA + 1))
+    return counts.reshape(-1, _AREA + 1)
+
+
+def _code_histogram(ink: Mask, missing: Mask) -> Array:
+    codes = block_codes(ink, 3)
+    if missing.any():
+        codes = codes[block_sums(missing, 3) == 0]
+    return np.bincount(codes.ravel(), minlength=512)
+
+
+def _binomial(trials: int, rate: float | Array) -> Array:
+    hits = np.arange(trials + 1)
+    ways = np.array([float(comb(trials, count)) for count in range(trials + 1)])
+    chances: Array = ways * rate**hits * (1 - rate) ** (trials - hits)
+    return chances
+
+
+@cache
+def _blank_sums() -> Array:
+    """The distribution of a blank block's sum, for each of the rates tried."""
+    return _binomial(_AREA, _RATES[:, None])
+
+
+def fit_binomial(histogram: Array) -> tuple[float, float]:
+    """The number of blank blocks and the rate that minimise the paper's equation 4."""
+    expected = _blank_sums()
+    overlap, norm = (expected * histogram).sum(axis=1), (expected**2).sum(axis=1)
+    best = np.argmax(overlap**2 / norm)
+    return float(overlap[best] / norm[best]), float(_RATES[best])
+
+
+def _blank_fit(sums: Array) -> tuple[float, float]:
+    """Refit to the blocks whose surround looks blank, which says nothing of their own flips."""
+    blocks, rate = fit_binomial(sums.sum(axis=0))
+    for _ in range(_REFITS):
+        median = np.searchsorted(np.cumsum(_binomial(_SURROUND_AREA, rate)), 0.5)
+        quiet = sums[: median + 1].sum(axis=0)
+        if not quiet.any():
+            break
+        rate = fit_binomial(quiet)[1]
+    return blocks, rate
+
+
+def _capped(rate: float, hits: Array, misses: Array) -> float:
+    """Flips strike in every 3 x 3 context, so one with clearly fewer hits disproves a rate."""
+    totals = np.maximum(hits + misses, 1)
+    ceilings = (np.sqrt(hits + 1) + _SIGMAS / 2) ** 2 / totals
+    tightest = np.argmin(ceilings)
+    return rate if rate <= ceilings[tightest] else float(hits[tightest] / totals[tightest])

@@ -1,0 +1,42 @@
+"""Sums and bit patterns of the square blocks of a bilevel plane."""
+
+import numpy as np
+
+from .._core.types import Array, Mask
+
+CENTRE_BIT = 1 << 4
+"""The bit of the middle pixel in the code of a 3 x 3 block."""
+
+
+def mirrored(ink: Mask, margin: int) -> Mask:
+    """Continue a page beyond its border, in such a way that a speck there stays as small."""
+    return np.pad(ink, margin, mode="reflect")
+
+
+def _shifts(array: Array, size: int, axis: int) -> list[Array]:
+    length = max(array.shape[axis] - size + 1, 0)
+    starts = [slice(start, start + length) for start in range(size)]
+    return [array[:, part] if axis else array[part] for part in starts]
+
+
+def block_sums(ink: Mask, size: int) -> Array:
+    """The ink in every block that lies within the plane, by its top left corner."""
+    sums = ink.astype(np.min_scalar_type(size * size))
+    for axis in (0, 1):
+        first, *others = _shifts(sums, size, axis)
+        sums = first.copy()
+        for other in others:
+            sums += other
+    return sums
+
+
+def block_codes(ink: Mask, size: int) -> Array:
+    """Like `block_sums`, but bit ``row * size + column`` holds that pixel of the block."""
+    codes = ink.astype(np.min_scalar_type(2 ** (size * size) - 1))
+    for axis, bits in ((1, 1), (0, size)):
+        *others, last = _shifts(codes, size, axis)
+        codes = last.copy()
+        for other in reversed(others):
+            codes <<= bits
+            codes |= other
+    return codes
