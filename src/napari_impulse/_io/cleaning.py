@@ -1,0 +1,118 @@
+"""Clean one file into another."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._api.prepare import Prepared, prepare
+from .._core.arrays import is_lazy
+from .._core.engine import run_in_memory
+from .._core.errors import ImpulseError
+from .._core.streaming import active_client, stream
+from .._core.types import Array, Progress
+from .formats.table import format_to_write
+from .image import Image, ImageFile
+from .limits import Limits
+from .problems import naming
+from .read import read_image
+from .write import filling, map_of
+
+_STEPS = 1000
+
+Destination = tuple[Path, Path]
+"""The name that a file is to have, and the scratch path to write it at."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    params: Mapping[str, Any]
+    channel_axis: int | None = None
+    max_pixels: int | None = None
+
+
+@dataclass
+class Report:
+    """What was found in a file and done to it."""
+
+    method: str = ""
+    noise: str = ""
+    pixels: int = 0
+    repaired: int = 0
+    notes: list[str] = field(default_factory=list)
+
+
+def clean_file(
+    source: Path,
+    output: Destination,
+    noise_map: Destination | None,
+    settings: Settings,
+    progress: Progress,
+) -> Report:
+    holds_large_images = not format_to_write(output[0]).dtypes
+    file = read_image(source, max_pixels=settings.max_pixels, stream=holds_large_images)
+    report = Report(pixels=sum(image.size for image in file.images), notes=list(file.notes))
+    with ExitStack() as writing:
+        images = writing.enter_context(filling(output[1], output[0], file, report.notes))
+        maps: Sequence[Any] = [None] * len(images)
+        if noise_map:
+            maps = writing.enter_context(filling(noise_map[1], noise_map[0], map_of(file), []))
+        calls = [_prepare(file, image, settings) for image in file.images]
+        for number, (call, image, found) in enumerate(zip(calls, images, maps, strict=True)):
+            report.repaired += _run(file, call, image, found, share(progress, number, len(calls)))
+    report.method = ", ".join(dict.fromkeys(call.method for call in calls))
+    report.noise = "; ".join(dict.fromkeys(str(call.noise) for call in calls if call.noise))
+    return replace(report, notes=list(dict.fromkeys(report.notes)))
+
+
+def share(progress: Progress, number: int, count: int) -> Progress:
+    """The progress of one of `count` equal parts, reported as that of the whole."""
+    return lambda done, total: progress(
+        number * _STEPS + done * _STEPS // max(total, 1), count * _STEPS
+    )
+
+
+def _named(file: ImageFile, error: ImpulseError) -> ImpulseError:
+    known = str(error).startswith((f"{file.path}:", f"{file.path.absolute()}:"))
+    return error if known else ImpulseError(f"{file.path}: {error}")
+
+
+def _prepare(file: ImageFile, image: Image, settings: Settings) -> Prepared:
+    options = image.channel_options(settings.channel_axis)
+    channel_axis = options.pop("channel_axis")
+    given = {name: value for name, value in settings.params.items() if value is not None}
+    if channel_axis is None:  # One batch may hold both colour and grey files.
+        given.pop("alpha", None)
+    try:
+        call = prepare(image.data, settings.method, channel_axis, options | given)
+    except ImpulseError as error:
+        raise _named(file, error) from None
+    if call.job.whole_planes:
+        with naming(file.path):
+            Limits(settings.max_pixels).check(call.job.layout.plane_shape)
+    return call
+
+
+def _run(file: ImageFile, call: Prepared, image: Any, noise_map: Any, progress: Progress) -> int:
+    """Fill the arrays with the results, and count the pixels repaired."""
+    counts = []
+
+    def receive(key: Any, cleaned: Array, found: Array) -> None:
+        image[key] = cleaned
+        if noise_map is not None:
+            noise_map[key] = found
+        counts.append(int(np.count_nonzero(found)))
+
+    source = call.planes.source
+    try:
+        if is_lazy(source) or active_client():
+            stream(call.job, source, receive, progress)
+        else:
+            receive(slice(None), *run_in_memory(call.job, np.asarray(source), progress))
+    except ImpulseError as error:
+        raise _named(file, error) from None
+    return sum(counts)

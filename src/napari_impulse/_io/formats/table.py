@@ -1,0 +1,127 @@
+"""The one table of file formats: how each is recognised, and what it can hold."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..image import FileProblem
+
+_ZARR_MARKERS = ("zarr.json", ".zarray", ".zgroup")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    name: str
+    suffixes: tuple[str, ...]
+    signatures: tuple[bytes, ...]
+    module: str
+    """Has `read(path, limits, notes)`, and `write(path, images, notes)` or `allocate`."""
+    holds: tuple[str, ...] = ()
+    """Which of the features named in `conversion` it can store."""
+    dtypes: tuple[str, ...] = ()
+    """For a format of single pictures: the dtypes it takes, and below, the samples per pixel."""
+    samples: tuple[int, ...] = ()
+
+    @property
+    def codec(self) -> Any:
+        """Imported on first use, because the libraries are slow to load."""
+        return import_module(f"{__package__}.{self.module}")
+
+
+TIFF = Format(
+    name="TIFF",
+    suffixes=(".tif", ".tiff", ".btf", ".tf8"),
+    signatures=(b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+    module="tiff",
+    holds=(
+        "axes",
+        "channel names",
+        "colour profile",
+        "dpi",
+        "orientation",
+        "palette",
+        "pixel size",
+    ),
+)
+PNG = Format(
+    name="PNG",
+    suffixes=(".png",),
+    signatures=(b"\x89PNG\r\n\x1a\n",),
+    module="png",
+    holds=("colour profile", "dpi", "palette"),
+    dtypes=("bool", "uint8", "uint16"),
+    samples=(1, 2, 3, 4),
+)
+BMP = Format(
+    name="BMP",
+    suffixes=(".bmp",),
+    signatures=(b"BM",),
+    module="bmp",
+    holds=("dpi", "palette"),
+    dtypes=("bool", "uint8"),
+    samples=(1, 3, 4),
+)
+NETPBM = Format(
+    name="PBM/PGM/PPM",
+    suffixes=(".pbm", ".pgm", ".ppm", ".pnm"),
+    signatures=(b"P1", b"P2", b"P3", b"P4", b"P5", b"P6"),
+    module="netpbm",
+    dtypes=("bool", "uint8", "uint16"),
+    samples=(1, 3),
+)
+JPEG = Format(name="JPEG", suffixes=(".jpg", ".jpeg"), signatures=(b"\xff\xd8\xff",), module="jpeg")
+NPY = Format(name="NumPy", suffixes=(".npy",), signatures=(b"\x93NUMPY",), module="npy")
+ZARR = Format(
+    name="Zarr",
+    suffixes=(".zarr",),
+    signatures=(),
+    module="zarr",
+    holds=("axes", "channel names", "pixel size"),
+)
+
+FORMATS = (TIFF, PNG, BMP, NETPBM, JPEG, NPY, ZARR)
+WRITTEN_SUFFIXES = tuple(suffix for each in FORMATS if each is not JPEG for suffix in each.suffixes)
+
+
+def is_zarr(path: Path) -> bool:
+    return any((path / marker).is_file() for marker in _ZARR_MARKERS)
+
+
+def wants_ome(path: Path) -> bool:
+    return path.stem.lower().endswith(".ome")
+
+
+def format_by_name(path: Path) -> Format | None:
+    return next((each for each in FORMATS if path.suffix.lower() in each.suffixes), None)
+
+
+def format_to_read(path: Path) -> Format:
+    """The format that a file's first bytes show, which its name must not contradict."""
+    if path.is_dir():
+        if not is_zarr(path):
+            raise FileProblem("is a folder, but not a Zarr store")
+        return ZARR
+    with path.open("rb") as file:
+        start = file.read(8)
+    if not start:
+        raise FileProblem("is empty")
+    named = format_by_name(path)
+    found = next((each for each in FORMATS if start.startswith(each.signatures)), None)
+    if found is None and named is NETPBM and start.startswith((b"\xef\xbb", b"\xff\xfe", b"\xfe")):
+        raise FileProblem("starts with a byte-order mark; save it as plain ASCII")
+    if found is None:
+        names = named.name if named else ", ".join(each.name for each in FORMATS)
+        raise FileProblem(f"does not hold {names} data")
+    if named not in (None, found):
+        raise FileProblem(f"holds {found.name} data, but is named {path.suffix}; rename it")
+    return found
+
+
+def format_to_write(path: Path) -> Format:
+    named = format_by_name(path)
+    if named is JPEG:
+        raise FileProblem("JPEG is not written, because it would change every pixel; use .png")
+    if named is None:
+        raise FileProblem(f"the name must end in one of {', '.join(WRITTEN_SUFFIXES)}")
+    return named

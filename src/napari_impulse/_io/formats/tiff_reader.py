@@ -1,0 +1,291 @@
+"""Read a TIFF as images: one for each series that it describes, or each run of like pages."""
+
+import logging
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TIFF, TiffFile, TiffPage
+
+from ..._core.types import Array
+from ..image import FileProblem, Image
+from ..limits import Limits
+from ..palette import look_up
+from . import tiff_metadata
+from .jpeg import SMEARED
+from .tiff_details import COLOUR_MAP, DESCRIPTION, Tag, TiffDetails, carried_tags, complement
+from .tiff_frames import InvertedFrames, frames_of, is_raw, segment_shape
+
+_UNDESCRIBED = ("generic", "uniform")
+_DIALECTS = ("imagej", "ome", "shaped")
+_JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
+_PLAIN_COLOURS = (*(PHOTOMETRIC(code) for code in range(4)), PHOTOMETRIC.MASK)
+_ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
+_SIDE_TABLES = {330: "pyramid levels", 34665: "Exif data", 34853: "GPS data"}
+_LARGEST_RAMP_STEP = 0.05
+
+
+@dataclass
+class _Run:
+    """Pages that make one image."""
+
+    pages: list[Any]
+    shape: tuple[int, ...]
+    axes: str
+    tags: tuple[tuple[Tag, ...], ...]
+    series: Any = None
+    calibration: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def key(self) -> TiffPage:
+        page: TiffPage = self.pages[0].keyframe
+        return page
+
+    @property
+    def size_in_bytes(self) -> int:
+        return math.prod(self.shape) * np.dtype(self.key.dtype).itemsize
+
+    @property
+    def kind(self) -> str:
+        return str(self.series.kind) if self.series else "generic"
+
+
+def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+    with _damage_is_an_error(), _open(path, notes) as tiff:
+        first = tiff.pages.first
+        limits.check(first.shape, streamed=limits.stream)
+        described = tiff.series[0].kind not in _UNDESCRIBED
+        runs = _series_runs(tiff, notes) if described else _page_runs(tiff)
+        sizes = [math.prod(run.shape) for run in runs]
+        large = limits.streams(sum(run.size_in_bytes for run in runs))
+        streamed = [large and run.key.imagedepth == 1 and _palette(run) is None for run in runs]
+        limits.check([sum(sizes)], streamed=any(streamed))
+        limits.check([sum(n for n, lazy in zip(sizes, streamed, strict=True) if not lazy)])
+        for run in runs:
+            _check_segments(run, limits)
+        return [_image(path, run, lazy, notes) for run, lazy in zip(runs, streamed, strict=True)]
+
+
+@contextmanager
+def _damage_is_an_error() -> Iterator[None]:
+    """tifffile logs a broken chain of pages, and goes on with those it found."""
+    errors: list[str] = []
+    thread = threading.get_ident()
+
+    def catch(record: logging.LogRecord) -> bool:
+        if record.thread == thread and record.levelno >= logging.ERROR:
+            errors.append(record.getMessage().rpartition("> ")[2])
+        return record.thread != thread
+
+    logger = logging.getLogger("tifffile")
+    logger.addFilter(catch)
+    try:
+        yield
+    except IndexError as error:
+        raise FileProblem("is truncated or damaged (its pages cannot be found)") from error
+    finally:
+        logger.removeFilter(catch)
+    if broken := [error for error in errors if "page" in error or "corrupted" in error]:
+        raise FileProblem(f"is truncated or damaged ({broken[0]})")
+
+
+def _open(path: Path, notes: list[str]) -> TiffFile:
+    with TiffFile(path) as tiff:
+        part_of_a_set = tiff_metadata.spans_files(tiff.ome_metadata or "")
+    if not part_of_a_set:
+        return TiffFile(path)
+    notes.append("This is one file of an OME set: its description names the others as they were.")
+    return TiffFile(path, is_ome=False, is_mmstack=False)
+
+
+def _page_runs(tiff: TiffFile) -> list[_Run]:
+    def likeness(page: TiffPage) -> tuple[Any, ...]:
+        shown = (page.tags.valueof(name) for name in ("Orientation", "InterColorProfile"))
+        colours = None if page.colormap is None else page.colormap.tobytes()
+        resolution = tiff_metadata.stored_resolution(page), page.resolutionunit
+        return page.hash, page.subfiletype, colours, *resolution, *shown
+
+    runs = []
+    for _, like in groupby((page.aspage() for page in tiff.pages), likeness):
+        pages = list(like)
+        shape, axes = _stacked(len(pages), pages[0])
+        runs.append(_Run(pages, shape, axes, tuple(map(carried_tags, pages))))
+    return runs
+
+
+def _stacked(count: int, page: TiffPage) -> tuple[tuple[int, ...], str]:
+    return ((count, *page.shape), f"I{page.axes}") if count > 1 else (page.shape, page.axes)
+
+
+def _series_runs(tiff: TiffFile, notes: list[str]) -> list[_Run]:
+    runs = [_series_run(series) for series in tiff.series]
+    kind, page_counts = runs[0].kind, [math.prod(run.shape) // run.key.size for run in runs]
+    if kind == "imagej":
+        runs[0].calibration = tiff_metadata.imagej_calibration(
+            runs[0].key, tiff.imagej_metadata or {}
+        )
+    elif kind == "ome":
+        calibrations = tiff_metadata.ome_calibrations(tiff.ome_metadata or "")
+        if len(calibrations) != len(runs):
+            raise FileProblem("is damaged (its OME description does not match its pages)")
+        for run, calibration in zip(runs, calibrations, strict=True):
+            run.calibration = calibration
+        runs[0].tags = (tuple(_relocated(tag, page_counts) for tag in runs[0].tags[0]),)
+    elif kind not in _DIALECTS:
+        notes.append(f"The {kind.upper()} metadata is not kept.")
+    if (surplus := len(tiff.pages) - sum(page_counts)) > 0:
+        notes.append(f"Not kept: {surplus} pages that are not part of a full-size image.")
+    return runs
+
+
+def _series_run(series: Any) -> _Run:
+    key, shape, axes = series.keyframe, series.shape, series.axes
+    pages = [key] if series.dataoffset else list(series.pages)
+    if any(page is None for page in pages):
+        raise FileProblem("is truncated: it lacks pages that its description lists")
+    if shape[-key.ndim :] != key.shape:
+        shape, axes = _stacked(math.prod(shape) // key.size, key)
+    elif "S" in key.axes or not {"X", "Y"} <= {*axes}:
+        lead = "".join("Q" if axis in "YXS" else axis for axis in axes[: -key.ndim])
+        axes = lead + key.axes
+    tags = carried_tags(key)
+    if series.kind not in _DIALECTS:
+        tags = tuple(tag for tag in tags if tag[0] < 2**15 and tag[0] != DESCRIPTION)
+    return _Run(pages, shape, axes, (tags,), series)
+
+
+def _relocated(tag: Tag, page_counts: list[int]) -> Tag:
+    if tag[0] != DESCRIPTION:
+        return tag
+    return (*tag[:3], tiff_metadata.relocated_ome(tag[3], page_counts), True)
+
+
+def _check_segments(run: _Run, limits: Limits) -> None:
+    """tifffile would fill what is missing with zeros."""
+    key, end = run.key, run.key.parent.filehandle.size
+    if key.dtype is None or key.compression not in TIFF.DECOMPRESSORS:
+        raise FileProblem("uses a sample format or compression that cannot be decoded")
+    if not is_raw(key):
+        limits.check((*segment_shape(key), key.shaped[-1]))
+    start = run.series and run.series.dataoffset
+    ends = [start + run.size_in_bytes] if start else []
+    for page in run.pages:
+        if len(page.dataoffsets) < math.prod(key.chunked) or (
+            is_raw(key) and sum(page.databytecounts) < key.nbytes
+        ):
+            raise FileProblem("is truncated or damaged (it holds fewer pixels than it declares)")
+        ends.append(max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))))
+    if max(ends) > end:
+        raise FileProblem("is truncated: it ends before its pixels do")
+
+
+def _palette(run: _Run) -> Array | None:
+    """The colours of an indexed image. ImageJ's colour ramps only display measurements."""
+    key = run.key
+    if key.photometric != PHOTOMETRIC.PALETTE or key.colormap is None or key.samplesperpixel > 1:
+        return None
+    colours: Array = key.colormap.T[: 2**key.bitspersample]
+    if colours.max() < 256:
+        colours = colours.astype(np.uint8)
+    elif np.all(colours % 257 == 0) or np.all(colours % 256 == 0):
+        colours = (colours >> 8).astype(np.uint8)
+    steps = np.abs(np.diff(colours / np.iinfo(colours.dtype).max, axis=0))
+    is_ramp = np.quantile(steps.max(axis=1), 0.9) < _LARGEST_RAMP_STEP
+    return None if run.kind == "ome" or (run.kind == "imagej" and is_ramp) else colours
+
+
+def _pixels(path: Path, run: _Run, streamed: bool) -> Any:
+    if streamed:
+        return frames_of(
+            path.absolute(), run.pages, run.shape, run.series and run.series.dataoffset
+        )
+    if run.series:
+        return run.series.asarray().reshape(run.shape)
+    return np.stack([page.asarray() for page in run.pages]).reshape(run.shape)
+
+
+def _image(path: Path, run: _Run, streamed: bool, notes: list[str]) -> Image:
+    key, data, palette = run.key, _pixels(path, run, streamed), _palette(run)
+    details = _details(run)
+    narrow = data.dtype.kind == "u" and isinstance(key.bitspersample, int)
+    narrow = narrow and key.bitspersample < 8 * data.dtype.itemsize
+    white = 2**key.bitspersample - 1 if narrow and palette is None else None
+    axes = run.axes
+    if details.inverted and streamed:
+        data = InvertedFrames(data.path, data.shape, data.dtype, data.interleaved, data, white)
+    elif details.inverted:
+        data = complement(data, white)
+    elif palette is not None:
+        data = look_up(data, palette)
+        axes = axes.ljust(data.ndim, "S")
+        tags = tuple(tuple(tag for tag in page if tag[0] != COLOUR_MAP) for page in run.tags)
+        details = replace(details, tags=tags, index_bits=key.bitspersample)
+    if key.compression in _JPEG:
+        notes.append(SMEARED)
+    if lost := [name for code, name in _SIDE_TABLES.items() if code in key.tags]:
+        notes.append(f"Not kept: {', '.join(lost)}.")
+    orientation = key.tags.valueof("Orientation")
+    return Image(
+        data,
+        axes,
+        alpha=bool(key.extrasamples) and key.extrasamples[-1] in _ALPHAS,
+        white=white,
+        palette=palette,
+        dpi=None if run.calibration.get("spacing") else tiff_metadata.dpi_of(key),
+        orientation=int(orientation) if orientation in range(1, 9) else 1,
+        icc_profile=key.iccprofile,
+        ome=key.parent.pages.first.is_ome,
+        native=details,
+        native_only=_native_only(run, details),
+        **run.calibration,
+    )
+
+
+def _details(run: _Run) -> TiffDetails:
+    key, tiff = run.key, run.key.parent
+    decoded_to_rgb = key.photometric == PHOTOMETRIC.YCBCR and key.compression in _JPEG
+    has_complement = key.dtype is not None and key.dtype.kind != "f" and key.samplesperpixel == 1
+    return TiffDetails(
+        photometric=PHOTOMETRIC.RGB if decoded_to_rgb else key.photometric,
+        # In ImageJ, min-is-white is one more way to display measurements.
+        inverted=key.photometric == PHOTOMETRIC.MINISWHITE
+        and has_complement
+        and run.kind != "imagej",
+        interleaved=key.shaped[-1] > 1,
+        planar=key.shaped[0] > 1,
+        extra_samples=tuple(key.extrasamples) or None,
+        compression=key.compression,
+        predictor=key.predictor != 1,
+        tile=segment_shape(key) if key.is_tiled else None,
+        resolution=tiff_metadata.stored_resolution(key),
+        resolution_unit=key.resolutionunit,
+        byte_order=tiff.byteorder,
+        big=tiff.is_bigtiff,
+        is_imagej=run.kind == "imagej",
+        tags=run.tags,
+        metadata={"axes": run.axes} if run.series and run.kind not in _DIALECTS else None,
+    )
+
+
+def _native_only(run: _Run, details: TiffDetails) -> tuple[str, ...]:
+    key = run.key
+    shown_otherwise = (
+        key.photometric == PHOTOMETRIC.MINISWHITE and not details.inverted,
+        key.photometric == PHOTOMETRIC.PALETTE and details.index_bits is None,
+    )
+    present = {
+        "ImageJ metadata": run.kind == "imagej",
+        "OME metadata": run.kind == "ome",
+        "description": run.kind == "generic" and key.description,
+        "display colours": any(shown_otherwise),
+        "colour space": details.photometric not in _PLAIN_COLOURS,
+        "premultiplication of alpha": EXTRASAMPLE.ASSOCALPHA in key.extrasamples,
+        "georeferencing": key.is_geotiff,
+    }
+    return tuple(name for name, there in present.items() if there)

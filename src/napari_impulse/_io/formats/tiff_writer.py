@@ -1,0 +1,143 @@
+"""Write images as TIFF: as they were stored if they came from one, else in a standard way."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from tifffile import COMPRESSION, DATATYPE, PHOTOMETRIC, RESUNIT, TiffFile, TiffWriter
+
+from ..image import FileProblem, Image
+from .tiff_details import COLOUR_MAP, ORIENTATION, Tag, TiffDetails
+from .tiff_encoder import Encoder
+from .tiff_metadata import ome_metadata
+
+_CLASSIC_BYTES = 2**32 - 2**26
+_LOSSLESS = tuple(
+    COMPRESSION[name]
+    for name in ("NONE", "LZW", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS", "LZMA", "ZSTD")
+)
+_OME_DTYPES = ("bool", "int8", "int16", "int32", "uint8", "uint16", "uint32", "float32", "float64")
+_UNASSOCIATED_ALPHA = 2
+
+
+def write(path: Path, images: Sequence[Image], notes: list[str]) -> None:
+    ome = any(image.ome and image.native is None for image in images)
+    described = [_described(image, ome, notes) for image in images]
+    first: TiffDetails = described[0].native
+    size = sum(image.size * image.data.dtype.itemsize for image in images)
+    big = first.big or size > _CLASSIC_BYTES
+    if big and first.is_imagej and not first.big:
+        notes.append("A stack over 4 GB is written as BigTIFF, which Fiji opens with Bio-Formats.")
+    with TiffWriter(path, bigtiff=big, byteorder=first.byte_order, ome=ome) as writer:
+        corrections = [fix for image in described for fix in _write_pages(writer, image, notes)]
+    if any(corrections):
+        with TiffFile(path, mode="r+") as tiff:
+            for page, fix in zip(tiff.pages, corrections, strict=True):
+                for name, value in fix.items():
+                    page.aspage().tags[name].overwrite(value)
+
+
+def _described(image: Image, ome: bool, notes: list[str]) -> Image:
+    """Give an image from another format the details of a TIFF."""
+    if image.native is not None:
+        return image
+    if ome and image.data.dtype.name not in _OME_DTYPES:
+        raise FileProblem(f"OME-TIFF cannot hold {image.data.dtype.name} values; use .zarr")
+    interleaved, planar = image.axes.endswith("S"), image.axes.endswith("SYX")
+    colours = 3 if image.samples - image.alpha >= 3 else 1
+    extra = [0] * (image.samples - colours - image.alpha) + [_UNASSOCIATED_ALPHA] * image.alpha
+    metadata = {"axes": _ome_axes(image.axes) if ome else image.axes}
+    turn: Tag = (ORIENTATION, DATATYPE.SHORT, 1, image.orientation, False)
+    photometric = PHOTOMETRIC.RGB if colours == 3 else PHOTOMETRIC.MINISBLACK
+    details = TiffDetails(
+        photometric=photometric if image.palette is None else PHOTOMETRIC.PALETTE,
+        interleaved=interleaved,
+        planar=planar,
+        extra_samples=tuple(extra) if extra and (interleaved or planar) else None,
+        compression=COMPRESSION.ADOBE_DEFLATE,
+        resolution=image.dpi,
+        resolution_unit=RESUNIT.INCH if image.dpi else None,
+        tags=((turn,) if image.orientation != 1 else (),),
+        metadata=metadata | (ome_metadata(image, notes) if ome else {}),
+    )
+    return replace(image, native=details)
+
+
+def _ome_axes(axes: str) -> str:
+    """OME has only named axes, so those of unknown meaning become Z, T and C."""
+    spare = [axis for axis in "CTZ" if axis not in axes]
+    if sum(axis not in "TZCYXS" for axis in axes) > len(spare):
+        raise FileProblem(f"OME-TIFF cannot hold the axes {axes}; use .zarr")
+    return "".join(axis if axis in "TZCYXS" else spare.pop() for axis in axes[::-1])[::-1]
+
+
+def _write_pages(writer: TiffWriter, image: Image, notes: list[str]) -> list[dict[str, int]]:
+    """Write an image, and return for each of its pages the tags that must be corrected.
+
+    tifffile writes neither Group 4, nor compression or a palette at odd depths. Those segments
+    are encoded here, under tags that it accepts.
+    """
+    details, dtype = _adjusted(image, notes), image.data.dtype
+    shape = tuple(image.data.shape)
+    page_shape = shape[-2 - (details.interleaved or details.planar) :]
+    pages = list(np.ndindex(shape[: -len(page_shape)]))
+    encoder = Encoder.of(image, details, writer.tiff.byteorder)
+    fix = {}
+    if encoder.bits < 8 * dtype.itemsize and details.compression != COMPRESSION.NONE:
+        fix["Compression"] = int(details.compression)
+    if indexed := details.photometric == PHOTOMETRIC.PALETTE:
+        fix["PhotometricInterpretation"] = int(PHOTOMETRIC.PALETTE)
+    planar_config = "contig" if details.interleaved else "separate" if details.planar else None
+    one_by_one = len(details.tags) == len(pages) > 1
+    for number, tags in enumerate(details.tags):
+        writer.write(
+            encoder.segments(image.data, [pages[number]] if one_by_one else pages),
+            shape=page_shape if one_by_one else shape,
+            dtype=dtype,
+            photometric=PHOTOMETRIC.MINISBLACK if indexed else details.photometric,
+            planarconfig=planar_config,
+            extrasamples=details.extra_samples,
+            tile=details.tile,
+            rowsperstrip=encoder.segment_shape[0],
+            bitspersample=encoder.bits,
+            compression=None if "Compression" in fix else details.compression,
+            predictor=encoder.predictor,
+            iccprofile=image.icc_profile,
+            resolution=details.resolution,
+            resolutionunit=details.resolution_unit,
+            software=False,
+            metadata=details.metadata,
+            extratags=[*tags, *_colour_map(image, encoder.bits)],
+        )
+        if not one_by_one:
+            break
+    return [fix] * len(pages)
+
+
+def _adjusted(image: Image, notes: list[str]) -> TiffDetails:
+    """The details, without what cannot be written again."""
+    details: TiffDetails = image.native
+    if details.index_bits and image.palette is None:
+        colour = image.samples > 1
+        photometric = PHOTOMETRIC.RGB if colour else PHOTOMETRIC.MINISBLACK
+        details = replace(details, photometric=photometric, interleaved=colour, index_bits=None)
+    if details.tile and (details.tile[0] % 16 or details.tile[1] % 16):
+        details = replace(details, tile=None)
+    bilevel = image.data.dtype == bool or details.index_bits == 1
+    if details.compression in _LOSSLESS:
+        return details
+    used = COMPRESSION.CCITTFAX4 if bilevel else COMPRESSION.ADOBE_DEFLATE
+    if used != details.compression:
+        name = "Group 4" if bilevel else "Deflate"
+        notes.append(f"{COMPRESSION(details.compression).name} was replaced by lossless {name}.")
+    return replace(details, compression=used)
+
+
+def _colour_map(image: Image, bits: int) -> list[Tag]:
+    if image.palette is None:
+        return []
+    colours = np.zeros((2**bits, 3), np.uint16)
+    colours[: len(image.palette)] = image.palette[:, :3]
+    colours *= 257 if image.palette.itemsize == 1 else 1
+    return [(COLOUR_MAP, DATATYPE.SHORT, colours.size, colours.T.ravel().tolist(), False)]

@@ -1,0 +1,160 @@
+"""Zarr arrays and OME-Zarr images, in versions 2 and 3 of Zarr."""
+
+import math
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import zarr
+
+from ..._core.types import Array
+from ..image import FileProblem, Image, bare_array
+from ..limits import Limits
+from . import ome_zarr
+
+_CHUNK_SIDE = 1024
+_LETTERS = {"time": "T", "channel": "C"} | {letter.lower(): letter for letter in "TZCYXS"}
+
+
+@dataclass(frozen=True)
+class ZarrDetails:
+    root: Any
+    """The array, or the group of an OME-Zarr image."""
+    path: Path
+    levels: tuple[str, ...] = ()
+
+
+def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+    root: Any = zarr.open(path.absolute(), mode="r")
+    attributes, is_ome = root.attrs.asdict(), isinstance(root, zarr.Group)
+    if is_ome:
+        multiscale = _only_multiscale(root)
+        levels = tuple(dataset["path"] for dataset in multiscale["datasets"])
+        array, names = root[levels[0]], ome_zarr.axis_names(multiscale)
+    else:
+        array, levels = root, ()
+        names = getattr(array.metadata, "dimension_names", None)
+        names = names or attributes.get("_ARRAY_DIMENSIONS", ())
+    streamed = limits.streams(math.prod(array.shape) * array.dtype.itemsize)
+    limits.check(array.shape, streamed=streamed)
+    limits.check(array.chunks)
+    data = array if streamed else array[...]
+    image = Image(data, axes) if (axes := _axes(names, array.shape)) else bare_array(data, notes)
+    present = {
+        "attributes": set(attributes) - {"_ARRAY_DIMENSIONS"} and not is_ome,
+        "OME metadata": is_ome,
+        "pyramid levels": len(levels) > 1,
+        "labels": is_ome and "labels" in root,
+    }
+    return [
+        replace(
+            image,
+            alpha=image.axes.endswith("S") and array.shape[-1] == 4,
+            ome=is_ome,
+            native=ZarrDetails(root, path, levels),
+            native_only=tuple(name for name, there in present.items() if there),
+            **(ome_zarr.calibration(attributes, image.axes) if is_ome else {}),
+        )
+    ]
+
+
+def _only_multiscale(group: Any) -> Any:
+    found = ome_zarr.multiscales(group.attrs.asdict())
+    if len(found) != 1:
+        members = ", ".join(sorted(group)[:5]) or "it has none"
+        raise FileProblem(f"is a Zarr group, not one image; name a folder in it ({members})")
+    return found[0]
+
+
+def _axes(names: Sequence[Any], shape: tuple[int, ...]) -> str | None:
+    """Letters for named axes, if they end in rows and columns, and perhaps colour."""
+    axes = "".join(_LETTERS.get(str(name).lower(), "Q") for name in names)
+    axes = axes[:-1] + "S" if axes.endswith("YXC") else axes
+    return axes if len(axes) == len(shape) and axes.endswith(("YX", "YXS")) else None
+
+
+@dataclass(frozen=True)
+class _Reordered:
+    """Assigns to an array whose axes are those of the values in another order."""
+
+    array: Any
+    order: Sequence[int]
+
+    def __setitem__(self, key: Any, values: Array) -> None:
+        if isinstance(key, tuple):  # A window of one plane, whose own axes keep their order.
+            self.array[tuple(key[axis] for axis in self.order)] = values
+        else:
+            self.array[key] = values.transpose(self.order)
+
+
+@contextmanager
+def allocate(path: Path, images: Sequence[Image], notes: list[str]) -> Iterator[list[Any]]:
+    (image,) = images
+    if image.native is None:
+        yield [_new_ome_image(path, image) if image.ome else _new_array(path, image)]
+        return
+    details: ZarrDetails = image.native
+    if not details.levels:
+        yield [_array_like(details.root, path, image.axes)]
+        return
+    old = details.root
+    zarr.create_group(path, zarr_format=old.metadata.zarr_format, attributes=old.attrs.asdict())
+    levels = [_array_like(old[name], path, image.axes, name) for name in details.levels]
+    yield [levels[0]]
+    for larger, level in pairwise(levels):
+        ome_zarr.fill_level(level, larger)
+    for member in details.path.iterdir():
+        if member.is_dir() and not (path / member.name).exists():
+            shutil.copytree(member, path / member.name, symlinks=True)
+
+
+def _chunks(shape: Sequence[int], axes: str) -> tuple[int, ...]:
+    """Within one plane, so that no chunk is written twice."""
+    return tuple(min(n, _CHUNK_SIDE) if a in "YX" else 1 for n, a in zip(shape, axes, strict=True))
+
+
+def _array_like(old: Any, path: Path, axes: str, name: str | None = None) -> Any:
+    version = old.metadata.zarr_format
+    separator = "/" if version == 3 else old.metadata.dimension_separator
+    return zarr.create_array(
+        path,
+        name=name,
+        shape=old.shape,
+        dtype=old.dtype,
+        chunks=_chunks(old.shape, axes),
+        compressors=old.compressors,
+        fill_value=old.fill_value if old.fill_value is not None else 0,
+        zarr_format=version,
+        chunk_key_encoding={"name": "default" if version == 3 else "v2", "separator": separator},  # type: ignore[arg-type]
+        dimension_names=getattr(old.metadata, "dimension_names", None),
+        attributes=old.attrs.asdict(),
+    )
+
+
+def _new_array(path: Path, image: Image) -> Any:
+    shape = tuple(image.data.shape)
+    return zarr.create_array(
+        path,
+        shape=shape,
+        dtype=image.data.dtype.name,
+        chunks=_chunks(shape, image.axes),
+        dimension_names=[axis.lower() if axis in "TZCYXS" else None for axis in image.axes],
+    )
+
+
+def _new_ome_image(path: Path, image: Image) -> _Reordered:
+    named = ome_zarr.standard_axes(image.axes)
+    order = ome_zarr.standard_order(named)
+    axes, shape = "".join(named[a] for a in order), tuple(image.data.shape[a] for a in order)
+    array = zarr.create_group(path, attributes=ome_zarr.describe(image, axes)).create_array(
+        "0",
+        shape=shape,
+        dtype=image.data.dtype.name,
+        chunks=_chunks(shape, axes),
+        dimension_names=list(axes.lower()),
+    )
+    return _Reordered(array, order)

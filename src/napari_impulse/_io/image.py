@@ -1,0 +1,110 @@
+"""An image as files hold it: its pixels, and what is needed to show and measure them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .._core.errors import ImpulseError
+from .._core.types import Array
+
+
+class FileProblem(Exception):
+    """What is wrong with a file, worded to follow its name."""
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """The step along an axis. The unit is spelt as in OME-XML: "µm", "nm", "s"."""
+
+    size: float
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """One array of a file. Larger values are brighter, and a palette has been looked up."""
+
+    data: Any
+    """A NumPy array, or a large one that is read on demand."""
+    axes: str
+    """A letter for each axis: T, Z, C, Y, X, S for colour samples, others of unknown meaning."""
+    alpha: bool = False
+    white: int | None = None
+    """The value of white, where it is less than the dtype's largest: 15 for 4 bits."""
+    palette: Array | None = None
+    spacing: Mapping[str, Spacing] = field(default_factory=dict)
+    dpi: tuple[float, float] | None = None
+    """Along x and y."""
+    orientation: int = 1
+    """How a viewer turns the stored pixels, by the numbers of TIFF and Exif."""
+    icc_profile: bytes | None = None
+    channel_names: tuple[str, ...] = ()
+    ome: bool = False
+    """Whether it is, or is to be, described by OME metadata."""
+    native: Any = None
+    """Details that only the format it came from can write back."""
+    native_only: tuple[str, ...] = ()
+    """What a user would miss of those in another format, in words."""
+
+    @property
+    def channel_axis(self) -> int | None:
+        return next((self.axes.index(axis) for axis in "SC" if axis in self.axes), None)
+
+    @property
+    def samples(self) -> int:
+        """The values in a pixel: 1 for grey, 4 for RGBA."""
+        return int(self.data.shape[self.axes.index("S")]) if "S" in self.axes else 1
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.data.shape)
+
+    def channel_options(self, channel_axis: int | None = None) -> dict[str, Any]:
+        """`channel_axis` and `alpha` for a call. An axis given here overrides the file's."""
+        own = self.channel_axis
+        if channel_axis is not None and own not in (channel_axis, channel_axis + len(self.axes)):
+            return {"channel_axis": channel_axis}
+        return {"channel_axis": own} | ({} if own is None else {"alpha": self.alpha})
+
+
+@dataclass(frozen=True, eq=False)
+class ImageFile:
+    """A file's images: several only if it has unlike pages or several series."""
+
+    path: Path
+    format: str
+    images: tuple[Image, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def image(self) -> Image:
+        if len(self.images) > 1:
+            raise ImpulseError(
+                f"{self.path}: holds {len(self.images)} unlike images, but one is needed here."
+            )
+        return self.images[0]
+
+    @property
+    def data(self) -> Any:
+        return self.image.data
+
+    @property
+    def channel_axis(self) -> int | None:
+        return self.image.channel_axis
+
+
+def picture(data: Array, **details: Any) -> Image:
+    """An image of rows, columns and perhaps samples, of which a second or fourth is alpha."""
+    alpha = data.ndim == 3 and data.shape[2] in (2, 4)
+    return Image(data, "YXS"[: data.ndim], alpha, **details)
+
+
+def bare_array(data: Any, notes: list[str]) -> Image:
+    """An image from a file that does not name its axes."""
+    shape = data.shape
+    if len(shape) > 2 and shape[-1] in (3, 4) and min(shape[-3:-1]) > 4:
+        notes.append(f"The axes have no names; the last, of {shape[-1]}, is taken for colour.")
+        return Image(data, "YXS".rjust(len(shape), "Q"), alpha=shape[-1] == 4)
+    return Image(data, "YX".rjust(len(shape), "Q"))

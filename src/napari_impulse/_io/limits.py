@@ -1,0 +1,44 @@
+"""How many pixels a file may declare, and when it is read on demand."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .._core.parameter import Parameter
+from .image import FileProblem
+
+MAX_LOADED_PIXELS = 10**9
+MAX_STREAMED_PIXELS = 10**12
+STREAMED_FROM_BYTES = 64 * 2**20
+
+MAX_PIXELS = Parameter(
+    name="max_pixels",
+    kind="int",
+    default=None,
+    minimum=1,
+    help=f"Refuse a file that declares more pixels. By default {MAX_STREAMED_PIXELS:,} where it "
+    f"is streamed, and {MAX_LOADED_PIXELS:,} where it must be held in memory.",
+)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Pixels are counted over all planes and channels."""
+
+    max_pixels: int | None = None
+    stream: bool = False
+
+    def __post_init__(self) -> None:
+        MAX_PIXELS.check(self.max_pixels)
+
+    def streams(self, size_in_bytes: int) -> bool:
+        return self.stream and size_in_bytes >= STREAMED_FROM_BYTES
+
+    def check(self, shape: Sequence[int], *, streamed: bool = False) -> None:
+        limit = self.max_pixels or (MAX_STREAMED_PIXELS if streamed else MAX_LOADED_PIXELS)
+        if (pixels := math.prod(map(int, shape))) > limit:
+            where = "" if streamed or self.max_pixels else " to be held in memory"
+            raise FileProblem(
+                f"declares {pixels:,} pixels{where}, over the limit of {limit:,}; "
+                "--max-pixels raises it"
+            )

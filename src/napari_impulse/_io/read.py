@@ -1,0 +1,47 @@
+"""Read an image file of any supported format."""
+
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from .._core.arrays import as_image
+from .._core.errors import ImpulseError
+from .._core.types import Mask
+from .formats.table import format_to_read
+from .image import FileProblem, ImageFile
+from .limits import Limits
+from .problems import cause, reading
+
+
+def read_image(
+    path: str | PathLike[str], *, max_pixels: int | None = None, stream: bool = False
+) -> ImageFile:
+    """Read a file's images and metadata, or raise an `ImpulseError` that names it.
+
+    With `stream`, the pixels of a large TIFF, Zarr or .npy file stay on disk until sliced.
+    """
+    path, limits = Path(path), Limits(max_pixels, stream)
+    notes: list[str] = []
+    with reading(path):
+        found = format_to_read(path)
+        images = tuple(found.codec.read(path, limits, notes))
+        if not images or any(image.size == 0 for image in images):
+            raise FileProblem("holds no pixels")
+        try:
+            for image in images:
+                as_image(image.data)
+        except ImpulseError as error:
+            raise FileProblem(cause(error)) from error
+    return ImageFile(path, found.name, images, tuple(dict.fromkeys(notes)))
+
+
+def read_mask(path: str | PathLike[str], *, max_pixels: int | None = None) -> Mask:
+    """Where an image is neither black nor transparent."""
+    image = read_image(path, max_pixels=max_pixels).image
+    mask: Mask = image.data != 0
+    if "S" not in image.axes:
+        return mask
+    samples = np.moveaxis(mask, image.axes.index("S"), 0)
+    mask = samples[:-1].any(axis=0) & samples[-1] if image.alpha else samples.any(axis=0)
+    return mask

@@ -1,0 +1,187 @@
+"""Find the files that a batch reads, and give each an output of its own."""
+
+import glob
+import os
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._core.errors import ImpulseError
+from .formats.table import (
+    JPEG,
+    WRITTEN_SUFFIXES,
+    ZARR,
+    format_by_name,
+    format_to_write,
+    is_zarr,
+    wants_ome,
+)
+from .problems import naming
+
+PathName = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Target:
+    """An input with the files to be made from it, or the reason why there can be none."""
+
+    source: Path
+    output: Path
+    noise_map: Path | None = None
+    problem: str = ""
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.output] if self.noise_map is None else [self.output, self.noise_map]
+
+
+def find_inputs(inputs: Iterable[PathName], output: Path | None = None) -> list[Path]:
+    """Each file once, in order. A name that yields none is kept, to be reported in its turn."""
+    found: dict[str, Path] = {}
+    for name in inputs:
+        for path in _expand(Path(name).expanduser(), output) or [Path(name)]:
+            found.setdefault(os.path.realpath(path), path)
+    return list(found.values())
+
+
+def _expand(path: Path, output: Path | None) -> list[Path]:
+    if os.path.isdir(path) and not is_zarr(path):  # noqa: PTH112 (never raises)
+        return _images_among(Path(path, name) for name in glob.glob("*", root_dir=path))  # noqa: PTH207
+    if os.path.lexists(path):
+        return [path]
+    matches = _images_among(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+    # A wide pattern must not feed on the results of an earlier run.
+    outside = [m for m in matches if output is None or not _inside(m, output)]
+    return outside or matches
+
+
+def _images_among(paths: Iterable[Path]) -> list[Path]:
+    return sorted(path for path in paths if format_by_name(path) and not _is_plain_folder(path))
+
+
+def _is_plain_folder(path: Path) -> bool:
+    return path.is_dir() and not is_zarr(path)
+
+
+def _inside(path: Path, folder: Path) -> bool:
+    return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+
+
+def names_a_file(output: PathName) -> bool:
+    """Whether an output is one image, not a folder for them."""
+    path = Path(output)
+    if os.fspath(output).endswith(("/", os.sep)):
+        return format_by_name(path) is ZARR
+    is_extension = path.suffix[1:].isalpha() and len(path.suffix) <= len(".tiff")
+    return (format_by_name(path) is not None or is_extension) and not _is_plain_folder(path)
+
+
+def plan_targets(
+    sources: Sequence[Path], output: PathName, suffix: str | None, noise_maps: bool
+) -> list[Target]:
+    path = Path(output).expanduser()
+    if names_a_file(output):
+        if len(sources) > 1:
+            raise ImpulseError(f"{path}: is one file, but {len(sources)} inputs need a folder.")
+        if suffix:
+            raise ImpulseError(f"{path}: its name sets the format, so leave out --format.")
+        with naming(path):
+            format_to_write(path)
+        outputs = [path] * len(sources)
+    else:
+        if path.is_file():
+            raise ImpulseError(f"{path}: is a file, not a folder.")
+        outputs = [path / name for name in _relative_names(sources, _checked_suffix(suffix))]
+    targets = [
+        Target(source, name, _map_name(name) if noise_maps else None)
+        for source, name in zip(sources, outputs, strict=True)
+    ]
+    return _without_clashes(targets)
+
+
+def _checked_suffix(suffix: str | None) -> str | None:
+    if not suffix:
+        return None
+    dotted = "." + suffix.lower().removeprefix(".")
+    if dotted.removeprefix(".ome") not in WRITTEN_SUFFIXES:
+        known = ", ".join(each[1:] for each in (*WRITTEN_SUFFIXES, ".ome.tif", ".ome.zarr"))
+        raise ImpulseError(f"The format must be one of {known}, not {suffix!r}.")
+    return dotted
+
+
+def _stem(path: Path) -> str:
+    return Path(path.stem).stem if wants_ome(path) else path.stem
+
+
+def _output_name(source: Path, suffix: str | None) -> str:
+    source, named = source.absolute(), format_by_name(source)
+    if named is None:
+        return source.name + (suffix or (".zarr" if is_zarr(source) else ".tif"))
+    suffix = suffix or (".png" if named is JPEG else None)
+    return _stem(source) + suffix if suffix else source.name
+
+
+def _relative_names(sources: Sequence[Path], suffix: str | None) -> list[Path]:
+    """Inputs of one name keep as much of their folders as tells them apart."""
+    names = [_output_name(source, suffix) for source in sources]
+    uses = Counter(map(_folded, names))
+    folders = [Path(os.path.realpath(source.parent)) for source in sources]
+    shared = [f for f, name in zip(folders, names, strict=True) if uses[_folded(name)] > 1]
+    depth = len(os.path.commonprefix([folder.parts for folder in shared]))
+    return [
+        Path(*folder.parts[max(depth, 1) :], name) if uses[_folded(name)] > 1 else Path(name)
+        for folder, name in zip(folders, names, strict=True)
+    ]
+
+
+def _map_name(output: Path) -> Path:
+    suffix = ".zarr" if format_by_name(output) is ZARR else ".tif"
+    kept = _stem(output) if output.suffix.lower() == suffix else output.name.replace(".", "_")
+    return output.with_name(f"{kept}_noise_map{'.ome' if wants_ome(output) else ''}{suffix}")
+
+
+def _folded(name: str) -> str:
+    """Equal for names that some file system takes for the same."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def identity(path: Path) -> str:
+    return _folded(os.path.realpath(path))
+
+
+def _without_clashes(targets: Sequence[Target]) -> list[Target]:
+    inputs = {identity(target.source): target.source for target in targets}
+    stores = [target.source for target in targets if is_zarr(target.source)]
+    owners: dict[str, Path] = {}
+
+    def clash(source: Path, path: Path) -> str:
+        if (key := identity(path)) in owners:
+            return f"would share the output {path} with {owners[key]}"
+        if inputs.get(key, source) != source and key != identity(source):
+            return f"would replace another input, {inputs[key]}"
+        for store in stores:
+            if key != identity(store) and (_inside(path, store) or _inside(store, path)):
+                return f"its output {path} overlaps the input {store}"
+        return ""
+
+    checked = []
+    for target in targets:
+        problem = next(filter(None, (clash(target.source, path) for path in target.paths)), "")
+        if not problem:
+            owners |= {identity(path): target.source for path in target.paths}
+        checked.append(Target(target.source, target.output, target.noise_map, problem))
+    return checked
+
+
+def check_replaceable(path: Path, overwrite: bool, source: Path | None = None) -> None:
+    """Refuse to write over a file unless asked, and over an ordinary folder ever."""
+    if not os.path.lexists(path):
+        return
+    if _is_plain_folder(path):
+        raise ImpulseError(f"{path}: is a folder, and is never replaced.")
+    if not overwrite:
+        is_input = source is not None and identity(source) == identity(path)
+        what = "is the input itself" if is_input else "exists already"
+        raise ImpulseError(f"{path}: {what}; choose another output, or allow it with --overwrite.")

@@ -1,0 +1,79 @@
+"""Write images in the format that a file's name asks for."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._core.atomic import atomic_path, scratch_path
+from .._core.types import Array
+from .conversion import check_fits, convert
+from .formats.table import NPY, ZARR, format_to_write
+from .frames import blank_frames
+from .image import Image, ImageFile
+from .limits import Limits
+from .problems import naming
+
+
+def write_image(path: Path, file: ImageFile) -> list[str]:
+    """Save images that are in memory, atomically. Returns notes on what could not be kept."""
+    notes: list[str] = []
+    with atomic_path(path) as partial, filling(partial, path, file, notes) as arrays:
+        for array, image in zip(arrays, file.images, strict=True):
+            array[:] = image.data
+    return notes
+
+
+def map_of(file: ImageFile, maps: Sequence[Array] | None = None) -> ImageFile:
+    """Noise maps that lie on a file's images. Without `maps`, only their shapes and dtypes."""
+    blanks = [np.broadcast_to(np.uint8(0), image.data.shape) for image in file.images]
+    images = tuple(
+        Image(
+            data,
+            image.axes,
+            spacing=image.spacing,
+            dpi=image.dpi,
+            orientation=image.orientation,
+            channel_names=image.channel_names,
+        )
+        for image, data in zip(file.images, maps or blanks, strict=True)
+    )
+    return ImageFile(file.path, "noise map", images)
+
+
+@contextmanager
+def filling(partial: Path, path: Path, like: ImageFile, notes: list[str]) -> Iterator[list[Any]]:
+    """Yield an array to assign to for each image of `like`, and save them in `partial`.
+
+    Only the shapes and dtypes of `like` are used, and only the name of `path`.
+    """
+    with naming(path):
+        target = format_to_write(path)
+        check_fits(like.images, target)
+
+        def converted(images: Sequence[Image]) -> list[Image]:
+            return [convert(image, like.format, target, path, notes) for image in images]
+
+        if target in (ZARR, NPY):
+            with target.codec.allocate(partial, converted(like.images), notes) as arrays:
+                yield arrays
+            return
+        with ExitStack() as scratch:
+            size = sum(image.size * image.data.dtype.itemsize for image in like.images)
+            on_disk = Limits(stream=not target.dtypes).streams(size)
+            arrays = [_room_for(image, path, scratch, on_disk) for image in like.images]
+            yield arrays
+            filled = [replace(i, data=data) for i, data in zip(like.images, arrays, strict=True)]
+            target.codec.write(partial, converted(filled), notes)
+
+
+def _room_for(image: Image, path: Path, scratch: ExitStack, on_disk: bool) -> Any:
+    """Results come in any order and encoders want theirs, so a large one waits on disk."""
+    shape, dtype = tuple(image.data.shape), image.data.dtype
+    if not on_disk or image.palette is not None:
+        return np.empty(shape, dtype)
+    interleaved = getattr(image.data, "interleaved", image.axes.endswith("S"))
+    return blank_frames(scratch.enter_context(scratch_path(path)), shape, dtype, interleaved)
