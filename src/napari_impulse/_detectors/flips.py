@@ -25,7 +25,10 @@ WEIGHTS_PATH = Path(__file__).parents[1] / "_data" / "despeckle_weights.npz"
 WEIGHTS_KIND = "despeckle network"
 
 _BLOCKS = 9
+_MIDDLE = 4
 _CODES = 512
+_INK_AROUND = np.bitwise_count(np.arange(_CODES) & ~CENTRE_BIT)
+_CACHE_LINE = 64
 _MOST_STEPS = 200_000
 _MOST_PASSES = 3
 _FIRST_STEP_SIZE = 0.02
@@ -33,6 +36,8 @@ _OUTPUT_STEP_SHARE = np.float32(0.1)
 _FLAT_STRIDE = 7
 _MOST_LOG_ODDS = 15.0
 _ZERO = np.float32(0)
+
+Codes = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -46,33 +51,39 @@ class FlipModel:
 
     @classmethod
     def fit(cls, pages: Sequence[Mask], rates: FlipRates) -> "FlipModel":
-        tables, output = (array.copy() for array in _pretrained(_nearest_level(rates.highest)))
+        tables, output = map(_aligned_copy, _pretrained(_nearest_level(rates.highest)))
         examples = np.concatenate([_examples(page, rates.highest) for page in pages])
         steps = min(_MOST_STEPS, _MOST_PASSES * len(examples))
         order = np.random.default_rng(0).permutation(max(steps, len(examples)))[:steps]
         shuffled = examples.take(order, axis=0, mode="wrap")
-        hidden = np.empty(UNITS, np.float32)
-        _learn(shuffled, rates.paper, rates.ink, tables, output, hidden)
+        _learn(shuffled, rates.paper, rates.ink, tables, output, _aligned_copy(output[:-1]))
         return cls(tables, output, rates)
 
     def flips(self, ink: Mask) -> Mask:
         """The pixels that more likely were flipped than not."""
-        padded = mirrored(ink, RADIUS)
-        inked = block_sums(padded[RADIUS - 1 : 1 - RADIUS, RADIUS - 1 : 1 - RADIUS], 3)
-        # A pixel that agrees with nearly all its neighbours is not worth a prediction.
-        doubtful = np.flatnonzero((ink & (inked < 8)) | (~ink & (inked > 1)))
-        windows = _windows(block_codes(padded, 3), doubtful, ink.shape[1])
-        log_odds = np.empty(len(windows), np.float32)
-        _predict(windows, self.tables, self.output, log_odds, np.empty(UNITS, np.float32))
-
         paper_rate, ink_rate = max(self.rates.paper, 1e-12), max(self.rates.ink, 1e-12)
-        flipped = np.zeros(ink.size, np.bool_)
-        flipped[doubtful] = np.where(
-            ink.ravel()[doubtful],
-            log_odds < np.log(paper_rate / (1 - ink_rate)),
-            log_odds > np.log((1 - paper_rate) / ink_rate),
+        dissent = np.where(np.arange(_CODES) & CENTRE_BIT, 8 - _INK_AROUND, _INK_AROUND)
+        flipped = np.zeros(ink.shape, np.bool_)
+        _decide(
+            block_codes(mirrored(ink, RADIUS), 3),
+            dissent > 1 + (self.rates.highest > 0.03),
+            self.tables,
+            self.output,
+            np.log(paper_rate / (1 - ink_rate)),
+            np.log((1 - paper_rate) / ink_rate),
+            np.empty(ink.shape[1], np.uint32),
+            flipped,
         )
-        return flipped.reshape(ink.shape)
+        return flipped
+
+
+def _aligned_copy(weights: Array) -> Array:
+    """Rows that start on a cache line load a quarter faster."""
+    spare = np.empty(weights.size + _CACHE_LINE, np.float32)
+    start = -spare.ctypes.data % _CACHE_LINE // spare.itemsize
+    copy = spare[start : start + weights.size].reshape(weights.shape)
+    copy[...] = weights
+    return copy
 
 
 @cache
@@ -90,7 +101,7 @@ def _pretrained(level: int) -> tuple[Array, Array]:
     hidden, output = (_weights()[name][level].astype(np.float32) for name in ("hidden", "output"))
     by_block = hidden.reshape(3, 3, 3, 3, UNITS).swapaxes(1, 2).reshape(_BLOCKS, 9, UNITS)
     inputs = np.tile((np.arange(_CODES)[:, None] >> np.arange(9) & 1) - 0.5, (_BLOCKS, 1, 1))
-    inputs[_BLOCKS // 2, :, 9 // 2] = 1
+    inputs[_MIDDLE, :, _MIDDLE] = 1
     return np.einsum("bcp,bpu->bcu", inputs, by_block).astype(np.float32, order="C"), output
 
 
@@ -103,55 +114,68 @@ def _examples(ink: Mask, rate: float) -> Array:
     by_chance = 1 + (rate > 0.03) + (rate > 0.1)
     chosen = (around > by_chance) & (around < 8 - by_chance // 2)
     chosen[::_FLAT_STRIDE, ::_FLAT_STRIDE] = True
-    return _windows(block_codes(ink, 3), np.flatnonzero(chosen), chosen.shape[1])
-
-
-def _windows(codes: Array, places: Array, width: int) -> Array:
-    """The nine codes of the window at each place, which counts along rows of this width."""
-    windows = np.empty((len(places), _BLOCKS), np.uint16)
-    _gather(codes, places, width, windows)
+    places = np.flatnonzero(chosen)
+    windows = np.empty((len(places), 3, 3), np.uint16)
+    _gather(block_codes(ink, 3), places, chosen.shape[1], windows)
     return windows
+
+
+@inlined
+def _window(codes: Array, y: int, x: int, step: int) -> Codes:
+    """The codes of the nine blocks. As a tuple, they let the loops over units vectorise."""
+    middle, bottom, centre, right = y + step, y + 2 * step, x + step, x + 2 * step
+    above = codes[y, x], codes[y, centre], codes[y, right]
+    level = codes[middle, x], codes[middle, centre], codes[middle, right]
+    below = codes[bottom, x], codes[bottom, centre], codes[bottom, right]
+    return above + level + below
 
 
 @fast_kernel
 def _gather(codes: Array, places: Array, width: int, windows: Array) -> None:
-    top = 0
     for index in range(len(places)):
-        while places[index] >= (top + 1) * width:
-            top += 1
-        left = places[index] - top * width
-        for row in range(3):
-            for column in range(3):
-                code = codes[np.uint32(top + 3 * row), np.uint32(left + 3 * column)]
-                windows[index, 3 * row + column] = code
+        window = _window(codes, places[index] // width, places[index] % width, 3)
+        for block in range(_BLOCKS):
+            windows[index, block // 3, block % 3] = window[block]
 
 
 @inlined
-def _row(windows: Array, index: int, block: int) -> np.uint16:
+def _row(window: Codes, block: int) -> np.uint16:
     """Where a block's weights are in its table, with the centre of the window hidden."""
-    return np.uint16(windows[index, block] & ~(CENTRE_BIT if block == _BLOCKS // 2 else 0))
+    return np.uint16(window[block] & ~(CENTRE_BIT if block == _MIDDLE else 0))
 
 
 @inlined
-def _log_odds(windows: Array, index: int, tables: Array, output: Array, hidden: Array) -> float:
-    """The log odds that the centre is ink. Leaves the units' activity in `hidden`."""
-    for unit in range(UNITS):
-        hidden[unit] = _ZERO
+def _activity(tables: Array, window: Codes, unit: int) -> np.float32:
+    total = _ZERO
     for block in range(_BLOCKS):
-        row = _row(windows, index, block)
-        for unit in range(UNITS):
-            hidden[unit] += tables[block, row, unit]
-    total: float = output[UNITS]
-    for unit in range(UNITS):
-        hidden[unit] = hidden[unit] if hidden[unit] > _ZERO else _ZERO
-        total += hidden[unit] * output[unit]
-    return total
+        total += tables[block, _row(window, block), unit]
+    return total if total > _ZERO else _ZERO
 
 
 @fast_kernel
-def _predict(windows: Array, tables: Array, output: Array, log_odds: Array, hidden: Array) -> None:
-    for index in range(len(windows)):
-        log_odds[index] = _log_odds(windows, index, tables, output, hidden)
+def _decide(
+    codes: Array,
+    doubtful: Mask,
+    tables: Array,
+    output: Array,
+    erase_below: float,
+    fill_above: float,
+    columns: Array,
+    flipped: Mask,
+) -> None:
+    """Compare the log odds of ink with the two limits, wherever the 3 x 3 code is doubtful."""
+    for y in range(flipped.shape[0]):
+        count, middles = 0, codes[y + 3, 3:]
+        for x in range(flipped.shape[1]):
+            columns[np.uint32(count)] = x
+            count += doubtful[middles[x]]
+        for index in range(count):
+            window, log_odds = _window(codes, y, columns[index], 3), output[-1]
+            for unit in range(tables.shape[2]):
+                log_odds += _activity(tables, window, unit) * output[unit]
+            inked = window[_MIDDLE] & CENTRE_BIT != 0
+            erased, filled = log_odds < erase_below, log_odds > fill_above
+            flipped[y, columns[index]] = (inked & erased) | (~inked & filled)
 
 
 @fast_kernel
@@ -159,20 +183,22 @@ def _learn(
     windows: Array, paper_rate: float, ink_rate: float, tables: Array, output: Array, hidden: Array
 ) -> None:
     """Stochastic gradient ascent on the likelihood of the centres as seen through the noise."""
-    contrast = 1 - paper_rate - ink_rate
+    contrast, units = 1 - paper_rate - ink_rate, range(len(hidden))
     for index in range(len(windows)):
-        log_odds = _log_odds(windows, index, tables, output, hidden)
+        window, log_odds = _window(windows[index], 0, 0, 1), output[-1]
+        for unit in units:
+            hidden[unit] = _activity(tables, window, unit)
+            log_odds += hidden[unit] * output[unit]
         clean = 1 / (1 + np.exp(-min(max(log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS)))
         noisy = paper_rate + contrast * clean
-        seen = 1.0 if windows[index, _BLOCKS // 2] & CENTRE_BIT else 0.0
+        seen = 1.0 if window[_MIDDLE] & CENTRE_BIT else 0.0
         slope = (seen - noisy) / (noisy * (1 - noisy)) * contrast * clean * (1 - clean)
         step = np.float32(slope * _FIRST_STEP_SIZE * (1 - index / len(windows)))
-        output[UNITS] += _OUTPUT_STEP_SHARE * step
-        for unit in range(UNITS):
-            activity = hidden[unit]
-            hidden[unit] = step * output[unit] if activity > _ZERO else _ZERO
-            output[unit] += _OUTPUT_STEP_SHARE * step * activity
+        output[-1] += _OUTPUT_STEP_SHARE * step
+        for unit in units:
+            activity, weight = hidden[unit], output[unit]
+            hidden[unit] = step * weight if activity > _ZERO else _ZERO
+            output[unit] = weight + _OUTPUT_STEP_SHARE * step * activity
         for block in range(_BLOCKS):
-            row = _row(windows, index, block)
-            for unit in range(UNITS):
-                tables[block, row, unit] += hidden[unit]
+            for unit in units:
+                tables[block, _row(window, block), unit] += hidden[unit]

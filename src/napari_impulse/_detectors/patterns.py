@@ -32,11 +32,11 @@ def block_sums(ink: Mask, size: int) -> Array:
 
 def block_codes(ink: Mask, size: int) -> Array:
     """Like `block_sums`, but bit ``row * size + column`` holds that pixel of the block."""
-    codes = ink.astype(np.min_scalar_type(2 ** (size * size) - 1))
+    codes: Array = ink.astype(np.uint8)
     for axis, bits in ((1, 1), (0, size)):
         *others, last = _shifts(codes, size, axis)
-        codes = last.copy()
+        codes = last.astype(np.min_scalar_type(2 ** (size * bits) - 1))
         for other in reversed(others):
-            codes <<= bits
+            codes *= 2**bits  # NumPy multiplies faster than it shifts.
             codes |= other
     return codes

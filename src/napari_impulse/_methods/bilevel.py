@@ -46,6 +46,5 @@ METHODS = (
             _FLIP_RATE,
         ),
         images="bilevel",
-        sample_side=1536,
     ),
 )
