@@ -14,18 +14,19 @@ _FEWEST_CLEAR = 200
 _SIGMAS = 4  # By which two measures of a share must differ before one is taken for biased.
 
 
-def _count_around(marked: Mask) -> Array:
-    """How many other pixels of each pixel's block are marked."""
-    height, width = marked.shape
-    padded = np.pad(marked, _SIDE // 2).view(np.uint8)
+def sum_around(values: Array) -> Array:
+    """The sum over the other pixels of each pixel's block; of a mask, how many are marked."""
+    height, width = values.shape
+    values = values.view(np.uint8) if values.dtype == bool else values
+    padded = np.pad(values, _SIDE // 2)
     columns = sum(padded[step : step + height] for step in range(_SIDE))
     blocks = sum(np.asarray(columns)[:, step : step + width] for step in range(_SIDE))
-    return np.asarray(blocks) - marked.view(np.uint8)
+    return np.subtract(blocks, values)
 
 
 def _greyest(grey: Mask, valid: Mask) -> Mask:
     """Of the pixels with grey around them, the half or more that have the most; else all."""
-    around = _count_around(grey) * valid
+    around = sum_around(grey) * valid
     if not around.any():
         return valid
     wanted = np.count_nonzero(around) / 2
@@ -45,7 +46,7 @@ def _measure(marked: Mask, greyest: Mask, valid: Mask) -> tuple[float, float | N
     opposite one. True extremes can only raise a share, so of two that disagree the lower holds.
     """
     in_grey = _share(marked, greyest)
-    clear = (_count_around(marked) == 0) & valid
+    clear = (sum_around(marked) == 0) & valid
     if (count := np.count_nonzero(clear)) < _FEWEST_CLEAR:
         return in_grey, None
     in_clear, pooled = _share(marked, clear), _share(marked, clear | greyest)

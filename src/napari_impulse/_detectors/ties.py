@@ -1,6 +1,9 @@
 """Comparisons that come out the same however an image is scaled."""
 
+import numpy as np
+
 from .._core.levels import Levels
+from .._core.types import Plane
 
 TIE = 1e-5
 """The share of the range within which values count as equal: under one step of 16 bits."""
@@ -8,3 +11,8 @@ TIE = 1e-5
 
 def tolerance(levels: Levels) -> float:
     return TIE * (levels.high - levels.low)
+
+
+def changed_only(plane: Plane, estimate: Plane, levels: Levels) -> Plane:
+    """The estimate, but the plane's own value where that is as good as equal, or there is none."""
+    return np.where(np.abs(estimate - plane) > tolerance(levels), estimate, plane)

@@ -2,10 +2,100 @@
 
 from functools import partial
 
+import numpy as np
+
+from .._core.errors import ImpulseError
+from .._core.levels import find_levels, grey_levels
 from .._core.plan import Filter
 from .._core.survey import Survey
-from .._restorers.ranks import window_median
+from .._core.types import Plane
+from .._detectors import boundaries
+from .._detectors.block_density import estimate_density
+from .._detectors.growing import growing_minima
+from .._detectors.ties import changed_only, tolerance
+from .._restorers.adaptive import adaptive_median
+from .._restorers.boxes import BoxCounts
+from .._restorers.ranks import medians_at, mirrored, window_median
+from .orders import repair_in_place
+from .rules import FAR_FROM_MEDIAN, WINDOW_MEDIAN, Rule
+
+_BDND_DENSITY_STEPS = (0.2, 0.4)  # Past each, the window may grow by a ring.
+_BDND_REACH = 19
 
 
 def median(survey: Survey, *, size: int) -> Filter:
     return Filter(partial(window_median, size=size, border="symmetric"), size // 2)
+
+
+def center_weighted(survey: Survey, *, size: int, weight: int) -> Filter:
+    return Filter(partial(window_median, size=size, center_weight=weight), size // 2)
+
+
+def switching(
+    survey: Survey,
+    *,
+    size: int,
+    threshold: float,
+    order: str,
+    low: float | None,
+    high: float | None,
+) -> Filter:
+    levels = find_levels(survey, low, high)
+    rule = Rule(
+        WINDOW_MEDIAN,
+        levels.low,
+        levels.high,
+        detector=FAR_FROM_MEDIAN,
+        threshold=threshold * levels.unit,
+        tolerance=tolerance(levels),
+    )
+
+    def in_parallel(tile: Plane) -> Plane:
+        medians = window_median(tile, size)
+        return np.where(np.abs(medians - tile) > rule.threshold + rule.tolerance, medians, tile)
+
+    if order == "parallel":
+        return Filter(in_parallel, size // 2)
+    if size != 3:
+        raise ImpulseError(f"The {order} order needs a size of 3, not {size}.")
+    return Filter(lambda plane: repair_in_place(plane.copy(), ~np.isnan(plane), rule, order))
+
+
+def _adaptive(plane: Plane, reach: int) -> Plane:
+    """A median is its window's minimum if half the window is, so only repairs need a sort."""
+    padded, out, pending = mirrored(plane, reach), plane.copy(), ~np.isnan(plane)
+    valid = BoxCounts(~np.isnan(padded), reach)
+    steps = zip(growing_minima(padded, reach), growing_minima(-padded, reach), strict=True)
+    for radius, ((least, at_least), (negated_most, at_most)) in enumerate(steps, 1):
+        half, most = valid.around(radius)[reach:-reach, reach:-reach] / 2, -negated_most
+        wide_enough = pending & (at_least < half) & (at_most < half)
+        rows, columns = np.nonzero(wide_enough & ((plane == least) | (plane == most)))
+        margin = reach - radius
+        out[rows, columns] = medians_at(padded[margin:, margin:], radius, rows, columns)
+        pending &= ~wide_enough
+        if not pending.any():
+            return out
+    np.copyto(out, most, where=pending & (at_most > half))
+    np.copyto(out, least, where=pending & (at_least > half))
+    return out
+
+
+def adaptive(survey: Survey, *, max_size: int) -> Filter:
+    return Filter(partial(_adaptive, reach=max_size // 2), max_size // 2)
+
+
+def bdnd(survey: Survey, *, low: float | None, high: float | None) -> Filter:
+    levels = grey_levels(survey, low, high)
+    density = sum(estimate_density(survey.sample, levels))
+    largest = 1 + sum(density > step for step in _BDND_DENSITY_STEPS)
+    # Short of the largest radius, half the window must be clean. From there on, one pixel will do.
+    enough = [
+        (2 * radius + 1) ** 2 // 2 + 1 if radius < largest else 1
+        for radius in range(1, _BDND_REACH + 1)
+    ]
+
+    def apply(tile: Plane) -> Plane:
+        noisy = boundaries.boundary_noise(tile, levels)
+        return changed_only(tile, adaptive_median(tile, noisy, enough), levels)
+
+    return Filter(apply, boundaries.RADIUS + _BDND_REACH)

@@ -5,7 +5,18 @@ from typing import Any
 
 from .._core.parameter import Parameter
 
-GREY_STEPS = "255ths of the range"
+SHARMA_SINGH = (
+    "Sharma and Singh, High density salt and pepper noise removal using fusion model of nonlinear "
+    "filtering techniques"
+)
+LI = (
+    "Li, Cheng, Tang, Xu and Zhang (2015), A salt & pepper noise filter based on local and global "
+    "image information"
+)
+QI = (
+    "Qi, Liu and Xu (2016), A neutrosophic filter for high-density salt and pepper noise based on "
+    "pixel-wise adaptive smoothing parameter"
+)
 
 _ORDER_HELP = {
     "parallel": "Parallel reads only the noisy image.",
@@ -41,4 +52,22 @@ def window(default: int, help_text: str, name: str = "size") -> Parameter:
         odd=True,
         unit="pixels",
         help=help_text,
+    )
+
+
+def threshold(default: float, help_text: str) -> Parameter:
+    return Parameter(
+        name="threshold",
+        kind="float",
+        default=default,
+        minimum=0,
+        maximum=2550,
+        unit="255ths of the range",
+        help=help_text,
+    )
+
+
+def passes(default: int, help_text: str) -> Parameter:
+    return Parameter(
+        name="passes", kind="int", default=default, minimum=1, maximum=30, help=help_text
     )

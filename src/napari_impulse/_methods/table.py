@@ -1,7 +1,7 @@
 """The one table of methods."""
 
 from .._core.errors import ImpulseError
-from . import bilevel, classic, detector, general, papers, random_valued
+from . import bilevel, classic, decision, detector, directional, general, papers, random_valued
 from .method import Family, Method, suggestion
 
 _DECLARED = (
@@ -10,6 +10,8 @@ _DECLARED = (
     *random_valued.METHODS,
     *papers.METHODS,
     *classic.METHODS,
+    *decision.METHODS,
+    *directional.METHODS,
     *bilevel.METHODS,
 )
 

@@ -1,0 +1,34 @@
+"""Count marked pixels in square windows, in constant time whatever their size."""
+
+import numpy as np
+
+from .._core.types import Array, Mask
+
+
+class BoxCounts:
+    """A summed-area table for windows of radius up to `reach`, cut off at the plane's border."""
+
+    def __init__(self, marked: Mask, reach: int) -> None:
+        self._shape, self._reach = marked.shape, reach
+        self._table = np.pad(marked, (reach + 1, reach)).cumsum(axis=1, dtype=np.int32)
+        np.cumsum(self._table, axis=0, out=self._table)
+
+    def around(self, radius: int) -> Array:
+        """The count for every pixel."""
+        (height, width), table = self._shape, self._table
+        before, after = self._reach - radius, self._reach + radius + 1
+        bands = table[after : after + height] - table[before : before + height]
+        counts: Array = bands[:, after : after + width] - bands[:, before : before + width]
+        return counts
+
+    def at(self, radius: int, rows: Array, columns: Array) -> Array:
+        """The count for the pixels named."""
+        stride, size, flat = self._table.shape[1], 2 * radius + 1, self._table.ravel()
+        top = rows * stride + columns + (self._reach - radius) * (stride + 1)
+        bottom = top + size * stride
+        counts: Array = flat[bottom + size] - flat[bottom] - flat[top + size] + flat[top]
+        return counts
+
+
+def box_counts(marked: Mask, radius: int) -> Array:
+    return BoxCounts(marked, radius).around(radius)
