@@ -3,8 +3,9 @@
 Most methods are one function, ``fit(survey, **params) -> Filter``. One that reads several planes
 at once, or needs to know where a tile lies, is ``plan(planes, **params) -> Plan`` instead.
 
-A filter never writes to its input, and returns its estimate of every pixel. The engine flags the
-pixels whose estimate differs, rounds and clips those, and leaves the rest bit-identical.
+A filter never writes to its input, and returns its estimate of every pixel, or NaN for none. The
+engine flags the pixels whose estimate differs, rounds and clips those, and leaves the rest
+bit-identical.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,14 +1,112 @@
+"""Our method for salt and pepper: spare true black and white, and interpolate the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
+from .._core.arrays import finite_range
+from .._core.layout import Planes
 from .._core.levels import find_levels
-from .._core.plan import Filter, plane_by_plane
-from .._restorers.interpolate import HALO, interpolate
+from .._core.plan import UNCHANGED, Filter, Group, GroupFilter, Plan, plane_by_plane
+from .._core.survey import Survey
+from .._core.types import Mask, Plane, Window
+from .._detectors.block_density import estimate_density
+from .._detectors.level_evidence import is_count_floor
+from .._detectors.saturation import Impulses, find_impulses
+from .._restorers.colour import guide_weights, share_detail
+from .._restorers.interpolate import improve, sample_spacing
+from .._restorers.spline import blanked
+from .medians import median
+
+_COLOURS = 3
+_HALO_STEP = 16  # Keeps the spline's coarse grids and the patch grid aligned across tiles.
 
 
-def _fit(survey, low, high):
-    levels = find_levels(survey, low, high)
-    return Filter(lambda tile: interpolate(tile, levels.extremes(tile)), HALO)
+@dataclass(frozen=True)
+class _Repair:
+    """The method, fitted to one plane."""
+
+    noise: Impulses
+    quality: str
+    content_span: float
+    least_change: float
+
+    @classmethod
+    def fit(cls, survey: Survey, quality: str, low: float | None, high: float | None) -> "_Repair":
+        levels, sample = find_levels(survey, low, high), survey.sample
+        if low is None and is_count_floor(sample, levels):
+            levels = replace(levels, low=levels.low - survey.span)
+        noise = Impulses(levels, *estimate_density(sample, levels)).seen_in(sample)
+        darkest, brightest, _ = finite_range(sample[~levels.extremes(sample)])
+        step = min(darkest - levels.low, levels.high - brightest, levels.unit)
+        has_solids = noise.has_black or noise.has_white
+        span = brightest - darkest if brightest > darkest and not has_solids else survey.span
+        return cls(noise, quality, span, step / 2)
+
+    @property
+    def halo(self) -> int:
+        reach = max(8 * sample_spacing(self.noise.density), 2.5 * self.noise.colour_sigma)
+        return _HALO_STEP * (int(reach) // _HALO_STEP + 1 + (self.quality == "best"))
+
+    def fill(self, tile: Plane) -> tuple[Mask, Plane]:
+        impulses, samples, first = find_impulses(tile, self.noise)
+        density = self.noise.density
+        return impulses, improve(samples, impulses, first, self.quality, self.content_span, density)
+
+    def finish(self, tile: Plane, fill: Plane) -> Plane:
+        """A change too small to survive rounding is no repair, so is not flagged as one."""
+        return blanked(fill, np.abs(fill - tile) <= self.least_change)
+
+    def apply(self, tile: Plane) -> Plane:
+        return self.finish(tile, self.fill(tile)[1])
 
 
-def plan(planes, *, quality, use_colour, low, high):
-    return plane_by_plane(planes.layout, partial(_fit, low=low, high=high))
+def plan(
+    planes: Planes, *, quality: str, use_colour: bool, low: float | None, high: float | None
+) -> Plan:
+    layout, axis = planes.layout, planes.layout.channel_axis
+    if axis is None or layout.channels != _COLOURS or not use_colour:
+        return plane_by_plane(layout, partial(_fit_plane, quality=quality, low=low, high=high))
+    pixels = dict.fromkeys(
+        tuple(layout.moved(index, axis, channel) for channel in range(_COLOURS))
+        for index in layout.indices()
+    )
+    groups = [Group(channels, channels) for channels in pixels]
+    return Plan(groups, partial(_fit_colour, quality=quality, low=low, high=high))
+
+
+def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | None) -> Filter:
+    if survey.constant:
+        return UNCHANGED
+    if survey.two_valued and low is None and high is None:
+        return median(survey, size=3)
+    repair = _Repair.fit(survey, quality, low, high)
+    return Filter(repair.apply, repair.halo)
+
+
+def _fit_colour(
+    group: Group, surveys: Sequence[Survey], quality: str, low: float | None, high: float | None
+) -> GroupFilter:
+    if any(survey.constant or survey.two_valued for survey in surveys):
+        filters = [_fit_plane(survey, quality, low, high) for survey in surveys]
+        return GroupFilter(
+            lambda tiles, _: [own.apply(tile) for own, tile in zip(filters, tiles, strict=True)],
+            max(own.halo for own in filters),
+        )
+    repairs = [_Repair.fit(survey, quality, low, high) for survey in surveys]
+    weights = guide_weights(
+        [
+            blanked(survey.sample, repair.noise.levels.extremes(survey.sample))
+            for survey, repair in zip(surveys, repairs, strict=True)
+        ]
+    )
+
+    def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
+        filled = [repair.fill(tile) for repair, tile in zip(repairs, tiles, strict=True)]
+        masks, fills = zip(*filled, strict=True)
+        shared = share_detail(fills, masks, weights, max(r.noise.density for r in repairs))
+        return [r.finish(t, fill) for r, t, fill in zip(repairs, tiles, shared, strict=True)]
+
+    return GroupFilter(apply, max(repair.halo for repair in repairs))

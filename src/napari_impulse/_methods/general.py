@@ -45,5 +45,6 @@ METHODS = (
         ),
         images="any",
         plans=True,
+        sample_side=512,
     ),
 )

@@ -1,0 +1,140 @@
+"""Tell impulses from extreme pixels that are content, in truly black or white areas.
+
+Areas in which grey pixels are missing are found first. Each remaining extreme is then tested
+against a fill made without it. Both steps ask for more evidence as the noise gets denser.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._core.jit import kernel
+from .._core.levels import Levels
+from .._core.types import Array, Mask, Plane
+from .._restorers.blur import blur
+from .._restorers.spline import blanked, relax, spline_fill
+
+_EXPECTED_GREY_PIXELS = 12  # In the window that must lack them.
+_MOST_GREY_SHARE = 0.4
+_COLOUR_SIGMAS = 6  # Of chance variation, between a black and a white area.
+_WIDEST_BLUR = 24.0
+_SOLID_SHARE = 0.002  # Above it, a level is known to occur as content.
+
+_ROUNDS = 2
+_FARTHEST_FILL = 0.16  # As a share of the range, at density 1. Farther pixels are not retested.
+_LOG_ODDS_AGAINST_CONTENT = 2.0  # Where no solid area of that level was seen.
+_SHORTFALL_WEIGHT = 3.8
+_NEIGHBOUR_AGREES = 0.27
+_NEIGHBOUR_WEIGHT = 0.8
+_LEAST_RATE = 1e-6
+
+
+@dataclass(frozen=True)
+class Impulses:
+    """Salt and pepper on a plane: the levels, the share set to each, and which occur as content."""
+
+    levels: Levels
+    pepper: float
+    salt: float
+    has_black: bool = False
+    has_white: bool = False
+
+    @property
+    def density(self) -> float:
+        return min(max(self.pepper + self.salt, _LEAST_RATE), 0.999)
+
+    @property
+    def gap_sigma(self) -> float:
+        return _sigma_holding(_EXPECTED_GREY_PIXELS / (1 - self.density))
+
+    @property
+    def colour_sigma(self) -> float:
+        return _sigma_holding(_COLOUR_SIGMAS**2 * self.density / (1 - self.density) ** 2)
+
+    def seen_in(self, sample: Plane) -> "Impulses":
+        """Note which levels form solid areas in a sample of the plane."""
+        solid = sample[_solid_areas(sample, self.levels.extremes(sample), self)]
+        least = _SOLID_SHARE * sample.size
+        return replace(
+            self,
+            has_black=bool(np.count_nonzero(solid <= self.levels.low) > least),
+            has_white=bool(np.count_nonzero(solid >= self.levels.high) > least),
+        )
+
+
+def _sigma_holding(pixels: float) -> float:
+    """The Gaussian window that averages as well as this many equal weights."""
+    return min(max(math.sqrt(pixels / (4 * math.pi)), 0.8), _WIDEST_BLUR)
+
+
+def _solid_areas(plane: Plane, extreme: Mask, noise: Impulses) -> Mask:
+    intact = 1 - noise.density
+    grey = blur((~(extreme | np.isnan(plane))).astype(np.float32), noise.gap_sigma)
+    gaps: Mask = extreme & (grey < _MOST_GREY_SHARE * intact**1.5)
+    if not gaps.any():
+        return gaps
+    white, black = plane >= noise.levels.high, plane <= noise.levels.low
+    lead = blur((white.view(np.int8) - black.view(np.int8)).astype(np.float32), noise.colour_sigma)
+    lead -= noise.salt - noise.pepper
+    chance = math.sqrt(noise.density / (4 * math.pi)) / noise.colour_sigma
+    needed = max(0.2 * intact, 2 * chance)
+    gaps &= (white & (lead > needed)) | (black & (lead < -needed))
+    return gaps
+
+
+def _log_odds(own_rate: float, other_rate: float, occurs: bool) -> tuple[float, float, float]:
+    """For content at a level: at the start, per neighbour at that level, and per grey neighbour."""
+    ratio = max(1 - other_rate, _LEAST_RATE) / max(own_rate, _LEAST_RATE)
+    same = _NEIGHBOUR_WEIGHT * math.log(_NEIGHBOUR_AGREES * ratio + 1 - _NEIGHBOUR_AGREES)
+    start = math.log(ratio) - _LOG_ODDS_AGAINST_CONTENT * (not occurs)
+    # The kernel counts the pixel among its own neighbours.
+    return start - same, same, _NEIGHBOUR_WEIGHT * math.log(1 - _NEIGHBOUR_AGREES)
+
+
+@kernel
+def _retest(
+    plane: Plane, fill: Plane, places: Array, low: float, high: float, odds: Array, content: Mask
+) -> None:
+    height, width = plane.shape
+    for number, place in enumerate(places):
+        row, column = place // width, place % width
+        bright, guess = int(plane[row, column] >= high), fill[row, column]
+        same = grey = 0
+        squares = 0.0
+        for y in range(max(row - 1, 0), min(row + 2, height)):
+            for x in range(max(column - 1, 0), min(column + 2, width)):
+                value = plane[y, x]
+                same += (bright & (value >= high)) | (~bright & (value <= low))
+                grey += (value > low) & (value < high)
+                squares += (fill[y, x] - guess) ** 2
+        evidence = odds[bright, 0] + odds[bright, 1] * same + odds[bright, 2] * grey
+        shortfall = high - guess if bright else guess - low
+        content[number] = evidence * math.sqrt(squares / 8) >= _SHORTFALL_WEIGHT * shortfall
+
+
+def find_impulses(plane: Plane, noise: Impulses) -> tuple[Mask, Plane, Plane]:
+    """The impulses, the plane with NaN in their place, and the spline fill that tested them."""
+    low, high = noise.levels.low, noise.levels.high
+    extreme = noise.levels.extremes(plane)
+    impulses = extreme & ~_solid_areas(plane, extreme, noise)
+    samples = blanked(plane, impulses)
+    fill = spline_fill(samples)
+    odds = np.array(
+        [
+            _log_odds(noise.pepper, noise.salt, noise.has_black),
+            _log_odds(noise.salt, noise.pepper, noise.has_white),
+        ]
+    )
+    farthest = min(_FARTHEST_FILL / math.sqrt(noise.density), 1) * (high - low)
+    for _ in range(_ROUNDS):
+        near = (fill < low + farthest) & (plane <= low) | (fill > high - farthest) & (plane >= high)
+        places = np.flatnonzero(impulses & near)
+        content = np.empty(len(places), bool)
+        _retest(plane, fill, places, low, high, odds, content)
+        if not (kept := places[content]).size:
+            break
+        impulses.flat[kept] = False
+        samples.flat[kept] = fill.flat[kept] = plane.flat[kept]
+        fill = relax(samples, fill)
+    return impulses, samples, fill
