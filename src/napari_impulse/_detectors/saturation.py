@@ -1,6 +1,6 @@
 """Tell impulses from extreme pixels that are content, in truly black or white areas.
 
-Areas in which grey pixels are missing are found first. Each remaining extreme is then tested
+Areas and lines in which grey pixels are missing are found first. Each remaining extreme is then tested
 against a fill made without it. Both steps ask for more evidence as the noise gets denser.
 """
 
@@ -14,14 +14,16 @@ from .._core.levels import Levels
 from .._core.types import Array, Mask, Plane
 from .._restorers.blur import blur
 from .._restorers.spline import blanked, relax, spline_fill
+from .rulings import find_rulings
 
 _EXPECTED_GREY_PIXELS = 12  # In the window that must lack them.
-_MOST_GREY_SHARE = 0.4
+_CORE_GREY_SHARE, _RIM_GREY_SHARE = 0.08, 0.4  # Of the grey pixels expected, at low density.
 _COLOUR_SIGMAS = 6  # Of chance variation, between a black and a white area.
 _WIDEST_BLUR = 24.0
 _SOLID_SHARE = 0.002  # Above it, a level is known to occur as content.
 
 _ROUNDS = 2
+_NEGLIGIBLE_SHARE = 1e-4
 _FARTHEST_FILL = 0.16  # As a share of the range, at density 1. Farther pixels are not retested.
 _LOG_ODDS_AGAINST_CONTENT = 2.0  # Where no solid area of that level was seen.
 _SHORTFALL_WEIGHT = 3.8
@@ -69,18 +71,21 @@ def _sigma_holding(pixels: float) -> float:
 
 
 def _solid_areas(plane: Plane, extreme: Mask, noise: Impulses) -> Mask:
-    intact = 1 - noise.density
-    grey = blur((~(extreme | np.isnan(plane))).astype(np.float32), noise.gap_sigma)
-    gaps: Mask = extreme & (grey < _MOST_GREY_SHARE * intact**1.5)
-    if not gaps.any():
-        return gaps
     white, black = plane >= noise.levels.high, plane <= noise.levels.low
-    lead = blur((white.view(np.int8) - black.view(np.int8)).astype(np.float32), noise.colour_sigma)
-    lead -= noise.salt - noise.pepper
+    signs = white.view(np.int8) - black.view(np.int8)
+    solid = find_rulings(signs, noise.pepper, noise.salt)
+    intact = 1 - noise.density
+    grey = blur((~(extreme | np.isnan(plane))).view(np.int8).astype(np.float32), noise.gap_sigma)
+    cores = grey < _CORE_GREY_SHARE * intact**1.5
+    if not cores.any():
+        return solid
+    near_core = blur(cores.astype(np.float32), noise.gap_sigma + 1) > 0
+    gaps = extreme & near_core & (grey < _RIM_GREY_SHARE * intact**1.5)
+    lead = blur(signs.astype(np.float32), noise.colour_sigma) - (noise.salt - noise.pepper)
     chance = math.sqrt(noise.density / (4 * math.pi)) / noise.colour_sigma
     needed = max(0.2 * intact, 2 * chance)
-    gaps &= (white & (lead > needed)) | (black & (lead < -needed))
-    return gaps
+    solid |= gaps & ((white & (lead > needed)) | (black & (lead < -needed)))
+    return solid
 
 
 def _log_odds(own_rate: float, other_rate: float, occurs: bool) -> tuple[float, float, float]:
@@ -132,9 +137,10 @@ def find_impulses(plane: Plane, noise: Impulses) -> tuple[Mask, Plane, Plane]:
         places = np.flatnonzero(impulses & near)
         content = np.empty(len(places), bool)
         _retest(plane, fill, places, low, high, odds, content)
-        if not (kept := places[content]).size:
-            break
+        kept = places[content]
         impulses.flat[kept] = False
         samples.flat[kept] = fill.flat[kept] = plane.flat[kept]
+        if len(kept) <= _NEGLIGIBLE_SHARE * plane.size:
+            break
         fill = relax(samples, fill)
     return impulses, samples, fill

@@ -4,28 +4,38 @@ import math
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
+
+
+@inlined
+def _mirrored(at: int, size: int) -> int:
+    at %= 2 * size
+    return min(at, 2 * size - 1 - at)
 
 
 @kernel
 def _blur(plane: Plane, weights: Array, line: Array, out: Plane) -> None:
     height, width = plane.shape
     radius = len(weights) - 1
-    middle = line[radius:]
+    middle, own = line[radius:], weights[0]
     for row in range(height):
         centre, result = plane[row], out[row]
         for x in range(width):
-            middle[x] = weights[0] * centre[x]
+            middle[x] = own * centre[x]
         for step in range(1, radius + 1):
-            above, below = plane[max(row - step, 0)], plane[min(row + step, height - 1)]
+            above, below = (
+                plane[_mirrored(row - step, height)],
+                plane[_mirrored(row + step, height)],
+            )
             weight = weights[step]
             for x in range(width):
                 middle[x] += weight * (above[x] + below[x])
         for step in range(radius):
-            line[step], middle[width + step] = middle[0], middle[width - 1]
+            line[step] = middle[_mirrored(step - radius, width)]
+            middle[width + step] = middle[_mirrored(width + step, width)]
         for x in range(width):
-            result[x] = weights[0] * middle[x]
+            result[x] = own * middle[x]
         for step in range(1, radius + 1):
             left, right, weight = line[radius - step :], line[radius + step :], weights[step]
             for x in range(width):
@@ -33,7 +43,7 @@ def _blur(plane: Plane, weights: Array, line: Array, out: Plane) -> None:
 
 
 def blur(plane: Plane, sigma: float) -> Plane:
-    """Blur a plane that holds no NaN, to 2.5 sigma, repeating its border pixels."""
+    """Blur a plane that holds no NaN, to 2.5 sigma, mirrored at its borders."""
     radius = math.ceil(2.5 * sigma)
     weights = np.exp(-0.5 * (np.arange(radius + 1) / sigma) ** 2)
     weights = (weights / (2 * weights.sum() - 1)).astype(plane.dtype)

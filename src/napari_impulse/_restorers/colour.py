@@ -40,7 +40,8 @@ def share_detail(
 ) -> list[Plane]:
     """Refill each channel's difference from its guide, which is smoother than the channel.
 
-    In dense noise few guide pixels are intact, so the fills made alone keep more of their weight.
+    In dense noise few guide pixels are intact, so what the fills made alone found beyond a
+    spline is added back.
     """
     fills = list(alone)
     for _ in range(_ROUNDS):
@@ -55,4 +56,7 @@ def share_detail(
                 guided = guide + spline_fill(blanked(fills[own] - guide, mask))
                 fills[own] = np.where(mask, guided, fills[own])
     kept = density**_ALONE_POWER
-    return [fill + kept * (own - fill) for fill, own in zip(fills, alone, strict=True)]
+    return [
+        np.where(mask, fill + kept * (own - spline_fill(blanked(own, mask))), own)
+        for fill, own, mask in zip(fills, alone, masks, strict=True)
+    ]

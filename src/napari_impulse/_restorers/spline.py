@@ -8,7 +8,7 @@ import numpy as np
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Mask, Plane
 
-_STEPS = 6
+_STEPS = 5
 _TENSION = 0.3
 _MOMENTUM = 0.55
 # 64 + 8 * tension is the stiffest mode of the energy; momentum keeps rates up to 3 times this stable.
