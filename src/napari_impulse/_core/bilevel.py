@@ -10,6 +10,8 @@ from .plan import Filter
 from .survey import Survey
 from .types import Mask, Plane
 
+_GAP_RADIUS = 2
+
 
 @dataclass(frozen=True)
 class Polarity:
@@ -17,6 +19,7 @@ class Polarity:
 
     ink: float
     paper: float
+    all_finite: bool
 
     @classmethod
     def of(cls, survey: Survey) -> "Polarity":
@@ -30,11 +33,18 @@ class Polarity:
         paper_is_bright = surplus > 0 or (
             surplus == 0 and sample.flat[np.argmax(sample == sample)] == bright
         )
-        return cls(dark, bright) if paper_is_bright else cls(bright, dark)
+        ink, paper = (dark, bright) if paper_is_bright else (bright, dark)
+        return cls(ink, paper, survey.all_finite)
 
     def ink_mask(self, plane: Plane) -> Mask:
-        """A pixel without a value counts as paper, like the world beyond the page."""
+        """A pixel without a value is no evidence, so it sides with most of those around it."""
         mask: Mask = plane == self.ink
+        if not self.all_finite:
+            from scipy import ndimage
+
+            window = np.ones((2 * _GAP_RADIUS + 1,) * 2)
+            surplus = ndimage.correlate(mask.astype(np.int8) - (plane == self.paper), window)
+            mask |= np.isnan(plane) & (surplus > 0)
         return mask
 
     def filter(self, clean: Callable[[Mask], Mask], halo: int) -> Filter:
@@ -47,4 +57,8 @@ class Polarity:
             estimate += self.paper
             return estimate
 
-        return Filter(apply, halo)
+        return Filter(apply, halo if self.all_finite else halo + _GAP_RADIUS)
+
+    def filter_each_colour(self, keep: Callable[[Mask], Mask], halo: int) -> Filter:
+        """Wrap a function that only removes marks: it runs on the ink, and then on the paper."""
+        return self.filter(lambda ink: ~keep(~keep(ink)), 2 * halo)

@@ -13,7 +13,7 @@ import numpy as np
 from .._core.bilevel import Polarity
 from .._core.survey import Survey
 from .._core.types import Array, Mask
-from .patterns import CENTRE_BIT, block_codes, block_sums, mirrored
+from .patterns import CENTRE_BIT, block_codes, block_sums, mirrored, whole_blocks
 
 _BLOCK = 4
 _AREA = _BLOCK**2
@@ -49,9 +49,9 @@ def flip_rates(survey: Survey, given: float | None = None) -> FlipRates:
     sums = np.zeros((_SURROUND_AREA + 1, _AREA + 1))
     codes = np.zeros(512)
     for patch in survey.patches:
-        ink, missing = polarity.ink_mask(patch), np.isnan(patch)
-        sums += _sum_histogram(ink, missing)
-        codes += _code_histogram(ink, missing)
+        marks, missing = polarity.ink_mask(patch), np.isnan(patch)
+        sums += _sum_histogram(marks, missing)
+        codes += np.bincount(whole_blocks(block_codes(marks, 3), missing, 3), minlength=512)
     by_context = codes.reshape(-1, 2, CENTRE_BIT)
     blank, inked = by_context[:, 0].ravel(), by_context[:, 1].ravel()
 
@@ -72,13 +72,6 @@ def _sum_histogram(ink: Mask, missing: Mask) -> Array:
         cells = cells[block_sums(missing, _BLOCK)[::_STRIDE, ::_STRIDE] == 0]
     counts = np.bincount(cells.ravel(), minlength=(_SURROUND_AREA + 1) * (_AREA + 1))
     return counts.reshape(-1, _AREA + 1)
-
-
-def _code_histogram(ink: Mask, missing: Mask) -> Array:
-    codes = block_codes(ink, 3)
-    if missing.any():
-        codes = codes[block_sums(missing, 3) == 0]
-    return np.bincount(codes.ravel(), minlength=512)
 
 
 def _binomial(trials: int, rate: float | Array) -> Array:

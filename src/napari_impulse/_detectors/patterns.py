@@ -40,3 +40,8 @@ def block_codes(ink: Mask, size: int) -> Array:
             codes *= 2**bits  # NumPy multiplies faster than it shifts.
             codes |= other
     return codes
+
+
+def whole_blocks(values: Array, missing: Mask, size: int) -> Array:
+    """From one value for each block, those of the blocks that have no missing pixel."""
+    return values[block_sums(missing, size) == 0] if missing.any() else values.ravel()
