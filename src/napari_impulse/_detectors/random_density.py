@@ -79,21 +79,26 @@ def estimate_random_density(survey: Survey) -> float:
     """The density of random-valued impulses, or 0 if they are not significant."""
     if survey.constant or survey.two_valued:
         return 0.0
-    position = (survey.sample - survey.minimum) * (_BINS / survey.span) + _EDGE_SHIFT
-    # A pixel without a value goes to one further bin, which is never counted.
-    bins = np.fmin(np.minimum(position, _BINS - 1), _BINS).astype(np.uint8)
+    bins = _binned(survey)
     return _dense_density(bins) or _sparse_density(bins)
 
 
+def outlier_share(survey: Survey) -> float:
+    """The density that lone outliers suggest, however few they are and whatever their values."""
+    counts, _, vacant = _ring_counts(_binned(survey))
+    found, exposure = counts.by_value(vacant)
+    return float(found.sum() / max(exposure.sum(), found.sum(), 1))
+
+
+def _binned(survey: Survey) -> Array:
+    """The bin of each pixel. Those without a value go to one further bin, which is not counted."""
+    position = (survey.sample - survey.minimum) * (_BINS / survey.span) + _EDGE_SHIFT
+    bins: Array = np.fmin(np.minimum(position, _BINS - 1), _BINS).astype(np.uint8)
+    return bins
+
+
 def _sparse_density(bins: Array) -> float:
-    darkest, brightest = (_over_ring(pick, bins).astype(np.uint16) for pick in (np.fmin, np.fmax))
-    size = _BINS + 1
-    cells = (bins[1:-1, 1:-1] * np.uint16(size) + darkest) * size + brightest
-    table = np.bincount(cells.ravel(), minlength=size**3).reshape(size, size, size)
-    counts = _Counts(table[:_BINS, :_BINS, :_BINS].reshape(_BINS, -1))
-    value, low, high = np.indices((_BINS,) * 3).reshape(3, _BINS, -1)
-    distance = value - np.minimum(np.maximum(value, low), high)
-    vacant = np.abs(distance) > _GUARD + high - low
+    counts, distance, vacant = _ring_counts(bins)
     density = counts.rate(vacant)
     intact_rings = counts.table.sum() * (1 - density) ** 8
     if counts.by_value(vacant)[1].sum() < _LEAST_EXPOSURE * intact_rings:
@@ -101,6 +106,18 @@ def _sparse_density(bins: Array) -> float:
     if density < _HOT_PIXEL_DENSITY and counts.table[vacant & (distance < 0)].sum() < _FEWEST_DARK:
         return 0.0
     return density if counts.is_even(distance != 0, distance, density) else 0.0
+
+
+def _ring_counts(bins: Array) -> tuple[_Counts, Array, Mask]:
+    """Histograms by the extremes of the ring, each cell's distance from it, and those far off."""
+    darkest, brightest = (_over_ring(pick, bins).astype(np.uint16) for pick in (np.fmin, np.fmax))
+    size = _BINS + 1
+    cells = (bins[1:-1, 1:-1] * np.uint16(size) + darkest) * size + brightest
+    table = np.bincount(cells.ravel(), minlength=size**3).reshape(size, size, size)
+    counts = _Counts(table[:_BINS, :_BINS, :_BINS].reshape(_BINS, -1))
+    value, low, high = np.indices((_BINS,) * 3).reshape(3, _BINS, -1)
+    distance = value - np.minimum(np.maximum(value, low), high)
+    return counts, distance, np.abs(distance) > _GUARD + high - low
 
 
 def _over_ring(pick: np.ufunc, bins: Array) -> Array:

@@ -1,5 +1,29 @@
 """Our method for impulses of any value."""
 
-from .method import Method
+from .._core.parameter import Parameter
+from .method import Family, Method
 
-METHODS: tuple[Method, ...] = ()
+METHODS = (
+    Method(
+        name="random_valued",
+        title="Random values",
+        family=Family.RECOMMENDED,
+        description="For pixels replaced by any value in the range, as by transmission or memory "
+        "errors. Tests each pixel against what its surroundings predict, following edges and "
+        "texture, and repairs those that are likely to be impulses.",
+        standing="own",
+        function="random_valued:fit",
+        parameters=(
+            Parameter(
+                name="density",
+                kind="float",
+                default=None,
+                minimum=0,
+                maximum=1,
+                help="The share of pixels that were hit. A higher value repairs more pixels and "
+                "keeps less fine detail. By default it is measured in each plane.",
+            ),
+        ),
+        images="any",
+    ),
+)

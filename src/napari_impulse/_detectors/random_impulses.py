@@ -1,0 +1,103 @@
+"""The chance that each pixel is intact, when impulses take any value from 0 to 1.
+
+Each round predicts every pixel from the others, as far as they are trusted. Bayes' rule then
+weighs its value under that prediction against the flat density of an impulse.
+"""
+
+import math
+
+import numpy as np
+
+from .._core.jit import fast_kernel
+from .._core.types import Array, Mask
+from .._restorers.blur import blur
+from .._restorers.interpolate import sample_spacing
+from .._restorers.leave_one_out import predict_from_neighbours
+from .._restorers.look_alikes import predict_from_look_alikes
+
+AGREEMENT_WIDTH = 0.045
+_AGREEMENT_ROUNDS = 4
+_TINY = 1e-9
+
+# The degrees of freedom of Student's t. Tails are lighter once look-alikes explain fine detail.
+_HEAVY_TAILS, _LIGHT_TAILS = 4, 7
+_LOOK_ALIKE_ROUNDS = 2
+_LOOK_ALIKE_SAY = 0.12  # Their exponent in the geometric mean of the two variances.
+_MISMATCH_FLOOR = 13  # In least variances.
+# A doubted pixel stops supporting its neighbours, so without this doubt would eat into detail.
+_BENEFIT_OF_DOUBT = 1.4
+
+
+def weigh_pixels(
+    values: Array, present: Mask, density: float, least_variance: float
+) -> tuple[Array, Array]:
+    """Each pixel's chance of being intact, and its expected true value.
+
+    `values` is float32 from 0 to 1. No prediction is taken to be surer than `least_variance`.
+    """
+    spacing, odds = sample_spacing(density), (1 - density) / density
+    trust = _trust_by_agreement(values, present, odds, max(3, round(2 * spacing)))
+    weights = trust * trust + _TINY
+    mean = blur(weights * values, 0.8 * spacing) / blur(weights, 0.8 * spacing)
+    expected = mean + trust * (values - mean)
+    for rounds_left in reversed(range(_rounds(density))):
+        mean, variance = predict_from_neighbours(values, trust, expected, spacing)
+        variance += least_variance
+        freedom = _HEAVY_TAILS
+        if rounds_left < _LOOK_ALIKE_ROUNDS:
+            alike = predict_from_look_alikes(
+                values, trust, expected, _MISMATCH_FLOOR * least_variance
+            )
+            mean += variance / (variance + alike.mismatch) * (alike.mean - mean)
+            variance *= ((alike.variance + least_variance / 2) / variance) ** _LOOK_ALIKE_SAY
+            freedom = _LIGHT_TAILS
+        likelihood = _student_density(values - mean, variance, freedom)
+        trust = _posterior(likelihood, odds * _BENEFIT_OF_DOUBT) * present
+        expected = (mean + trust * (values - mean)).clip(0, 1)
+    return trust, expected
+
+
+def _rounds(density: float) -> int:
+    """Denser noise forms larger clumps, and a round peels only their outside."""
+    return 3 + round(4 * density)
+
+
+def _posterior(likelihood: Array, odds: float) -> Array:
+    chance: Array = likelihood / (likelihood + 1 / odds)
+    return chance
+
+
+def _student_density(error: Array, variance: Array, freedom: int) -> Array:
+    power = (freedom + 1) / 2
+    peak = math.gamma(power) / math.gamma(freedom / 2) / math.sqrt(freedom * math.pi)
+    density: Array = peak / np.sqrt(variance) * (1 + error * error / (freedom * variance)) ** -power
+    return density
+
+
+def _trust_by_agreement(values: Array, present: Mask, odds: float, radius: int) -> Array:
+    """A first guess that needs no clean estimate: how common each value is in its window."""
+    padded, trust = np.pad(values, radius), present.astype(np.float32)
+    for _ in range(_AGREEMENT_ROUNDS):
+        votes, voters = np.zeros((2, *values.shape), np.float32)
+        _count_votes(padded, np.pad(trust, radius), radius, votes, voters)
+        likelihood = votes / (voters + _TINY) * (2 / math.pi / AGREEMENT_WIDTH)
+        trust = _posterior(likelihood, odds) * present
+    return trust
+
+
+@fast_kernel
+def _count_votes(padded: Array, trust: Array, radius: int, votes: Array, voters: Array) -> None:
+    """Sum the trust in each window but its centre: by closeness of value, and in all."""
+    side = 2 * radius + 1
+    for row in range(len(votes)):
+        own, agreeing, total = padded[row + radius, radius:], votes[row], voters[row]
+        for cell in range(side * side):
+            if cell == side * side // 2:
+                continue
+            down, across = row + cell // side, cell % side
+            others, weights = padded[down, across:], trust[down, across:]
+            for x in range(len(total)):
+                distance = (own[x] - others[x]) * np.float32(1 / AGREEMENT_WIDTH)
+                falloff = np.float32(1) + distance * distance
+                agreeing[x] += weights[x] / (falloff * falloff)
+                total[x] += weights[x]

@@ -1,0 +1,88 @@
+"""Our method for impulses of any value: replace the pixels that their surroundings contradict."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.plan import UNCHANGED, Filter
+from .._core.survey import Survey
+from .._core.types import Array, Plane
+from .._detectors.random_density import estimate_random_density, outlier_share
+from .._detectors.random_impulses import weigh_pixels
+from .._restorers.interpolate import interpolate, sample_spacing
+from . import despeckle
+
+# Pixels are judged on this many steps of the range, so that dtype, scale and offset do not matter.
+_STEPS = 65535
+_TIE_SHIFT = 0.01  # Keeps a value halfway between two steps from being decided by rounding.
+# No prediction is surer than this share of the image's grey step, or than this many of ours.
+_STEP_UNCERTAINTY, _LEAST_UNCERTAINTY = 0.4, 6.0
+
+_LEAST_DENSITY, _MOST_DENSITY = 1e-9, 0.97
+_HALO_STEP = 16
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """The plane's range, cut into `_STEPS`."""
+
+    minimum: float
+    span: float
+
+    def steps(self, plane: Plane) -> Array:
+        """The nearest step to each pixel; 0 for one without a value."""
+        position = (plane.astype(np.float64) - self.minimum) / self.span * _STEPS
+        steps: Array = np.fmax(np.rint(position + _TIE_SHIFT), 0)
+        return steps
+
+    def values(self, steps: Array) -> Array:
+        return self.minimum + steps.astype(np.float64) / _STEPS * self.span
+
+    def grey_step(self, sample: Plane) -> int:
+        """The least distance between two of the image's values: 257 for 8 bits."""
+        taken = np.flatnonzero(np.bincount(self.steps(sample).astype(np.intp).ravel()))
+        return int(np.diff(taken).min(initial=_STEPS // 255))
+
+
+@dataclass(frozen=True)
+class _Repair:
+    """The method, fitted to one plane."""
+
+    grid: _Grid
+    grey_step: int
+    density: float
+
+    @property
+    def least_doubt(self) -> float:
+        """A repair goes only as far as the doubt, so in sparse noise less than even odds pay."""
+        return min(0.2 + self.density / 2, 0.5)
+
+    def apply(self, tile: Plane) -> Plane:
+        steps, present = self.grid.steps(tile), ~np.isnan(tile)
+        uncertainty = max(_STEP_UNCERTAINTY * self.grey_step, _LEAST_UNCERTAINTY) / _STEPS
+        values = (steps / _STEPS).astype(np.float32)
+        trust, expected = weigh_pixels(values, present, self.density, uncertainty**2)
+        repaired = np.rint(expected * _STEPS)
+        impulses = (1 - trust > self.least_doubt) & (np.abs(repaired - steps) > self.grey_step / 2)
+        # What the grid rounded off is interpolated too, so a flat area is repaired exactly.
+        remainder = (tile - self.grid.values(steps)).astype(tile.dtype)
+        if np.any(np.abs(remainder) > 0):
+            remainder = interpolate(remainder, impulses, "fast")
+        return np.where(impulses, self.grid.values(repaired) + remainder, tile).astype(tile.dtype)
+
+
+def fit(survey: Survey, *, density: float | None) -> Filter:
+    if density == 0:
+        return UNCHANGED
+    if survey.two_valued:
+        # Half of the random values are the one that the pixel had.
+        flip_rate = None if density is None else min(density / 2, 0.4)
+        return despeckle.fit(survey, speck_size=0, spare_marks=True, flip_rate=flip_rate)
+    density = density or estimate_random_density(survey) or outlier_share(survey)
+    if not density:
+        return UNCHANGED
+    density = min(max(density, _LEAST_DENSITY), _MOST_DENSITY)
+    grid = _Grid(survey.minimum, survey.span)
+    halo = _HALO_STEP * math.ceil(1.5 * sample_spacing(density))
+    return Filter(_Repair(grid, grid.grey_step(survey.sample), density).apply, halo)

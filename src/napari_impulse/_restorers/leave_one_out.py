@@ -1,0 +1,141 @@
+"""Predict every pixel from its neighbours alone, and say how far off it may be.
+
+This is the edge-following kriging of `kriging.py`, with two additions. Each neighbour counts as
+noisy in the measure that it is doubted, and how badly the neighbours fit the covariance sets the
+scale of the prediction's variance.
+"""
+
+import numpy as np
+
+from .._core.jit import fast_kernel, kernel
+from .._core.types import Array
+from .kriging import _LANES, _covariance, _find_neighbours, _offsets, _stretch, structure_tensor
+
+NEIGHBOURS = 12
+_LEAST_TRUST = 0.24
+# Noise variances, as shares of the scene's: of any pixel, and added per unit of odds against it.
+_NUGGET, _DOUBT = 0.001, 0.05
+_ABSENT = 1e4  # That of a neighbour that was not found.
+
+# Lengths in pixels when trusted pixels are one pixel apart. They grow with that spacing.
+_RANGE = 14.0
+_TENSOR_SIGMA = 2.7
+_REACH = 5
+
+
+@fast_kernel
+def _fill_covariances(downs: Array, acrosses: Array, system: Array) -> None:
+    """Those between the neighbours below the diagonal, and those with the target under them."""
+    for i in range(NEIGHBOURS + 1):
+        for j in range(i):
+            out, y0, x0, y1, x1 = system[i, j], downs[i], acrosses[i], downs[j], acrosses[j]
+            for lane in range(len(out)):
+                out[lane] = _covariance(y0[lane] - y1[lane], x0[lane] - x1[lane])
+
+
+@fast_kernel
+def _whiten(system: Array, products: Array) -> None:
+    """Factorise by Cholesky, carrying the last three rows along, and take their six products."""
+    for j in range(NEIGHBOURS):
+        pivot = system[j, j]
+        for i in range(j, NEIGHBOURS + 3):
+            out = system[i, j]
+            for k in range(j):
+                first, second = system[i, k], system[j, k]
+                for lane in range(len(out)):
+                    out[lane] -= first[lane] * second[lane]
+            if i == j:
+                for lane in range(len(out)):
+                    out[lane] = np.float32(1) / np.sqrt(out[lane])
+            else:
+                for lane in range(len(out)):
+                    out[lane] *= pivot[lane]
+    for i in range(3):
+        for j in range(i + 1):
+            out = products[i * (i + 1) // 2 + j]
+            for k in range(NEIGHBOURS):
+                first, second = system[NEIGHBOURS + i, k], system[NEIGHBOURS + j, k]
+                for lane in range(len(out)):
+                    out[lane] += first[lane] * second[lane]
+
+
+@kernel
+def _solve_all(
+    padded: Array,
+    places: Array,
+    found: Array,
+    steps: Array,
+    offsets: Array,
+    local: tuple[Array, Array, Array, Array],
+    inverse_range: float,
+    system: Array,
+    work: Array,
+    products: Array,
+) -> None:
+    """`padded` holds the values and their noise; `local` the guide and its structure tensor."""
+    values, noise = padded[0], padded[1]
+    guide, yy, xy, xx = local
+    # The row after the neighbours' offsets is the target's, which stays zero.
+    rows = NEIGHBOURS + 1
+    downs, acrosses, tensor = work[:rows], work[rows : 2 * rows], work[2 * rows :]
+    for batch in range(len(products)):
+        for lane in range(_LANES):
+            pixel = min(batch * _LANES + lane, len(places) - 1)
+            tensor[0, lane], tensor[1, lane], tensor[2, lane] = yy[pixel], xy[pixel], xx[pixel]
+            place, level = places[pixel], guide[pixel]
+            for k in range(NEIGHBOURS):
+                exists = found[pixel, k] >= 0
+                rank = np.uint16(max(found[pixel, k], 0))
+                at = np.uint64(place + steps[rank])
+                downs[k, lane], acrosses[k, lane] = offsets[0, rank], offsets[1, rank]
+                system[k, k, lane] = np.float32(1) + (noise[at] if exists else np.float32(_ABSENT))
+                system[NEIGHBOURS + 1, k, lane] = 1
+                system[NEIGHBOURS + 2, k, lane] = values[at] - level if exists else np.float32(0)
+        _stretch(tensor, inverse_range, downs, acrosses)
+        _fill_covariances(downs, acrosses, system)
+        _whiten(system, products[batch])
+
+
+def predict_from_neighbours(
+    values: Array, trust: Array, guide: Array, spacing: float
+) -> tuple[Array, Array]:
+    """The mean and variance of each pixel, given the nearest trusted ones but not itself.
+
+    All planes are float32 from 0 to 1. `trust` is the chance that a value is intact, `guide` a
+    first estimate that shows where edges run, and `spacing` the usual distance of intact pixels.
+    """
+    reach = round(_REACH * spacing)
+    offsets, known = _offsets(reach), np.pad(trust > _LEAST_TRUST, reach)
+    steps = offsets[0] * known.shape[1] + offsets[1]
+    places = np.flatnonzero(np.pad(np.ones(values.shape, bool), reach))
+    found = np.empty((values.size, NEIGHBOURS), np.int16)
+    _find_neighbours(known.ravel(), places, steps, found)
+
+    noise = _NUGGET + _DOUBT * (1 - trust) / np.maximum(trust, _LEAST_TRUST)
+    padded = np.pad([values, noise], ((0, 0), (reach, reach), (reach, reach))).reshape(2, -1)
+    yy, xy, xx = structure_tensor(guide, 1.0, _TENSOR_SIGMA * spacing**0.6)
+    products = np.zeros((-(-values.size // _LANES), 6, _LANES), np.float32)
+    _solve_all(
+        padded,
+        places,
+        found,
+        steps,
+        offsets.astype(np.float32),
+        (guide.ravel(), yy.ravel(), xy.ravel(), xx.ravel()),
+        1 / (_RANGE * spacing**0.7),
+        np.empty((NEIGHBOURS + 3, NEIGHBOURS, _LANES), np.float32),
+        np.zeros((2 * (NEIGHBOURS + 1) + 3, _LANES), np.float32),
+        products,
+    )
+    planes = products.transpose(1, 0, 2).reshape(6, -1)[:, : values.size]
+    shift, variance = _moments(planes.reshape(6, *values.shape))
+    return guide + shift, variance
+
+
+def _moments(products: Array) -> tuple[Array, Array]:
+    """Ordinary kriging, from the products of the target's covariances, ones and the values."""
+    explained, weight, ones, estimate, total, energy = products
+    level, spare = total / ones, 1 - weight
+    unexplained = np.maximum(1 - explained + spare * spare / ones, 0) + _NUGGET
+    scale = np.maximum(energy - total * level, 0) / (NEIGHBOURS - 1)
+    return estimate + spare * level, unexplained * scale
