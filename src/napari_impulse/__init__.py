@@ -4,19 +4,25 @@ The names in ``__all__`` are the public interface. Every module is private.
 """
 
 from ._api.comparing import compare
+from ._api.defects import find_defects
 from ._api.denoising import denoise, detect, estimate_noise, methods, restore
 from ._api.results import MethodInfo, NoiseEstimate, Result
+from ._api.training import train_prior
 from ._core.errors import Cancelled, ImpulseError
+from ._core.prior import Prior
 from ._core.threads import set_threads
 from ._core.version import __version__
+from ._detectors.defect_map import DefectMap
 from ._metrics import evaluate
 from ._noise import add_noise
 
 __all__ = [
     "Cancelled",
+    "DefectMap",
     "ImpulseError",
     "MethodInfo",
     "NoiseEstimate",
+    "Prior",
     "Result",
     "__version__",
     "add_noise",
@@ -25,7 +31,9 @@ __all__ = [
     "detect",
     "estimate_noise",
     "evaluate",
+    "find_defects",
     "methods",
     "restore",
     "set_threads",
+    "train_prior",
 ]

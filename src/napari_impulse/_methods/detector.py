@@ -10,6 +10,16 @@ _POLARITY = Parameter(
     choices=("both", "bright", "dark"),
     help="Repair pixels that are too bright, too dark, or both.",
 )
+_SIGMAS = Parameter(
+    name="sigmas",
+    kind="float",
+    default=None,
+    minimum=1,
+    maximum=1000,
+    unit="sigmas",
+    help="How far a pixel must stand out of the noise and texture around it. Higher "
+    "repairs fewer. By default it is found from each plane.",
+)
 
 METHODS: tuple[Method, ...] = (
     Method(
@@ -23,16 +33,7 @@ METHODS: tuple[Method, ...] = (
         function="hot_pixels:fit",
         parameters=(
             _POLARITY,
-            Parameter(
-                name="sigmas",
-                kind="float",
-                default=None,
-                minimum=1,
-                maximum=1000,
-                unit="sigmas",
-                help="How far a pixel must stand out of the noise and texture around it. Higher "
-                "repairs fewer. By default it is found from each plane.",
-            ),
+            _SIGMAS,
             Parameter(
                 name="threshold",
                 kind="float",
@@ -61,6 +62,45 @@ METHODS: tuple[Method, ...] = (
             ),
         ),
         images="any",
+        sample_side=256,
+    ),
+    Method(
+        name="stack_outliers",
+        title="Stack outliers",
+        family=Family.RECOMMENDED,
+        description="For a series of frames of one scene. Removes zingers that show in one frame "
+        "only, allowing for drift in brightness, or repairs the pixels that are bad in every "
+        "frame.",
+        standing="own",
+        function="stack_outliers:plan",
+        parameters=(
+            Parameter(
+                name="axis",
+                kind="int",
+                default=0,
+                minimum=-32,
+                maximum=31,
+                help="The axis along which the frames follow each other.",
+            ),
+            Parameter(
+                name="remove",
+                kind="choice",
+                default="transient",
+                choices=("transient", "fixed"),
+                help="Transient outliers show in one frame only; fixed ones stay in place.",
+            ),
+            _POLARITY,
+            _SIGMAS,
+            Parameter(
+                name="defect_map",
+                kind="file",
+                default=None,
+                help="A saved defect map. Exactly its pixels are repaired, also in a single "
+                "frame, and the other settings do not apply.",
+            ),
+        ),
+        images="stack",
+        plans=True,
         sample_side=256,
     ),
 )

@@ -1,0 +1,51 @@
+"""Find the pixels of a camera that are bad in every frame."""
+
+from typing import Any
+
+from .._core.arrays import as_image
+from .._core.layout import Layout, Planes
+from .._core.types import Progress
+from .._detectors.defect_map import DefectMap
+
+
+def find_defects(
+    stack: Any, *, axis: int = 0, channel_axis: int | None = None, progress: Progress | None = None
+) -> DefectMap:
+    """Map the hot and dead pixels that stay in place throughout a stack.
+
+    They are what ``hot_pixels`` finds in the median of up to 11 evenly spaced frames. Dark frames,
+    flat fields or a moving scene serve best, because they hold no sharp detail that stays put.
+
+    Parameters
+    ----------
+    stack : array
+        At least three frames. Of a dask or zarr array, only the frames used are read.
+    axis : int
+        The axis along which the frames follow each other.
+    channel_axis : int, optional
+        The axis of colours or channels. A pixel that is bad in any channel is a defect.
+    progress : callable, optional
+        As for `denoise`.
+
+    Returns
+    -------
+    DefectMap
+
+    Raises
+    ------
+    ImpulseError
+        If there are too few frames along `axis`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> stack = np.full((5, 9, 9), 100)
+    >>> stack[:, 2, 3] = stack[1, 6, 6] = 4000
+    >>> np.argwhere(find_defects(stack).mask).tolist()
+    [[2, 3]]
+    """
+    from .._filters.fixed_defects import fixed_defects
+
+    source = as_image(stack, "stack")
+    planes = Planes(source, Layout.of(source.shape, channel_axis))
+    return DefectMap(fixed_defects(planes, axis, progress=progress))

@@ -1,0 +1,92 @@
+"""A camera's noise as a function of brightness: read noise plus shot noise."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .._core.survey import Survey
+from .._core.types import Array
+
+TOLERANCE = 1e-6
+"""Differences below this share of a plane's span may be rounding, and decide nothing."""
+
+# Finer at the top, because most pixels of most frames are background.
+_LEVEL_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99])
+_FEWEST_PER_LEVEL = 40
+_CLIP = 2.61  # Times the upper quartile of a normal error's size, this is 3 sigma.
+_NOISE_PER_STEP = 0.57
+_FEWEST_STEPS = 16
+
+
+@dataclass(frozen=True)
+class NoiseModel:
+    """The variance is ``max(floor, intercept + slope * (level - origin))``."""
+
+    origin: float
+    intercept: float
+    slope: float
+    floor: float
+
+    def limit(self, sigmas: float, at_least: float = 0.0) -> "NoiseModel":
+        """The model whose sigma is this many of ours, and never under `at_least`."""
+        gain = sigmas**2
+        floor = max(gain * self.floor, at_least**2)
+        return NoiseModel(self.origin, gain * self.intercept, gain * self.slope, floor)
+
+    def sigma(self, level: Array) -> Array:
+        variance = np.maximum(self.intercept + self.slope * (level - self.origin), self.floor)
+        return np.asarray(np.sqrt(variance))
+
+
+def fit_noise(levels: Array, errors: Array, least: float) -> NoiseModel:
+    """Fit the errors of predicted levels, a few of which are outliers. Sigma is `least` or more."""
+    order = np.argsort(levels)[: np.count_nonzero(~np.isnan(levels))]
+    levels, sizes = levels[order].astype(float), np.abs(errors[order]).astype(float)
+    if levels.size == 0:
+        return NoiseModel(0.0, 0.0, 0.0, least**2)
+    origin = float(levels[0])
+    parts = _level_ranges(levels, least)
+    counts = np.array([part.stop - part.start for part in parts])
+    centres = np.array([levels[part].mean() - origin for part in parts])
+    variances = np.array([max(_clipped_variance(sizes[part]), least**2) for part in parts])
+    floor = float(variances.min())
+    if len(parts) == 1:
+        return NoiseModel(origin, floor, 0.0, floor)
+    # Relative errors count, or the line would follow the brightest level and texture alone.
+    weights = np.sqrt(counts) * (floor / variances) ** 2
+    weights /= weights.sum()
+    centre, variance = weights @ centres, weights @ variances
+    offsets = centres - centre
+    slope = float(weights @ (offsets * (variances - variance)) / (weights @ offsets**2))
+    return NoiseModel(origin, float(variance - slope * centre), slope, floor)
+
+
+def _level_ranges(levels: Array, least: float) -> list[slice]:
+    """Cut sorted levels into ranges, never between two that differ only by rounding."""
+    edges = levels[(_LEVEL_SHARES * levels.size).astype(int)] - least / 10
+    cuts = [0]
+    for cut in np.searchsorted(levels, edges).tolist():
+        if min(cut - cuts[-1], levels.size - cut) >= _FEWEST_PER_LEVEL:
+            cuts.append(cut)
+    return [slice(start, stop) for start, stop in pairwise([*cuts, levels.size])]
+
+
+def _clipped_variance(sizes: Array) -> float:
+    rank = 3 * (sizes.size - 1) // 4
+    kept = sizes[sizes <= _CLIP * np.partition(sizes, rank)[rank]]
+    return float(kept @ kept / kept.size)
+
+
+def least_noise(survey: Survey, steps: Array) -> float:
+    """The noise that whole counts imply, from the sizes of the steps between neighbours."""
+    tolerance = TOLERANCE * survey.span
+    steps = steps[steps > tolerance]
+    if survey.two_valued or steps.size == 0:
+        return tolerance
+    step = float(steps.min())
+    # On a noiseless background the smallest step is itself a spike: large, or rare.
+    usual = np.count_nonzero(steps < 1.5 * step) >= _FEWEST_STEPS
+    if step == 1 or (usual and 15.5 * step < survey.span):
+        return max(_NOISE_PER_STEP * step, tolerance)
+    return tolerance

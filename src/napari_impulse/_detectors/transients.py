@@ -1,0 +1,133 @@
+"""Find what one frame of a stack shows and the frames around it do not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from .._core.survey import Survey
+from .._core.types import Array, Mask, Plane
+from .._restorers.ranks import middles
+from .noise_model import TOLERANCE, NoiseModel, fit_noise, least_noise
+from .tails import outlier_threshold
+
+GROWTH = 2
+"""How many steps from a zinger its spill is followed."""
+
+_SPILL_SHARE = 0.6
+"""Spill must score this share of what a zinger must."""
+
+_DETAIL_SHARE = 0.0713
+"""Motion and flicker change a pixel by about this share of the range of its 3x3 window."""
+
+_DIM_AND_BRIGHT = (0.3, 0.95)
+_RELIABLE_CONTRAST = 2.013
+
+
+@dataclass(frozen=True)
+class Drift:
+    """Brings another frame to the brightness of the one being cleaned."""
+
+    level: float = 0.0
+    shift: float = 0.0
+    stretch: float = 0.0
+
+    def undo(self, other: Plane) -> Plane:
+        return other + (self.shift + self.stretch * (other - self.level))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A frame beside the others, pixel by pixel."""
+
+    expected: Plane
+    excess: Plane
+    prominence: Plane
+    """How far the pixel lies beyond both of the two nearest frames."""
+    unrest: Plane
+    """How much the scene itself may change there."""
+
+    def scores(self, noise: NoiseModel) -> Plane:
+        """In sigmas, negative where the frame is too dark."""
+        size = np.minimum(np.abs(self.excess), 2 * self.prominence)
+        scale = np.maximum(noise.sigma(self.expected), self.unrest)
+        return np.asarray(np.copysign(size / scale, self.excess))
+
+
+@dataclass(frozen=True)
+class Transients:
+    drifts: Sequence[Drift]
+    noise: NoiseModel
+    sigmas: float
+    signs: tuple[int, ...]
+
+    def find(self, frames: Sequence[Plane]) -> tuple[Mask, Plane]:
+        """The outliers of the first frame, and what the others expect of each pixel."""
+        comparison = _compare(frames, self.drifts)
+        scores = comparison.scores(self.noise)
+        found = np.zeros(scores.shape, bool)
+        for sign in self.signs:
+            found |= ndimage.binary_dilation(
+                sign * scores > self.sigmas,
+                np.ones((3, 3)),
+                GROWTH,
+                mask=sign * scores > _SPILL_SHARE * self.sigmas,
+            )
+        return found, comparison.expected
+
+
+def _local_range(plane: Plane) -> Plane:
+    highest = lowest = np.pad(plane, 1, "edge")
+    for _ in range(2):
+        highest = np.fmax(np.fmax(highest[:-2], highest[2:]), highest[1:-1]).T
+        lowest = np.fmin(np.fmin(lowest[:-2], lowest[2:]), lowest[1:-1]).T
+    return np.asarray(highest - lowest)
+
+
+def _compare(frames: Sequence[Plane], drifts: Sequence[Drift]) -> Comparison:
+    own = frames[0]
+    others = [drift.undo(frame) for drift, frame in zip(drifts, frames[1:], strict=True)]
+    ranked = np.sort(np.stack(others, -1)).reshape(-1, len(others))
+    lower, upper = (middle.reshape(own.shape) for middle in middles(ranked))
+    expected = lower + (upper - lower) / 2
+    beyond = np.maximum(own - np.fmax(*others[:2]), np.fmin(*others[:2]) - own)
+    unrest = np.maximum((upper - lower) / 2, _DETAIL_SHARE * _local_range(expected))
+    return Comparison(expected, own - expected, np.maximum(beyond, 0), unrest)
+
+
+def _fit_drift(own: Plane, other: Plane, tolerance: float) -> Drift:
+    """A line through the median changes of the dim and of the bright parts."""
+    # A neighbour tells which part a pixel is in, because its own noise would bias the change.
+    guide, level, change = other.ravel()[:-1], other.ravel()[1:], (own - other).ravel()[1:]
+    known = ~np.isnan(guide + change)
+    if not known.any():
+        return Drift()
+    guide, level, change = guide[known], level[known], change[known]
+    low, high = np.quantile(guide, _DIM_AND_BRIGHT, method="lower")
+    (dim, dim_change), (bright, bright_change) = (
+        (_median(level[part]), _median(change[part])) for part in (guide <= low, guide >= high)
+    )
+    if bright - dim <= _RELIABLE_CONTRAST * _median(np.abs(guide - level)) + tolerance:
+        return Drift(shift=_median(change))
+    return Drift(dim, dim_change, (bright_change - dim_change) / (bright - dim))
+
+
+def _median(values: Array) -> float:
+    return float(np.median(values))
+
+
+def fit_transients(surveys: Sequence[Survey], polarity: str, sigmas: float | None) -> Transients:
+    """Fit the first frame to the others, which come in order of their distance from it."""
+    samples = [survey.sample for survey in surveys]
+    widest = max(surveys, key=lambda survey: survey.span)
+    span = max(survey.maximum for survey in surveys) - min(survey.minimum for survey in surveys)
+    tolerance = TOLERANCE * (span or 1)
+    drifts = [_fit_drift(samples[0], other, tolerance) for other in samples[1:]]
+    comparison = _compare(samples, drifts)
+    least = max(least_noise(widest, np.abs(np.diff(widest.sample.ravel()))), tolerance)
+    noise = fit_noise(comparison.expected.ravel(), comparison.excess.ravel(), least)
+    if sigmas is None:
+        sigmas = outlier_threshold(np.abs(comparison.scores(noise)).ravel(), samples[0].size)
+    signs = {"both": (1, -1), "bright": (1,), "dark": (-1,)}[polarity]
+    return Transients(drifts, noise, sigmas, signs)
