@@ -1,37 +1,71 @@
 """Clean a part of an image exactly as cleaning all of it would."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import count, product
 
 import numpy as np
 
-from .._core.engine import Cleaned
-from .._core.tiling import is_huge, shape_of
-from .._core.types import Index, Sliceable, Window
+from .._core.layout import Layout
+from .._core.plan import Group
+from .._core.survey import Survey
+from .._core.tiling import is_huge
+from .._core.types import Array, Progress, Sliceable
 from .prepare import Prepared
 
 
-def clean_planes(
-    prepared: Prepared,
-    indices: Sequence[Index],
-    region: Window | None = None,
-    tile_done: Callable[[], object] | None = None,
-) -> list[Cleaned]:
-    """The cleaned region and its noise map for each plane named, alpha included.
+@dataclass(eq=False)
+class SurveyMemory:
+    """The latest surveys of one image. Surveying a huge plane takes far longer than a preview."""
 
-    `tile_done` is called as the work advances, and may raise to stop it.
+    key: object = None
+    surveys: Sequence[Survey] = field(default_factory=list)
+
+    def get(self, prepared: Prepared, group: Group, sources: list[Sliceable]) -> Sequence[Survey]:
+        key = (group.reads, prepared.job.sample_side)
+        if key != self.key:
+            self.surveys, self.key = prepared.job.survey(sources), key
+        return self.surveys
+
+
+def clean_box(
+    prepared: Prepared,
+    box: Sequence[slice],
+    progress: Progress | None = None,
+    memory: SurveyMemory | None = None,
+) -> tuple[Array, Array, Array]:
+    """``image[box]`` before and after cleaning, and its noise map.
+
+    The slices have explicit starts and stops; axes beyond them are taken whole. Only the planes
+    that the box needs are read, each once unless it is huge.
     """
-    job, planes = prepared.job, prepared.planes
-    area, wanted = region or job.layout.whole_plane, set(indices)
-    found: dict[Index, Cleaned] = {}
-    for group in job.plan.groups:
-        if wanted.isdisjoint(group.writes):
-            continue
+    job, planes, layout = prepared.job, prepared.planes, prepared.job.layout
+    box = (*box, *(slice(0, size) for size in layout.shape[len(box) :]))
+    area = box[layout.plane_axes[0]], box[layout.plane_axes[1]]
+    inner = Layout(tuple(part.stop - part.start for part in box), layout.channel_axis)
+    spans = (range(box[axis].start, box[axis].stop) for axis in layout.index_axes)
+    positions = np.ndindex(*(inner.shape[axis] for axis in inner.index_axes))
+    places = dict(zip(product(*spans), map(inner.key, positions), strict=True))
+
+    before, after = (np.empty(inner.shape, planes.source.dtype) for _ in range(2))
+    noise_map = np.zeros(inner.shape, np.uint8)
+    groups = [group for group in job.plan.groups if not places.keys().isdisjoint(group.writes)]
+    total, done = len(groups) * len(job.tiles(area)), count(1)
+
+    def tile_done() -> None:
+        if progress:
+            progress(next(done), total)
+
+    for group in groups:
         sources: list[Sliceable] = [planes[index] for index in group.reads]
-        if not is_huge(job.layout.plane_shape):
-            sources = [source[job.layout.whole_plane] for source in sources]
-        cleaned = job.clean(group, sources, region=area, tile_done=tile_done)
-        found.update(zip(group.writes, cleaned, strict=True))
-    return [
-        found.get(index) or (planes[index][area].copy(), np.zeros(shape_of(area), np.uint8))
-        for index in indices
-    ]
+        if not (huge := is_huge(layout.plane_shape)):
+            sources = [source[layout.whole_plane] for source in sources]
+        surveys = memory.get(prepared, group, sources) if memory and huge else None
+        cleaned = job.clean(group, sources, surveys, area, tile_done=tile_done)
+        for index, (image, classes) in zip(group.writes, cleaned, strict=True):
+            if (place := places.pop(index, None)) is not None:
+                before[place] = sources[group.reads.index(index)][area]
+                after[place], noise_map[place] = image, classes
+    for index, place in places.items():  # Alpha, which no group writes.
+        before[place] = after[place] = planes[index][area]
+    return before, after, noise_map

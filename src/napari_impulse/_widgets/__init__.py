@@ -1,0 +1,1 @@
+"""The napari widgets: one dock to a module, built from `parts`, `layers` and `work`."""

@@ -1,0 +1,160 @@
+"""The Batch dock."""
+
+import os
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from magicgui.widgets import CheckBox, ComboBox, FileEdit, PushButton
+from qtpy.QtWidgets import QFileDialog, QPlainTextEdit
+
+from .._core.errors import ImpulseError
+from .._core.types import Progress
+from .parts.controls import Group, Note, heading, line, row
+from .parts.panel import Panel
+from .parts.shared import shared_settings
+from .parts.table import ResultTable
+
+if TYPE_CHECKING:
+    from .._io.batch import Outcome
+
+_SUMMARY = "summary.csv"
+_FORMATS = [
+    ("As each input", None),
+    ("TIFF", "tif"),
+    ("OME-TIFF", "ome.tif"),
+    ("PNG", "png"),
+    ("OME-Zarr", "ome.zarr"),
+    ("NumPy", "npy"),
+]
+_OVERWRITE = "Replace outputs that exist"
+_MOST_ROWS = 500
+
+
+class Batch(Panel):
+    """Clean files and folders with the settings of the Denoise dock."""
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer)
+        self._shared, self.settings = shared_settings(self.viewer), Note()
+        self.inputs = QPlainTextEdit()
+        self.inputs.setPlaceholderText("Files, folders or patterns such as scans/*.tif, one a line")
+        self.inputs.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.inputs.setFixedHeight(72)
+        self.inputs.setStyleSheet("border: 1px solid rgba(128, 128, 128, 110);")
+        inputs, files, folder = (
+            Group(),
+            PushButton(text="Add files…"),
+            PushButton(text="Add folder…"),
+        )
+        inputs.native.layout().addWidget(self.inputs)
+        self.output = FileEdit(mode="d", nullable=True)
+        self.output.choose_btn.text = "Choose…"
+        self.format = ComboBox(choices=_FORMATS)
+        self.maps = CheckBox(text="Also write noise maps")
+        self.overwrite = CheckBox(text=_OVERWRITE)
+        self.start = self.action(
+            "Clean files",
+            self._start,
+            "Files that an earlier run finished with these settings are skipped.",
+            main=True,
+        )
+        self.table = ResultTable()
+        self._outcomes: list[Outcome] = []
+        self._listed: list[Outcome] = []
+        self.fill(
+            row("Method", self.settings),
+            Note("As set in the Denoise dock. A region set there does not apply.", quiet=True),
+            heading("Inputs"),
+            inputs,
+            line(files, folder),
+            heading("Outputs"),
+            row("Folder", self.output, f"It also gets {_SUMMARY}, with a row for each file."),
+            row("Format", self.format),
+            self.maps,
+            self.overwrite,
+            self.start,
+            self.status,
+            self.table,
+        )
+        self.table.visible = False
+        files.clicked.connect(self._add_files)
+        folder.clicked.connect(self._add_folder)
+        self.table.picked.connect(self._explain)
+        self.cancelled.connect(self._list)
+        self._shared.changed.connect(self._show_settings)
+        self._show_settings()
+
+    def _show_settings(self) -> None:
+        self.settings.say(str(self._shared))
+
+    def _add_files(self) -> None:
+        for name in QFileDialog.getOpenFileNames(self.native, "Add files")[0]:
+            self.inputs.appendPlainText(name)
+
+    def _add_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self.native, "Add a folder"):
+            self.inputs.appendPlainText(name)
+
+    def _start(self) -> None:
+        settings, folder = self._shared.get(), self.output.line_edit.value.strip()
+        inputs = [name.strip() for name in self.inputs.toPlainText().splitlines() if name.strip()]
+        if not inputs:
+            raise ImpulseError("Add the files or folders to clean.")
+        if not folder:
+            raise ImpulseError("Choose a folder for the outputs.")
+        self._outcomes, self.table.visible = [], False
+        options: dict[str, Any] = {
+            "noise_maps": self.maps.value,
+            "overwrite": self.overwrite.value,
+            "resume": not self.overwrite.value,
+            "summary": Path(folder, _SUMMARY),
+            "suffix": self.format.value,
+            "on_outcome": self._outcomes.append,
+        }
+
+        def work(progress: Progress) -> None:
+            from .._io.batch import run_batch
+
+            output = folder + os.sep
+            try:
+                run_batch(
+                    inputs, output, settings.method, settings.params, progress=progress, **options
+                )
+            except ImpulseError as error:
+                raise ImpulseError(_in_our_words(str(error))) from error
+
+        self.run("Cleaning files…", work, lambda _: self._finish(folder), failed=self._list)
+
+    def _finish(self, folder: str) -> None:
+        self._list()
+        counts = Counter(outcome.status for outcome in self._outcomes)
+        words = {"done": "cleaned", "skipped": "already done", "failed": "failed"}
+        tally = ", ".join(
+            f"{counts[status]:,} {word}" for status, word in words.items() if counts[status]
+        )
+        first_error = next((outcome.error for outcome in self._outcomes if outcome.error), "")
+        detail = _in_our_words(first_error) or f"See {Path(folder, _SUMMARY)}"
+        self.status.say(f"Files: {tally}", detail, failed=bool(first_error))
+
+    def _list(self) -> None:
+        """Failures come first, so that a long batch cannot hide them."""
+        self._listed = sorted(self._outcomes, key=lambda each: not each.error)[:_MOST_ROWS]
+        self.table.visible = bool(self._listed)
+        wanted = ("status", "repaired", "noise")
+        self.table.list(
+            [
+                {"file": o.source.name, **{name: o.row[name] for name in wanted}}
+                for o in self._listed
+            ]
+        )
+        self.reveal(self.table)
+
+    def _explain(self, number: int) -> None:
+        outcome = self._listed[number]
+        told = outcome.error or " ".join([f"Written to {outcome.output}", *outcome.notes])
+        self.status.detail.say(_in_our_words(told))
+
+
+def _in_our_words(message: str) -> str:
+    return message.replace("--overwrite", f'"{_OVERWRITE}"')

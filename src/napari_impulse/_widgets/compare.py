@@ -1,0 +1,186 @@
+"""The Compare methods dock."""
+
+from typing import Any
+
+from magicgui.widgets import CheckBox
+
+from .._core.errors import ImpulseError
+from .._core.types import Array
+from .layers.gallery import Gallery
+from .layers.reading import likely_noise, read_map, read_matching, read_source
+from .layers.roles import is_map
+from .parts.controls import Group, Note, line, row, set_shown, tip
+from .parts.exports import Exports, Findings
+from .parts.method_ticks import MethodTicks
+from .parts.panel import Panel
+from .parts.pickers import LayerPicker
+from .parts.review import Review
+from .parts.scope import Scope
+from .parts.table import ResultTable
+from .work.comparison import Comparison, compare_on, differences
+from .work.source import cut
+
+_HELD_OUT = (
+    "Spoils a few clean pixels on purpose, and ranks the methods by how well they repair those. "
+    "It does not count harm done to other clean pixels."
+)
+
+
+class Compare(Panel):
+    """Run several methods on one image, and show their results side by side."""
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer)
+        self.image = LayerPicker(self.viewer)
+        self.reference = LayerPicker.optional(self.viewer)
+        self.truth = LayerPicker.optional(self.viewer, is_map)
+        self._truth_row = row("True map", self.truth, "If known, adds misses and false alarms.")
+        self.hold_out = CheckBox(text="Rank by repairing held-out clean pixels")
+        self.hold_out.tooltip = tip(_HELD_OUT)
+        self.methods, self.scope = MethodTicks(self.viewer), Scope(self.viewer, self.image)
+        self.compare = self.action("Compare", self._compare, main=True)
+        self.gallery: Gallery | None = None
+        self.results, self.review = self._result_controls(), Review(self)
+        self.fill(
+            row("Image", self.image),
+            row("Reference", self.reference, "The clean image, if there is one."),
+            self._truth_row,
+            self.hold_out,
+            self.methods,
+            self.scope,
+            self.compare,
+            self.status,
+            self.results,
+            self.review,
+        )
+        self.results.visible = False
+        self.reference.follow(self.image, "reference")
+        self.truth.follow(self.image, "true_map")
+        self.image.changed.connect(self._inputs_changed)
+        self.reference.changed.connect(self._inputs_changed)
+        self.closing.connect(self._close_gallery)
+        self._inputs_changed()
+
+    def _result_controls(self) -> Group:
+        self.table, self.exports, self.hint = ResultTable(), Exports(self), Note(quiet=True)
+        self.difference = CheckBox(text="Difference")
+        self.difference.tooltip = tip("Show what each method removed: input minus result.")
+        self.changes = CheckBox(text="Changed pixels")
+        self.side_by_side = self.action("Side by side", lambda: self._pick(None))
+        self.keep = self.action("Keep this one", self._keep, "Keep its layers, remove the others.")
+        self.discard = self.action(
+            "Discard", self._discard, "Remove the layers of this comparison."
+        )
+        self.table.picked.connect(self._arrange)
+        self.difference.changed.connect(self._arrange)
+        self.changes.changed.connect(self._arrange)
+        return Group(
+            self.table,
+            self.hint,
+            line(self.difference, self.changes),
+            line(self.side_by_side, self.keep, self.discard),
+            self.exports,
+        )
+
+    def _inputs_changed(self) -> None:
+        known = self.reference.value is not None
+        set_shown(self._truth_row, known)
+        set_shown(self.hold_out, not known)
+        self.scope.refresh()
+        self.methods.suggest(likely_noise(self.image.value))
+
+    def _compare(self) -> None:
+        whole, entries = read_source(self.image.value), self.methods.entries()
+        box, reference = self.scope.box(whole), self.reference.value
+        source = whole.part(box)
+        facts = {"image": whole.name, "part": source.subscript or "all"}
+        known: dict[str, Any] = {"hold_out": reference is None and self.hold_out.value}
+        if reference is whole.layer:
+            raise ImpulseError("The reference must be the clean image, not the noisy one.")
+        if reference is not None:
+            facts["reference"] = reference.name
+            known["reference"] = cut(read_matching(reference, whole), box)
+            if self.truth.value is not None:
+                known["true_map"] = cut(read_map(self.truth.value, whole), box)
+        self.run(
+            "Comparing…",
+            lambda progress: compare_on(source, entries, progress, **known),
+            lambda comparison: self._show(comparison, facts),
+        )
+
+    def _show(self, comparison: Comparison, facts: dict[str, str]) -> None:
+        self._close_gallery()
+        self.review.leave()
+        self.gallery = Gallery(self.viewer, comparison)
+        rows = [trial.row for trial in comparison.trials]
+        name = comparison.source.name
+        self.exports.findings = Findings(name, rows, trials=comparison.trials, facts=facts)
+        self.methods.unfold(False)
+        self.results.visible = True
+        self.table.list(rows)
+        if ranking := next((c for c in ("held_out_rank", "psnr") if c in self.table.columns), None):
+            self.table.sort_by(ranking)
+        self._arrange()
+
+    def _pick(self, number: int | None) -> None:
+        self.table.pick(number)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        if (gallery := self.gallery) is None:
+            return
+        if self.difference.value and not gallery.differences:
+            if not self.locked:
+                self.run(
+                    "Subtracting…",
+                    lambda progress: differences(gallery.comparison, progress),
+                    lambda found: self._add_differences(gallery, *found),
+                )
+            return
+        comparison, row_number = gallery.comparison, self.table.current
+        picked = row_number if row_number in comparison.outcomes else None
+        gallery.show(picked, difference=self.difference.value, changes=self.changes.value)
+        self.changes.enabled = picked is not None
+        self.hint.say("Click a row to see that result alone." if picked is None else "")
+        if not self.locked:
+            self._announce(comparison, row_number)
+
+    def _announce(self, comparison: Comparison, number: int | None) -> None:
+        if number in comparison.outcomes:
+            self.status.say(comparison.outcomes[number].summary)
+        elif number is not None:
+            self.status.say(comparison.trials[number].error, failed=True)
+        else:
+            columns, count = self.table.columns, len(comparison.outcomes)
+            unsuited = [trial.label for trial in comparison.trials if trial.error]
+            notes = [f"Not suited to this image: {', '.join(unsuited)}."] * bool(unsuited)
+            if "held_out_rank" in columns:
+                notes.append(f"Held-out rank: {_HELD_OUT}")
+            elif "psnr" not in columns:
+                notes.append("Without a reference, the figures say what changed, not what is best.")
+            part = comparison.source.subscript
+            where = f" on {comparison.source.name}{part}"
+            self.status.say(f"Compared {count} method{'s' * (count != 1)}{where}", " ".join(notes))
+
+    def _add_differences(self, gallery: Gallery, arrays: dict[int, Array], limit: float) -> None:
+        gallery.add_differences(arrays, limit)
+        self._arrange()
+
+    def _keep(self) -> None:
+        assert self.gallery is not None
+        outcomes, number = self.gallery.comparison.outcomes, self.table.current
+        if number not in outcomes:
+            raise ImpulseError("Click the row of the result to keep first.")
+        self._close_gallery()
+        self.review.open(outcomes[number])
+
+    def _discard(self) -> None:
+        self._close_gallery()
+        self.methods.unfold()
+        self.status.say("")
+
+    def _close_gallery(self) -> None:
+        gallery, self.gallery = self.gallery, None
+        if gallery:
+            gallery.close()
+        self.results.visible = False

@@ -1,0 +1,128 @@
+"""The Denoise dock, and the same dock fixed on each paper's filter."""
+
+from typing import Any
+
+from .._api.neutrosophic import neutrosophic_sets
+from .._core.types import Array, Progress
+from .layers.making import COVERING, add, image_layer
+from .layers.reading import read_source
+from .layers.roles import Role, is_stack, metadata
+from .layers.view import shown_box, shown_planes
+from .parts.controls import line, row, set_shown
+from .parts.method_form import MethodForm
+from .parts.panel import Panel
+from .parts.pickers import LayerPicker
+from .parts.preview import LivePreview
+from .parts.region_form import RegionForm
+from .parts.review import Review
+from .parts.shared import shared_settings
+from .work.outcome import PartCleaner
+from .work.settings import Settings
+
+
+class Denoise(Panel):
+    """Clean an image, and check what changed."""
+
+    only_method: str | None = None
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__(napari_viewer)
+        self.image = LayerPicker(self.viewer)
+        self.form = MethodForm(self.only_method or "auto", fixed=bool(self.only_method))
+        self.region = RegionForm(self.viewer)
+        self.review = Review(self)
+        self.preview = LivePreview(self, self.review, lambda: self.image.value, self.settings)
+        self.clean = self.action("Clean", self._clean_all, main=True)
+        self.clean_plane = self.action(
+            "This plane only", self._clean_plane, "Clean only what is on display."
+        )
+        self.add_sets = self.action(
+            "Add T, I and F as layers",
+            self._add_sets,
+            "The truth, indeterminacy and falsity of each pixel of the plane on display.",
+        )
+        self.clean_plane.native.setStyleSheet("QPushButton { padding: 7px; }")
+        self.fill(
+            row("Image", self.image),
+            self.form,
+            self.add_sets,
+            self.form.advanced,
+            self.region,
+            self.preview,
+            line(self.clean, self.clean_plane),
+            self.status,
+            self.review,
+        )
+        self.image.changed.connect(self._image_changed)
+        self.form.edited.connect(self._form_edited)
+        self.region.edited.connect(self.preview.settings_changed)
+        self._image_changed()
+        self._form_edited()
+
+    def settings(self) -> Settings:
+        region = self.region.region(self.image.value)
+        return Settings(self.form.method.name, self.form.params(), region)
+
+    def _image_changed(self) -> None:
+        stack = is_stack(self.image.value)
+        self.clean.text = "Clean all planes" if stack else "Clean"
+        set_shown(self.clean_plane, stack)
+        self.preview.restart()
+
+    def _form_edited(self) -> None:
+        set_shown(self.add_sets, self.form.method.name == "neutrosophic")
+        shared_settings(self.viewer).take_from(self.form)
+        self.preview.settings_changed()
+
+    def _clean_all(self) -> None:
+        self.preview.stop()
+        self.review.clean(self.image.value, self.settings())
+
+    def _clean_plane(self) -> None:
+        source, settings = read_source(self.image.value), self.settings()
+        in_2d = self.viewer.dims.ndisplay == 2
+        box = (shown_box if in_2d else shown_planes)(self.viewer, source)
+        self.preview.stop()
+        self.run(
+            "Cleaning…",
+            lambda progress: PartCleaner(source).clean(settings, box, progress),
+            self.review.open,
+        )
+
+    def _add_sets(self) -> None:
+        whole = read_source(self.image.value)
+        source = whole.part(shown_planes(self.viewer, whole))
+
+        def work(progress: Progress) -> dict[str, Array]:
+            return neutrosophic_sets(
+                source.data, channel_axis=source.channel_axis, progress=progress
+            )
+
+        def show(sets: dict[str, Array]) -> None:
+            for letter, data in reversed(sets.items()):
+                facts = metadata(Role.AID, method="neutrosophic", params={}, source=source.name)
+                name = f"{source.name} {letter}"
+                add(self.viewer, image_layer(source, data, name, facts, (0, 1), **COVERING))
+            self.status.say("Added T (truth), I (indeterminacy) and F (falsity).")
+
+        self.run("Computing T, I and F…", work, show)
+
+
+class Fusion(Denoise):
+    only_method = "fusion"
+
+
+class PeakValley(Denoise):
+    only_method = "peak_valley"
+
+
+class LocalGlobal(Denoise):
+    only_method = "local_global"
+
+
+class Neutrosophic(Denoise):
+    only_method = "neutrosophic"
+
+
+class BlockPrior(Denoise):
+    only_method = "block_prior"

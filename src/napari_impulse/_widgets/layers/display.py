@@ -1,0 +1,127 @@
+"""The layers that show one outcome: the cleaned image, its map, and aids to checking them."""
+
+from enum import StrEnum
+from typing import Any
+
+from ..work.outcome import Outcome
+from ..work.spots import Spot
+from .making import COVERING, add, cover, discard, image_layer, map_layer, ring_layer
+from .roles import CHANNEL_MAP, Role, identity, metadata, role_of
+
+
+class View(StrEnum):
+    BEFORE = "Before"
+    AFTER = "After"
+    CHANGES = "Changes"
+
+
+def facts_of(outcome: Outcome, role: Role) -> dict[str, Any]:
+    source, result = outcome.source, outcome.result
+    facts = metadata(
+        role,
+        method=result.method,
+        params=result.params,
+        source=source.name,
+        source_id=identity(source.layer),
+    )
+    if source.box:
+        facts["box"] = [(side.start, side.stop) for side in source.box]
+    if source.rgb and role is Role.NOISE_MAP:
+        facts[CHANNEL_MAP] = result.noise_map
+    return facts
+
+
+class Display:
+    """A preview's layers are aids, and cover the source whatever its blending."""
+
+    def __init__(self, viewer: Any, outcome: Outcome, *, preview: bool = False) -> None:
+        self.viewer, self.outcome, self.preview = viewer, outcome, preview
+        self.image: Any = None
+        self.map: Any = None
+        self.rings: Any = None
+        self._before: Any = None
+        self._ringed: list[Spot] = []
+
+    def add_layers(self, *, with_image: bool = True) -> None:
+        """Add, or add again, the image and the map. Earlier maps of the source are hidden."""
+        outcome, source, viewer = self.outcome, self.outcome.source, self.viewer
+        for layer in viewer.layers:
+            ours = layer.metadata.get("source_id") == identity(source.layer)
+            if ours and role_of(layer) == Role.NOISE_MAP and layer is not self.map:
+                layer.visible = False
+        if with_image and not self._holds(self.image):
+            name = f"{source.name} {'preview' if self.preview else 'cleaned'}"
+            self.image = self._add_image(outcome.result.image, name, self._facts(Role.CLEANED))
+            if not self.preview:
+                viewer.layers.selection.active = self.image
+                cover(source, self.image)
+        if not self._holds(self.map):
+            name = f"{source.name} {'preview' if self.preview else 'noise'} map"
+            layer = map_layer(source, outcome.overlay, name, self._facts(Role.NOISE_MAP))
+            self.map = add(viewer, layer, visible=False)
+        elif viewer.layers.index(self.map) < len(viewer.layers) - 1 and not self.preview:
+            viewer.layers.move(viewer.layers.index(self.map), len(viewer.layers))
+
+    def update(self, outcome: Outcome) -> None:
+        """Show another outcome for the same source in the same layers."""
+        self.outcome, self._ringed = outcome, []
+        if not self.preview and self.map.multiscale:
+            discard(self.viewer, self.image, self.map)
+        for layer, data, role in (
+            (self.image, outcome.result.image, Role.CLEANED),
+            (self.map, outcome.overlay, Role.NOISE_MAP),
+            (self._before, outcome.source.data, Role.AID),
+        ):
+            if self._holds(layer):
+                layer.data, layer.metadata = data, self._facts(role)
+                layer.translate = outcome.source.placement["translate"]
+        self.add_layers()
+
+    def show(self, view: View, ringed: list[Spot]) -> None:
+        """Before is a layer of its own, so that it has the contrast of the result."""
+        has_image = self._holds(self.image)
+        if view is View.BEFORE and has_image and not self._holds(self._before):
+            source = self.outcome.source
+            self._before = self._add_image(source.data, "before", metadata(Role.AID))
+            self._before.contrast_limits = self.image.contrast_limits
+            layers = self.viewer.layers
+            layers.move(layers.index(self._before), layers.index(self.image) + 1)
+        elif view is not View.BEFORE:
+            discard(self.viewer, self._before)
+        if has_image:
+            self.image.visible = view is not View.BEFORE
+        if self._holds(self.map):
+            self.map.visible = view is View.CHANGES
+        self._ring(ringed)
+
+    def leave(self) -> None:
+        """Take the aids away, and leave a result showing."""
+        if self._holds(self._before) and self._holds(self.image):
+            self.image.visible = True
+        discard(self.viewer, self._before, self.rings)
+        if self.preview:
+            discard(self.viewer, self.image, self.map)
+
+    def _ring(self, spots: list[Spot]) -> None:
+        source, positions = self.outcome.source, [spot.position for spot in spots]
+        if not spots:
+            discard(self.viewer, self.rings)
+        elif not self._holds(self.rings):
+            self.rings = add(
+                self.viewer, ring_layer(positions, source.placement, f"{source.name} spots")
+            )
+        elif spots != self._ringed:
+            self.rings.data, self.rings.selected_data = positions, set()
+            self.rings.translate = source.placement["translate"]
+        self._ringed = spots
+
+    def _add_image(self, data: Any, name: str, facts: dict[str, Any]) -> Any:
+        look = COVERING if self.preview else {}
+        layer = image_layer(self.outcome.source, data, name, facts, self.outcome.limits, **look)
+        return add(self.viewer, layer)
+
+    def _facts(self, role: Role) -> dict[str, Any]:
+        return facts_of(self.outcome, Role.AID if self.preview else role)
+
+    def _holds(self, layer: Any) -> bool:
+        return layer is not None and layer in self.viewer.layers

@@ -1,0 +1,94 @@
+"""The results of a comparison in napari's grid, or one of them alone."""
+
+from typing import Any
+
+from napari.utils.colormaps import Colormap
+
+from ..._core.classes import CLASS_COLOURS, TOO_BRIGHT, TOO_DARK
+from ..._core.types import Array
+from ..work.comparison import Comparison
+from .display import facts_of
+from .making import COVERING, add, discard, image_layer, map_layer
+from .roles import Role, metadata
+
+_REMOVED = Colormap(
+    [CLASS_COLOURS[TOO_DARK], "black", CLASS_COLOURS[TOO_BRIGHT]], name="impulse difference"
+)
+_GAP = 4
+
+
+class Gallery:
+    """Other layers are hidden while it is open, because the grid gives each visible one a cell."""
+
+    def __init__(self, viewer: Any, comparison: Comparison) -> None:
+        self.viewer, self.comparison = viewer, comparison
+        self._hidden = [layer for layer in viewer.layers if layer.visible]
+        self._grid = viewer.canvas.grid.model_dump()
+        self._cell = min(viewer.canvas.viewbox_size(viewer.layers))
+        for layer in self._hidden:
+            layer.visible = False
+        source, limits = comparison.source, comparison.limits
+        self.input = self._add(source.data, "input", metadata(Role.AID), limits)
+        self.results = {
+            number: self._add(
+                outcome.result.image, self._label(number), facts_of(outcome, Role.CLEANED), limits
+            )
+            for number, outcome in comparison.outcomes.items()
+        }
+        self.differences: dict[int, Any] = {}
+        self.map: Any = None
+        self._link([self.input, *self.results.values()])
+
+    def add_differences(self, arrays: dict[int, Array], limit: float) -> None:
+        for number, array in arrays.items():
+            facts = facts_of(self.comparison.outcomes[number], Role.AID)
+            name, look = f"{self._label(number)} difference", {"colormap": _REMOVED, "gamma": 1}
+            self.differences[number] = self._add(
+                array, name, facts, (-limit, limit), rgb=False, **look
+            )
+        self._link(list(self.differences.values()))
+
+    def show(self, picked: int | None, *, difference: bool, changes: bool) -> None:
+        """All side by side, or the one picked, which can have its noise map on top."""
+        pictures = self.differences if difference else self.results
+        shown = [self.input, *pictures.values()] if picked is None else [pictures[picked]]
+        discard(self.viewer, self.map)
+        for layer in self._layers():
+            layer.visible = layer in shown
+        if picked is not None and changes:
+            outcome = self.comparison.outcomes[picked]
+            name, facts = f"{self._label(picked)} map", facts_of(outcome, Role.AID)
+            self.map = add(self.viewer, map_layer(outcome.source, outcome.overlay, name, facts))
+        if shown[-1] in self.viewer.layers:
+            self.viewer.layers.selection.active = shown[-1]
+        self._arrange(enabled=picked is None, stride=1, shape=(-1, -1), spacing=_GAP)
+
+    def close(self) -> None:
+        """Remove its layers, and put the viewer back as it was."""
+        self.viewer.layers.unlink_layers(self._layers())
+        discard(self.viewer, self.map, *self._layers())
+        for layer in self._hidden:
+            layer.visible = True
+        self._arrange(**self._grid)
+
+    def _arrange(self, **grid: Any) -> None:
+        """napari fits the view anew when the grid changes, which would lose the user's place."""
+        viewer, camera = self.viewer, self.viewer.scene.camera
+        centre, zoom, cell = camera.center, camera.zoom, self._cell
+        viewer.canvas.grid.update(grid)
+        self._cell = min(viewer.canvas.viewbox_size(viewer.layers))
+        camera.center, camera.zoom = centre, zoom * self._cell / cell
+
+    def _label(self, number: int) -> str:
+        return self.comparison.trials[number].label
+
+    def _layers(self) -> list[Any]:
+        return [self.input, *self.results.values(), *self.differences.values()]
+
+    def _add(self, data: Any, name: str, facts: dict[str, Any], limits: Any, **look: Any) -> Any:
+        layer = image_layer(self.comparison.source, data, name, facts, limits, **COVERING, **look)
+        layer.name_overlay.visible = True
+        return add(self.viewer, layer, visible=False)
+
+    def _link(self, layers: list[Any]) -> None:
+        self.viewer.layers.link_layers(layers, ("contrast_limits", "gamma"))

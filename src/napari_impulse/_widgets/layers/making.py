@@ -1,0 +1,146 @@
+"""Make layers that lie exactly on their source."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from napari.layers import Image, Labels, Points
+from napari.utils.colormaps import DirectLabelColormap
+
+from ..._core.arrays import is_lazy
+from ..._core.classes import CLASS_COLOURS, CLASS_NAMES, REPLACED
+from ..._core.tiling import is_huge
+from ..work.source import Source
+from .roles import Role, metadata
+
+COVERING = {"blending": "translucent_no_depth"}
+"""The look of a layer that must hide those below it, whatever its source's blending."""
+
+_RING_COLOUR = "#F0E442"
+
+
+def image_layer(
+    source: Source,
+    data: Any,
+    name: str,
+    facts: dict[str, Any],
+    limits: tuple[float, float] | None,
+    **look: Any,
+) -> Any:
+    """Layers start hidden, so that napari slices a lazy one only where the viewer is."""
+    levels = _levels(source, data, source.smaller_levels)
+    layer = Image(
+        levels or data,
+        multiscale=bool(levels),
+        name=name,
+        metadata=facts,
+        contrast_limits=limits,
+        visible=False,
+        **{"rgb": source.rgb, **source.look, **look},
+        **source.placement,
+    )
+    if limits and source.limits:
+        ends = (*limits, *source.limits)
+        layer.contrast_limits_range = min(ends), max(ends)
+    return layer
+
+
+def map_layer(
+    source: Source,
+    overlay: Any,
+    name: str,
+    facts: dict[str, Any],
+    names: Mapping[int, str] = CLASS_NAMES,
+    colours: Mapping[int, str] = CLASS_COLOURS,
+) -> Any:
+    shapes = (level.shape[: len(source.shape)] for level in source.smaller_levels)
+    levels = _levels(source, overlay, [np.broadcast_to(np.uint8(0), shape) for shape in shapes])
+    layer = labels_layer(levels or overlay, source.placement, name, facts, names, colours)
+    if is_lazy(overlay):
+        layer.editable = False
+    return layer
+
+
+def labels_layer(
+    data: Any,
+    placement: Mapping[str, Any],
+    name: str,
+    facts: dict[str, Any],
+    names: Mapping[int, str],
+    colours: Mapping[int, str],
+) -> Any:
+    """Named classes in fixed colours, with a brush set up for single pixels."""
+    palette: dict[int | None, str] = {0: "transparent", None: CLASS_COLOURS[REPLACED]}
+    palette.update(colours.items())
+    layer = Labels(
+        data,
+        multiscale=isinstance(data, list),
+        name=name,
+        metadata=facts,
+        colormap=DirectLabelColormap(color_dict=palette),
+        features={"index": list(names), "class": list(names.values())},
+        opacity=0.9,
+        visible=False,
+        **placement,
+    )
+    layer.brush_size, layer.selected_label = 1, max(names)
+    return layer
+
+
+def ring_layer(positions: Any, placement: Mapping[str, Any], name: str) -> Any:
+    """Rings keep a size on the screen at which they can be seen however far the view zooms out."""
+    return Points(
+        positions,
+        name=name,
+        metadata=metadata(Role.AID),
+        size=7,
+        canvas_size_limits=(14, 10_000),
+        face_color="transparent",
+        border_color=_RING_COLOUR,
+        border_width=0.1,
+        visible=False,
+        **COVERING,
+        **placement,
+    )
+
+
+def has_stand_in_levels(source: Source) -> bool:
+    """Whether a result shows the source's own smaller levels, since making them reads it all."""
+    return bool(source.smaller_levels) and source.lazy and is_huge(source.layout.plane_shape)
+
+
+def _levels(source: Source, data: Any, stand_ins: Any) -> list[Any]:
+    """A pyramid like the source's if its planes are too large to show without one."""
+    if not source.smaller_levels or not is_huge(source.layout.plane_shape):
+        return []
+    if is_lazy(data):
+        return [data, *stand_ins]
+    steps = (np.rint(np.divide(source.data.shape, level.shape)) for level in source.smaller_levels)
+    axes = len(source.shape)
+    return [data, *(data[tuple(slice(None, None, int(n)) for n in step[:axes])] for step in steps)]
+
+
+def add(viewer: Any, layer: Any, *, select: bool = False, visible: bool = True) -> Any:
+    """Unless asked, leave the selection alone: the user may be drawing in another layer."""
+    selected = list(viewer.layers.selection)
+    viewer.add_layer(layer)
+    layer.visible = visible
+    if selected and not select:
+        viewer.layers.selection = selected
+    return layer
+
+
+def cover(source: Source, layer: Any) -> None:
+    """Hide the source if it would otherwise be blended with the layer made from it."""
+    if layer.blending in ("additive", "minimum", "multiplicative"):
+        source.layer.visible = False
+
+
+def discard(viewer: Any, *layers: Any) -> None:
+    """Remove those of the layers that the user has not removed already."""
+    for layer in layers:
+        if layer is not None and layer in viewer.layers:
+            selected = [other for other in viewer.layers.selection if other is not layer]
+            viewer.layers.remove(layer)
+            if selected:
+                viewer.layers.selection = selected

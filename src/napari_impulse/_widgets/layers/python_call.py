@@ -1,0 +1,34 @@
+"""The Python call that gives a result again."""
+
+from ..._core.errors import ImpulseError
+from ..work.command import LITERAL
+from ..work.outcome import BY_HAND
+from .display import Display
+
+
+def python_call(display: Display) -> str:
+    """Code for napari's console. Masks and other objects come from the result's metadata."""
+    source, result = display.outcome.source, display.outcome.result
+    layer = source.layer
+    image = f"viewer.layers[{layer.name!r}].data{'[0]' * layer.multiscale}"
+    arguments = [
+        f"{name}={repr(value) if isinstance(value, LITERAL) else _stored(display, name)}"
+        for name, value in result.params.items()
+        if value is not None
+    ]
+    part = source.subscript
+    if result.method == BY_HAND:
+        calls = [f"cleaned = impulse.restore({', '.join([f'image{part}', *arguments])})"]
+    else:
+        calls = [
+            f"result = impulse.denoise({', '.join(['image', repr(result.method), *arguments])})",
+            f"cleaned = result.image{part}",
+        ]
+    return "\n".join(["import napari_impulse as impulse", f"image = {image}", *calls])
+
+
+def _stored(display: Display, name: str) -> str:
+    for layer in (display.image, display.map):
+        if layer is not None and layer in display.viewer.layers:
+            return f"viewer.layers[{layer.name!r}].metadata['params'][{name!r}]"
+    raise ImpulseError("The result's layers were removed: clean the image again.")

@@ -1,0 +1,82 @@
+"""Which part of an image the viewer shows, and moving the view."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..._core.types import Array
+from ..work.source import Box, Source, box_shape
+
+_LARGEST_SIDE = 2048
+"""A plane larger than this squared is too slow to follow live, so only what is in sight counts."""
+
+_CLOSE_UP_PIXELS = 64
+
+
+def shown_box(viewer: Any, source: Source) -> Box:
+    """The slice that is displayed, whichever axes it runs along, or the volume in 3-D."""
+    return _box(viewer, source, _displayed_axes(viewer, source))
+
+
+def shown_planes(viewer: Any, source: Source) -> Box:
+    """The image's own plane at the sliders, whatever the view."""
+    return _box(viewer, source, set(source.layout.plane_axes))
+
+
+def in_sight(viewer: Any, source: Source, box: Box) -> Box:
+    """Narrow the box of a huge plane to the middle of what the canvas shows."""
+    rows, columns = source.layout.plane_axes
+    if box_shape(box)[rows] * box_shape(box)[columns] <= _LARGEST_SIDE**2:
+        return box
+    corners = _canvas_corners(viewer, source)
+    sides = list(box)
+    for axis in (rows, columns):
+        size = source.shape[axis]
+        start = int(np.clip(np.floor(corners[:, axis].min()), 0, size - 1))
+        stop = int(np.clip(np.ceil(corners[:, axis].max()) + 1, start + 1, size))
+        start += max(0, stop - start - _LARGEST_SIDE) // 2
+        sides[axis] = slice(start, min(stop, start + _LARGEST_SIDE))
+    return tuple(sides)
+
+
+def focus(viewer: Any, source: Source) -> Box:
+    """A box that is quick to compute, where the user is looking."""
+    return in_sight(viewer, source, shown_planes(viewer, source))
+
+
+def go_to(viewer: Any, layer: Any, position: tuple[int, ...]) -> None:
+    """Centre the view on a pixel of a layer, close enough to see single pixels."""
+    dims, camera = viewer.dims, viewer.scene.camera
+    first = dims.ndim - layer.ndim
+    world = np.array([*dims.point[:first], *layer.data_to_world(position)])
+    dims.set_point(range(first, dims.ndim), world[first:].tolist())
+    camera.center = tuple(world[list(dims.displayed)])
+    pixel = max(layer.extent.step[-2:])
+    close = min(viewer.canvas.viewbox_size(viewer.layers)) / (_CLOSE_UP_PIXELS * pixel)
+    camera.zoom = max(camera.zoom, close)
+
+
+def _displayed_axes(viewer: Any, source: Source) -> set[int]:
+    """A layer with fewer axes than the viewer shows its last ones in the viewer's order."""
+    first = viewer.dims.ndim - len(source.shape)
+    order = [axis - first for axis in viewer.dims.order if axis >= first]
+    return set(order[-viewer.dims.ndisplay :])
+
+
+def _box(viewer: Any, source: Source, whole_axes: set[int]) -> Box:
+    point = source.layer.world_to_data(viewer.dims.point)
+    nearest = np.clip(np.round(point), 0, np.array(source.shape) - 1).astype(int).tolist()
+    return tuple(
+        slice(0, size) if axis in whole_axes else slice(at, at + 1)
+        for axis, (at, size) in enumerate(zip(nearest, source.shape, strict=True))
+    )
+
+
+def _canvas_corners(viewer: Any, source: Source) -> Array:
+    dims, camera = viewer.dims, viewer.scene.camera
+    half = np.array(viewer.canvas.viewbox_size(viewer.layers)) / (2 * camera.zoom)
+    corners = np.tile(np.array(dims.point, float), (4, 1))
+    signs = np.array(list(product((-1, 1), repeat=2)))
+    corners[:, list(dims.displayed[-2:])] = camera.center[-2:] + signs * half
+    return np.array([source.layer.world_to_data(corner) for corner in corners])

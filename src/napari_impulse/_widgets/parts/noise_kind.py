@@ -1,0 +1,30 @@
+"""Choose a kind of noise to add."""
+
+from typing import Any
+
+from magicgui.widgets import ComboBox
+
+from ..._api.results import KIND_TITLES
+from ..._noise import KINDS
+from ..layers.reading import likely_noise
+from .pickers import LayerPicker
+
+TITLES = {kind: KIND_TITLES[kind] for kind in KINDS} | {
+    "hot_pixels": "Hot pixels",
+    "flip": "Flips (bilevel images)",
+}
+
+
+class KindPicker(ComboBox):
+    """Moves to and from flips as a bilevel image is chosen or left."""
+
+    def __init__(self, image: LayerPicker) -> None:
+        super().__init__(choices=[(title, kind) for kind, title in TITLES.items()])
+        image.changed.connect(self._suit)
+        self._suit(image.value)
+
+    def _suit(self, layer: Any) -> None:
+        if likely_noise(layer) == "flip":
+            self.value = "flip"
+        elif self.value == "flip":
+            self.value = "salt_pepper"

@@ -1,0 +1,1 @@
+"""What the docks compute. Nothing here touches Qt or a layer, so it runs on any thread."""

@@ -1,0 +1,145 @@
+"""Clean a source, and work out everything that showing the result needs."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._api.denoising import denoise, restore
+from ..._api.results import Result, pixels
+from ..._core.arrays import load, to_plane
+from ..._core.classes import CLASS_NAMES, REPLACED, TOO_BRIGHT, TOO_DARK
+from ..._core.types import Array, Progress
+from ..._methods.table import METHODS
+from .settings import Settings
+from .source import Box, Source, box_shape
+from .spots import Spots, find_spots
+
+if TYPE_CHECKING:
+    from ..._api.prepare import Prepared
+    from ..._api.preview import SurveyMemory
+
+BY_HAND = "restore"
+"""Stands for the method of a result that `restore` made from a corrected map."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A result of the same shape as `source`."""
+
+    source: Source
+    result: Result
+    overlay: Any
+    limits: tuple[float, float] | None
+    counts: dict[int, int]
+    """Pixels of each class; empty if the result is lazy."""
+    spots: Spots
+
+    @property
+    def summary(self) -> str:
+        result, total = self.result, pixels(sum(self.counts.values()))
+        if result.method == BY_HAND:
+            return f"Corrected by hand: {total} repaired"
+        titled = replace(result, method=METHODS[result.method].title)
+        return titled.summary + (" in this view" if self.source.box else "")
+
+    @property
+    def reason(self) -> str:
+        return self.result.noise.reason if self.result.noise else ""
+
+    @property
+    def share(self) -> float:
+        """Of the pixels, flagged. For a lazy result, a guess from the part first shown."""
+        if self.counts:
+            return sum(self.counts.values()) / int(np.prod(self.result.noise_map.shape))
+        shown = int(np.prod(box_shape(self.spots.searched)))
+        return len(self.spots.found) / shown if self.spots.complete else 1
+
+
+def clean_all(source: Source, settings: Settings, focus: Box, progress: Progress) -> Outcome:
+    """A lazy result is computed only in `focus`, so that the viewer finds that part ready."""
+    result = denoise(
+        source.data,
+        settings.method,
+        channel_axis=source.channel_axis,
+        progress=progress,
+        **settings.params_for(source),
+    )
+    return describe(source, result, focus, progress)
+
+
+class PartCleaner:
+    """Cleans boxes of one source as `clean_all` would, and remembers what they share."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._prepared: tuple[Settings, Prepared] | None = None
+        self._surveys: SurveyMemory | None = None
+
+    def clean(self, settings: Settings, box: Box, progress: Progress) -> Outcome:
+        from ..._api.prepare import prepare
+        from ..._api.preview import SurveyMemory, clean_box
+
+        source = self.source
+        if self._prepared is None or self._prepared[0] is not settings:
+            params = settings.params_for(source)
+            prepared = prepare(source.data, settings.method, source.channel_axis, params)
+            self._prepared = settings, prepared
+        prepared = self._prepared[1]
+        self._surveys = self._surveys or SurveyMemory()
+        before, after, noise_map = clean_box(prepared, box, progress, self._surveys)
+        part = replace(source.part(box), data=before)
+        result = Result(after, noise_map, prepared.method, prepared.params, prepared.noise)
+        return describe(part, result, part.everything, progress)
+
+
+def repair_marked(source: Source, marks: Array, progress: Progress) -> Outcome:
+    """Interpolate exactly the marked pixels. A part grows to whole planes, for their context."""
+    mask = marks != 0
+    if source.whole and source.box:
+        planes = source.layout.plane_axes
+        sides = list(enumerate(zip(source.box, source.whole.everything, strict=True)))
+        widths = [
+            (s.start, full.stop - s.stop) if a in planes else (0, 0) for a, (s, full) in sides
+        ]
+        mask = np.pad(mask, widths + [(0, 0)] * source.rgb)
+        source = source.whole.part(tuple(full if a in planes else s for a, (s, full) in sides))
+    source = replace(source, data=load(source.data))
+    image = restore(source.data, mask, channel_axis=source.channel_axis, progress=progress)
+    noise_map = np.zeros(image.shape, np.uint8)
+    old, new = (to_plane(each[mask], np.dtype(float)) for each in (source.data, image))
+    noise_map[mask] = np.select([new < old, new > old], [TOO_BRIGHT, TOO_DARK], REPLACED)
+    params = {"mask": mask} | ({"channel_axis": -1} if source.channel_axis else {})
+    return describe(source, Result(image, noise_map, BY_HAND, params), source.everything, progress)
+
+
+def describe(source: Source, result: Result, focus: Box, progress: Progress) -> Outcome:
+    counts = {}
+    if not source.lazy:
+        counts = {value: int(np.count_nonzero(result.noise_map == value)) for value in CLASS_NAMES}
+    spots = spots_in(source, result, focus if source.lazy else source.everything, progress)
+    overlay = source.flattened(result.noise_map)
+    if not source.lazy and not source.rgb:
+        overlay = overlay.copy()  # It may be painted in.
+    limits = display_limits(source, load(result.image[focus]))
+    return Outcome(source, result, overlay, limits, counts, spots)
+
+
+def spots_in(source: Source, result: Result, box: Box, progress: Progress) -> Spots:
+    before, after, noise_map = (
+        load(array[box]) for array in (source.data, result.image, result.noise_map)
+    )
+    return find_spots(before, after, noise_map, source.channel_axis, box, progress)
+
+
+def display_limits(source: Source, cleaned: Array) -> tuple[float, float] | None:
+    """The source's contrast limits, narrowed where the removed spikes had stretched them."""
+    from ..._report.pictures import contrast_limits
+
+    if source.limits and (source.rgb or cleaned.dtype.itemsize == 1):
+        return source.limits
+    step = max(1, cleaned.size // 2**20) | 1
+    low, high = map(float, contrast_limits(to_plane(cleaned.flat[::step], np.dtype(float))))
+    if source.limits and max(low, source.limits[0]) < min(high, source.limits[1]):
+        return max(low, source.limits[0]), min(high, source.limits[1])
+    return low, high
