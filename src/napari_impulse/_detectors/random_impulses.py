@@ -19,13 +19,13 @@ AGREEMENT_WIDTH = 0.045
 _AGREEMENT_ROUNDS = 4
 _TINY = 1e-9
 
+_ROUNDS = 5
+_INERTIA = 0.15  # Without it, two touching impulses can acquit each other in every other round.
 # The degrees of freedom of Student's t. Tails are lighter once look-alikes explain fine detail.
 _HEAVY_TAILS, _LIGHT_TAILS = 4, 7
 _LOOK_ALIKE_ROUNDS = 2
 _LOOK_ALIKE_SAY = 0.12  # Their exponent in the geometric mean of the two variances.
 _MISMATCH_FLOOR = 13  # In least variances.
-# A doubted pixel stops supporting its neighbours, so without this doubt would eat into detail.
-_BENEFIT_OF_DOUBT = 1.4
 
 
 def weigh_pixels(
@@ -40,7 +40,9 @@ def weigh_pixels(
     weights = trust * trust + _TINY
     mean = blur(weights * values, 0.8 * spacing) / blur(weights, 0.8 * spacing)
     expected = mean + trust * (values - mean)
-    for rounds_left in reversed(range(_rounds(density))):
+    # A doubted pixel stops supporting its neighbours, so unchecked doubt would eat into detail.
+    benefit_of_doubt = 1 + density**0.5
+    for rounds_left in reversed(range(_ROUNDS)):
         mean, variance = predict_from_neighbours(values, trust, expected, spacing)
         variance += least_variance
         freedom = _HEAVY_TAILS
@@ -52,14 +54,10 @@ def weigh_pixels(
             variance *= ((alike.variance + least_variance / 2) / variance) ** _LOOK_ALIKE_SAY
             freedom = _LIGHT_TAILS
         likelihood = _student_density(values - mean, variance, freedom)
-        trust = _posterior(likelihood, odds * _BENEFIT_OF_DOUBT) * present
+        verdict = _posterior(likelihood, odds * benefit_of_doubt) * present
+        trust = verdict + _INERTIA * (trust - verdict) if rounds_left else verdict
         expected = (mean + trust * (values - mean)).clip(0, 1)
     return trust, expected
-
-
-def _rounds(density: float) -> int:
-    """Denser noise forms larger clumps, and a round peels only their outside."""
-    return 3 + round(4 * density)
 
 
 def _posterior(likelihood: Array, odds: float) -> Array:

@@ -26,7 +26,7 @@ _REACH = 5
 @fast_kernel
 def _fill_covariances(downs: Array, acrosses: Array, system: Array) -> None:
     """Those between the neighbours below the diagonal, and those with the target under them."""
-    for i in range(NEIGHBOURS + 1):
+    for i in range(len(downs)):
         for j in range(i):
             out, y0, x0, y1, x1 = system[i, j], downs[i], acrosses[i], downs[j], acrosses[j]
             for lane in range(len(out)):
@@ -36,9 +36,10 @@ def _fill_covariances(downs: Array, acrosses: Array, system: Array) -> None:
 @fast_kernel
 def _whiten(system: Array, products: Array) -> None:
     """Factorise by Cholesky, carrying the last three rows along, and take their six products."""
-    for j in range(NEIGHBOURS):
+    count = system.shape[1]
+    for j in range(count):
         pivot = system[j, j]
-        for i in range(j, NEIGHBOURS + 3):
+        for i in range(j, count + 3):
             out = system[i, j]
             for k in range(j):
                 first, second = system[i, k], system[j, k]
@@ -53,8 +54,8 @@ def _whiten(system: Array, products: Array) -> None:
     for i in range(3):
         for j in range(i + 1):
             out = products[i * (i + 1) // 2 + j]
-            for k in range(NEIGHBOURS):
-                first, second = system[NEIGHBOURS + i, k], system[NEIGHBOURS + j, k]
+            for k in range(count):
+                first, second = system[count + i, k], system[count + j, k]
                 for lane in range(len(out)):
                     out[lane] += first[lane] * second[lane]
 
@@ -76,21 +77,21 @@ def _solve_all(
     values, noise = padded[0], padded[1]
     guide, yy, xy, xx = local
     # The row after the neighbours' offsets is the target's, which stays zero.
-    rows = NEIGHBOURS + 1
+    count, rows = found.shape[1], found.shape[1] + 1
     downs, acrosses, tensor = work[:rows], work[rows : 2 * rows], work[2 * rows :]
     for batch in range(len(products)):
-        for lane in range(_LANES):
+        for lane in range(work.shape[1]):
             pixel = min(batch * _LANES + lane, len(places) - 1)
             tensor[0, lane], tensor[1, lane], tensor[2, lane] = yy[pixel], xy[pixel], xx[pixel]
             place, level = places[pixel], guide[pixel]
-            for k in range(NEIGHBOURS):
+            for k in range(count):
                 exists = found[pixel, k] >= 0
                 rank = np.uint16(max(found[pixel, k], 0))
                 at = np.uint64(place + steps[rank])
                 downs[k, lane], acrosses[k, lane] = offsets[0, rank], offsets[1, rank]
                 system[k, k, lane] = np.float32(1) + (noise[at] if exists else np.float32(_ABSENT))
-                system[NEIGHBOURS + 1, k, lane] = 1
-                system[NEIGHBOURS + 2, k, lane] = values[at] - level if exists else np.float32(0)
+                system[count + 1, k, lane] = 1
+                system[count + 2, k, lane] = values[at] - level if exists else np.float32(0)
         _stretch(tensor, inverse_range, downs, acrosses)
         _fill_covariances(downs, acrosses, system)
         _whiten(system, products[batch])

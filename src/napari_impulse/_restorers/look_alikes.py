@@ -44,7 +44,7 @@ def predict_from_look_alikes(
     shape = height, width = values.shape[0] + 2 * margin, values.shape[1] + 2 * margin
     values, trust = (np.pad(plane, margin).ravel() for plane in (values, trust))
     padded = np.pad(guide, margin, "reflect").ravel()
-    centre_weight = blur(np.pad(np.ones((1, 1), np.float32), 1), PATCH_SIGMA)[1, 1]
+    centre_weight = blur(np.pad(np.ones((1, 1), np.float32), margin), PATCH_SIGMA).max()
     inner = slice(margin * width, (height - margin) * width)
     sums, squares = np.zeros((4, inner.stop - inner.start), np.float32), np.zeros_like(padded)
     # Two pixels are as alike seen from either, so each step serves in both directions.
