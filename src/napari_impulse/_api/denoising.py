@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.arrays import as_image, is_lazy
 from .._core.layout import Layout, PlaneMasks, Planes
+from .._core.tiling import is_huge
 from .._core.types import Progress, Sliceable
 from .._methods.table import METHODS
 from .results import MethodInfo, NoiseEstimate, Result
@@ -115,7 +116,9 @@ def restore(
 
     source = as_image(image)
     layout = Layout.of(source.shape, channel_axis, alpha)
-    job = Job(layout, masked_plan(PlaneMasks.of(mask, layout)), fill_missing=True)
+    plan = masked_plan(PlaneMasks.of(mask, layout))
+    # A painted hole may be wider than any halo, so only huge planes are cut into tiles.
+    job = Job(layout, plan, whole_planes=not is_huge(layout.plane_shape), fill_missing=True)
     return _run(job, source, progress)[0]
 
 

@@ -80,10 +80,13 @@ class Result:
     @property
     def summary(self) -> str:
         """What was found and done, such as "Salt and pepper, 31 %: 81,204 pixels repaired"."""
-        found = self.noise or self.method
+        found = str(self.noise or self.method)
         if is_lazy(self.noise_map):
             return f"{found}: pixels are repaired as they are read"
-        return f"{found}: {pixels(int(np.count_nonzero(self.noise_map)))} repaired"
+        count = int(np.count_nonzero(self.noise_map))
+        if count and self.noise and self.noise.kind == "none":  # They lay outside the sample.
+            found = KIND_TITLES["flip" if self.method == "despeckle" else "hot_pixels"]
+        return f"{found}: {pixels(count)} repaired"
 
 
 @dataclass(frozen=True)

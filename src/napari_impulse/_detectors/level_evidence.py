@@ -14,6 +14,7 @@ from .block_density import sum_around
 
 _FAR_SPREADS = 4
 _HITS_PER_NEAR_MISS = 3
+_FEWEST_COUNTS = 6  # Below this, the largest count of a dim image is no salt.
 # Where grey pixels differ by more than this share of their distance from a level, a few of
 # them agreeing is chance, and a context needs many.
 _ROUGH, _MANY_NEIGHBOURS = 0.15, 12
@@ -61,14 +62,14 @@ def weigh_levels(sample: Plane, levels: Levels) -> tuple[Evidence, Evidence]:
     def weigh(at_level: Mask, distance: Array, around: Array) -> Evidence:
         fewest = _MANY_NEIGHBOURS if _roughness(distance, grey) > _ROUGH else 1
         far = (count >= fewest) & (around * around > _FAR_SPREADS**2 * variance)
-        near = grey & (distance < 0.499 * around)
+        near = grey & (distance < 0.501 * around)
         return Evidence(
             *(int(np.count_nonzero(far & p)) for p in (sample == sample, at_level, near))
         )
 
     salt = weigh(sample >= levels.high, 1 - position, 1 - mean)
     if is_count_floor(sample, levels):
-        return Evidence(), salt
+        return Evidence(), salt if position[grey].min() * _FEWEST_COUNTS < 1 else Evidence()
     return weigh(sample <= levels.low, position, mean), salt
 
 

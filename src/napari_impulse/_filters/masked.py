@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from .._core.errors import ImpulseError
 from .._core.layout import PlaneMasks
 from .._core.plan import Group, GroupFilter, Plan, single_planes
 from .._core.survey import Survey
-from .._core.types import Plane, Window
+from .._core.types import Mask, Plane, Window
 from .._restorers.interpolate import HALO, interpolate
 
 
@@ -19,9 +20,21 @@ def masked_plan(masks: PlaneMasks) -> Plan:
 
 def _fit_masked(masks: PlaneMasks, group: Group, surveys: Sequence[Survey]) -> GroupFilter:
     def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
-        return [interpolate(tiles[0], masks.read(group.writes[0], window))]
+        mask = masks.read(group.writes[0], window)
+        if mask.shape == surveys[0].shape and mask.all():
+            raise ImpulseError(
+                "The mask covers a whole plane, which leaves nothing to repair from."
+            )
+        return [_fill(tiles[0], mask, surveys[0])]
 
     return GroupFilter(apply, HALO)
+
+
+def _fill(tile: Plane, mask: Mask, survey: Survey) -> Plane:
+    """A tile that lies wholly inside a hole gets the plane's typical value."""
+    if (mask | np.isnan(tile)).all() and not np.isnan(survey.sample).all():
+        return np.where(mask, np.nanmedian(survey.sample), tile)
+    return interpolate(tile, mask)
 
 
 def also_missing(plan: Plan) -> Plan:
@@ -35,10 +48,10 @@ def _fit_also_missing(plan: Plan, group: Group, surveys: Sequence[Survey]) -> Gr
         return fitted
 
     def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
-        written = (tiles[group.reads.index(index)] for index in group.writes)
+        written = map(group.reads.index, group.writes)
         return [
-            interpolate(np.where(np.isnan(estimate), tile, estimate), np.isnan(tile))
-            for tile, estimate in zip(written, fitted.apply(tiles, window), strict=True)
+            _fill(np.where(np.isnan(new), tiles[at], new), np.isnan(tiles[at]), surveys[at])
+            for at, new in zip(written, fitted.apply(tiles, window), strict=True)
         ]
 
     return GroupFilter(apply, max(fitted.halo, HALO))

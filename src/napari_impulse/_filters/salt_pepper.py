@@ -18,7 +18,7 @@ from .._detectors.saturation import Impulses, find_impulses
 from .._restorers.colour import guide_weights, share_detail
 from .._restorers.interpolate import improve, sample_spacing
 from .._restorers.spline import blanked
-from .medians import median
+from . import despeckle
 
 _COLOURS = 3
 _HALO_STEP = 16  # Keeps the spline's coarse grids and the patch grid aligned across tiles.
@@ -81,7 +81,8 @@ def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | No
     if survey.constant:
         return UNCHANGED
     if survey.two_valued and low is None and high is None:
-        return median(survey, size=3)
+        # With no grey pixel to interpolate from, salt and pepper are flips.
+        return despeckle.fit(survey, speck_size=1, spare_marks=False, flip_rate=None)
     repair = _Repair.fit(survey, quality, low, high)
     return Filter(repair.apply, repair.halo)
 

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from images import drawing, flipped, photo, scene
+from skimage import data
+
+import napari_impulse as impulse
+from napari_impulse._samples import SAMPLES
+
+
+@pytest.mark.parametrize("salt_share", [0, 0.5, 1])
+@pytest.mark.parametrize("density", [0.0001, 0.01, 0.3, 0.9, 0.99])
+def test_salt_and_pepper_at_any_density(density, salt_share):
+    noisy, truth = impulse.add_noise(data.camera(), density, salt_share=salt_share, rng=1)
+    found = impulse.estimate_noise(noisy)
+    assert found.kind == "salt_pepper"
+    assert found.density == pytest.approx(np.mean(truth != 0), rel=0.05, abs=5e-5)
+
+
+def test_levels_of_twelve_bits_in_sixteen():
+    found = impulse.estimate_noise(impulse.add_noise(photo().astype("u2") * 16, 0.2, rng=0)[0])
+    assert (found.low, found.high) == (0, 4095)
+    assert "0 and 4095" in found.reason
+
+
+@pytest.mark.parametrize("density", [0.02, 0.3, 0.7])
+def test_random_values(density):
+    noisy, _ = impulse.add_noise(data.camera()[:256, :256], density, "random_valued", rng=0)
+    found = impulse.estimate_noise(noisy)
+    assert found.kind == "random_valued"
+    assert found.density == pytest.approx(density, rel=0.2)
+
+
+def test_hot_pixels_even_when_many_are_clipped():
+    noisy = SAMPLES["fluorescence"].load()[1]
+    assert impulse.estimate_noise(noisy).kind == "hot_pixels"
+    assert impulse.estimate_noise(noisy.clip(max=2500)).kind == "hot_pixels"
+
+
+def test_flips():
+    result = impulse.denoise(flipped(drawing((200, 200)), 0.05))
+    assert (result.noise.kind, result.method) == ("flip", "despeckle")
+    assert result.noise.density == pytest.approx(0.05, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "image",
+    [
+        scene((128, 128)),
+        drawing((128, 128)),
+        np.full((9, 9), 3.0),
+        SAMPLES["fluorescence"].load()[0],
+    ],
+    ids=["scene", "drawing", "flat", "cells"],
+)
+def test_a_clean_image_is_left_alone(image):
+    result = impulse.denoise(image)
+    assert result.summary == "No impulse noise: 0 pixels repaired"
+
+
+@pytest.mark.parametrize("mean", [0.05, 0.1, 0.5, 1, 3, 6])
+@pytest.mark.parametrize("gain", [1, 2.5])
+def test_true_zeros_are_not_pepper(mean, gain):
+    counts = np.random.default_rng(0).poisson(mean, (128, 128)) * gain
+    result = impulse.denoise(counts)
+    assert result.method == "hot_pixels"
+    assert (result.image <= counts).all()
+
+
+def test_a_background_clipped_at_zero_is_not_pepper():
+    image = np.random.default_rng(0).normal(-1, 2, (128, 128)).clip(0)
+    assert (impulse.denoise(image).image <= image).all()
+
+
+def test_defects_outside_the_sampled_planes_are_repaired_and_named():
+    stack = np.tile(scene((32, 32)).astype(np.uint16), (40, 1, 1))
+    stack[1, 9, 9] = 5000
+    assert impulse.denoise(stack).summary == "Hot or dead pixels: 1 pixel repaired"

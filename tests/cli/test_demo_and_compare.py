@@ -1,0 +1,50 @@
+import csv
+
+import numpy as np
+import pytest
+from images import photo, salted
+from PIL import Image
+
+from napari_impulse._cli import main
+from napari_impulse._cli.demo import _viewer_obstacle
+
+
+def run(*arguments):
+    with pytest.raises(SystemExit) as stop:
+        main(list(map(str, arguments)))
+    return stop.value.code
+
+
+def test_demo_without_a_display_draws_and_keeps_an_earlier_picture(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    (tmp_path / "impulse-demo.png").write_text("mine")
+    assert run("demo") == 0
+    printed = capsys.readouterr().out
+    assert all(part in printed for part in ("no display", "Salt and pepper, 30 %", "psnr"))
+    assert (tmp_path / "impulse-demo.png").read_text() == "mine"
+    with Image.open(tmp_path / "impulse-demo-2.png") as picture:
+        assert np.std(picture.convert("L")) > 30
+
+
+def test_demo_names_a_qt_that_does_not_start(monkeypatch):
+    monkeypatch.setenv("WAYLAND_DISPLAY", "unused")
+    monkeypatch.setenv("QT_QPA_PLATFORM", "no-such-platform")
+    assert "no-such-platform" in _viewer_obstacle()
+
+
+def test_compare_sweeps_a_clean_image(tmp_path):
+    Image.fromarray(photo()).save(tmp_path / "a&b.png")
+    assert run("compare", tmp_path / "a&b.png", "-o", tmp_path / "report.html") == 0
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(part in page for part in ("a&amp;b.png", "Against noise density", "fusion"))
+    assert run("compare", tmp_path / "a&b.png", "-o", tmp_path / "report.html") == 1
+
+
+def test_compare_ranks_methods_on_a_noisy_image(tmp_path):
+    Image.fromarray(salted(photo(), 0.4)).save(tmp_path / "noisy.png")
+    table = tmp_path / "table.csv"
+    assert run("compare", tmp_path / "noisy.png", "-o", table, "-m", "median", "-m", "auto") == 0
+    with table.open(encoding="utf-8-sig") as file:
+        ranks = {row["method"]: row["held_out_rank"] for row in csv.DictReader(file)}
+    assert ranks == {"auto": "1", "median": "2"}
