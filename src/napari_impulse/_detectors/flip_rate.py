@@ -112,4 +112,7 @@ def _capped(rate: float, hits: Array, misses: Array) -> float:
     totals = np.maximum(hits + misses, 1)
     ceilings = (np.sqrt(hits + 1) + _SIGMAS / 2) ** 2 / totals
     tightest = np.argmin(ceilings)
-    return rate if rate <= ceilings[tightest] else float(hits[tightest] / totals[tightest])
+    if rate <= ceilings[tightest]:
+        return rate
+    # Content causes some of these hits too, so take the low end of what they allow.
+    return float(max(np.sqrt(hits[tightest]) - _SIGMAS / 2, 0) ** 2 / totals[tightest])

@@ -17,7 +17,7 @@ from .._core.archive import load_archive
 from .._core.jit import fast_kernel, inlined
 from .._core.types import Array, Mask
 from .flip_rate import FlipRates
-from .patterns import CENTRE_BIT, block_codes, block_sums, mirrored
+from .patterns import CENTRE_BIT, block_codes, block_sums
 
 RADIUS = 4
 UNITS = 64
@@ -29,7 +29,7 @@ _MIDDLE = 4
 _CODES = 512
 _INK_AROUND = np.bitwise_count(np.arange(_CODES) & ~CENTRE_BIT)
 _CACHE_LINE = 64
-_MOST_STEPS = 200_000
+_MOST_STEPS = 160_000
 _MOST_PASSES = 3
 _FIRST_STEP_SIZE = 0.02
 _OUTPUT_STEP_SHARE = np.float32(0.1)
@@ -65,7 +65,7 @@ class FlipModel:
         dissent = np.where(np.arange(_CODES) & CENTRE_BIT, 8 - _INK_AROUND, _INK_AROUND)
         flipped = np.zeros(ink.shape, np.bool_)
         _decide(
-            block_codes(mirrored(ink, RADIUS), 3),
+            block_codes(np.pad(ink, RADIUS), 3),
             dissent > 1 + (self.rates.highest > 0.03),
             self.tables,
             self.output,

@@ -19,9 +19,9 @@ def _shifts(array: Array, size: int, axis: int) -> list[Array]:
     return [array[:, part] if axis else array[part] for part in starts]
 
 
-def block_sums(ink: Mask, size: int) -> Array:
+def block_sums(ink: Array, size: int) -> Array:
     """The ink in every block that lies within the plane, by its top left corner."""
-    sums = ink.astype(np.min_scalar_type(size * size))
+    sums = ink.astype(np.min_scalar_type(size * size)) if ink.dtype == np.bool_ else ink
     for axis in (0, 1):
         first, *others = _shifts(sums, size, axis)
         sums = first.copy()

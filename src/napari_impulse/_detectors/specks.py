@@ -1,7 +1,7 @@
 """Tell scanner specks from the small marks that belong to a page.
 
-A small mark belongs there if it is one of a crowd (a halftone), one of an evenly spaced row (a dot
-leader), or close to a stroke and not much thinner than it (punctuation, or the eye of a letter).
+A small mark belongs there if it is one of a crowd of like size (a halftone), one of an evenly
+spaced row (a dot leader), or close to a stroke and not much thinner (punctuation, a letter's eye).
 """
 
 from math import isqrt
@@ -11,20 +11,30 @@ import numpy as np
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Mask
 from .dots import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP, Dots, find_dots
+from .patterns import block_sums
 
-_ROW_REACH = 72
+CELL = 8
+"""Crowds are counted in cells of this side, so tiles should start on a multiple of it."""
+_CROWD_CELLS, _CROWD_DOTS = 5, 6
+_HALFTONE_CELLS, _HALFTONE_DOTS = 7, 16
+_HALFTONE_SPREAD, _SPREAD_PER_DOT = 0.5, 0.002
+"""The log areas of a halftone's dots vary less than those of a stain's, or they are far denser."""
+_DENSE_DOTS = 60
+"""A sparser crowd may be several dot leaders, so its rows do not count towards a halftone."""
+
+_ROW_REACH = 69
+_ROW_DOTS = 4
 _AREA_RATIO = 3
 """Dots of one row differ in area by at most this factor."""
 _TINY_AREA = 2
 """Flips make dots this small, so a row of them must be longer and straighter to count."""
-_ROW_DOTS = 4
 
-_RADIUS = 12
-_CROWD = 9
+_STROKE_RADIUS = 12
+_LEAST_STROKE_AREA = 5
 _STROKE_WIDTHS_AWAY = 2.5
-_LEAST_REACH = 3.0
-_DOT_SHARE = 0.2
-_HOLE_SHARE = 0.1
+_LEAST_REACH, _LEAST_REACH_IN_CROWD = 3, 5
+"""How far, in pixels, punctuation may lie from the thinnest stroke. Tiny print breaks up."""
+_DOT_SHARE, _HOLE_SHARE = 0.4, 0.1
 """The least area of punctuation and of a letter's eye, in squared stroke widths."""
 
 
@@ -47,11 +57,13 @@ def find_specks(ink: Mask, size: int, *, spare_marks: bool) -> Mask:
     dots = _dots(ink, size)
     table = dots.table
     sides = np.maximum(table[:, BOTTOM] - table[:, TOP], table[:, RIGHT] - table[:, LEFT]) + 1
-    small = (table[:, AREA] <= size) & (sides <= _extent(size))
-    small[0] = False
-    specks = small.copy()
-    if spare_marks:
-        _spare_crowds_and_punctuation(ink, dots.labels, table, small, specks)
+    specks = (table[:, AREA] <= size) & (sides <= _extent(size))
+    specks[0] = False
+    if spare_marks and specks.any():
+        crowded = _sum_around(dots, np.ones(len(table)), _CROWD_CELLS) >= _CROWD_DOTS
+        # Where holes crowd, the ink is a dark halftone or fine print.
+        specks &= ~_in_halftone(dots) & ~(crowded & (table[:, INKED] == 0))
+        _spare_punctuation(ink, dots.labels, table, crowded, specks)
         _spare_rows(dots.labels, table, specks)
     return dots.mask(specks)
 
@@ -59,42 +71,65 @@ def find_specks(ink: Mask, size: int, *, spare_marks: bool) -> Mask:
 def find_dotted_lines(ink: Mask) -> Mask:
     """The pixels of rows of dots so tiny that each alone looks like a flip."""
     dots = _dots(ink, _TINY_AREA)
-    lone = np.arange(len(dots.table)) > 0
+    return dots.mask(_in_rows(dots, dots.table[:, AREA] > 0))
+
+
+def _sum_around(dots: Dots, values: Array, cells: int) -> Array:
+    """For each dot, the sum of a value over the dots in a square of cells around it."""
+    height, width = dots.labels.shape
+    rows, columns = dots.table[:, TOP] // CELL, dots.table[:, LEFT] // CELL
+    grid = np.zeros((height // CELL + cells, width // CELL + cells))
+    np.add.at(grid, (rows[1:] + cells // 2, columns[1:] + cells // 2), values[1:])
+    sums: Array = block_sums(grid, cells)[rows, columns]
+    return sums
+
+
+def _in_halftone(dots: Dots) -> Mask:
+    everyone = _sum_around(dots, np.ones(len(dots.table)), _HALFTONE_CELLS)
+    sparse = (everyone >= _HALFTONE_DOTS) & (everyone < _DENSE_DOTS)
+    counted = ~_in_rows(dots, sparse)
+    log_areas = np.log(dots.table[:, AREA].clip(min=1))
+    count, total, squares = (
+        _sum_around(dots, counted * log_areas**power, _HALFTONE_CELLS) for power in range(3)
+    )
+    count = count.clip(min=1)
+    variance = squares / count - (total / count) ** 2
+    alike: Mask = variance < (_HALFTONE_SPREAD + _SPREAD_PER_DOT * count) ** 2
+    return alike & (count >= _HALFTONE_DOTS)
+
+
+def _in_rows(dots: Dots, asked: Mask) -> Mask:
+    """Which of the dots asked about are in an evenly spaced row or column."""
+    lone = asked.copy()
     _spare_rows(dots.labels, dots.table, lone)
-    return dots.mask(~lone & (dots.table[:, AREA] > 0))
+    return asked & ~lone
 
 
 @kernel
-def _spare_crowds_and_punctuation(
-    ink: Mask, labels: Array, table: Array, small: Mask, specks: Mask
-) -> None:
+def _spare_punctuation(ink: Mask, labels: Array, table: Array, crowded: Mask, specks: Mask) -> None:
     height, width = ink.shape
-    last_counted_for = np.zeros(len(table), np.int64)
     for dot in range(1, len(table)):
         if not specks[dot]:
             continue
         top, left = table[dot, TOP], table[dot, LEFT]
         bottom, right = table[dot, BOTTOM], table[dot, RIGHT]
         colour = table[dot, INKED] != 0
-        crowd, alike, unlike, edges, distance = 0, 0, 0, 0, _RADIUS + 1
-        for y in range(max(top - _RADIUS, 0), min(bottom + _RADIUS + 1, height)):
-            for x in range(max(left - _RADIUS, 0), min(right + _RADIUS + 1, width)):
+        alike, unlike, edges, distance = 0, 0, 0, _STROKE_RADIUS
+        for y in range(max(top - _STROKE_RADIUS, 0), min(bottom + _STROKE_RADIUS + 1, height)):
+            for x in range(max(left - _STROKE_RADIUS, 0), min(right + _STROKE_RADIUS + 1, width)):
                 other = labels[y, x]
-                if other and last_counted_for[other] != dot:
-                    last_counted_for[other] = dot
-                    crowd += 1
                 if ink[y, x] != colour:
                     unlike += 1
-                elif not small[other]:
+                elif other == 0 or (other != dot and table[other, AREA] >= _LEAST_STROKE_AREA):
                     alike += 1
                     edges += _exposed_sides(ink, y, x)
                     distance = min(distance, max(top - y, y - bottom, left - x, x - right))
-            if crowd >= _CROWD:
-                break
+        # Twice the area over the perimeter is the width of a stroke of the rarer colour.
         stroke = 2 * min(alike, unlike) / max(edges, 1)
-        close = alike > 0 and distance <= max(_STROKE_WIDTHS_AWAY * stroke, _LEAST_REACH)
+        least_reach = _LEAST_REACH_IN_CROWD if crowded[dot] else _LEAST_REACH
+        close = alike > 0 and distance <= max(_STROKE_WIDTHS_AWAY * stroke, least_reach)
         solid = table[dot, AREA] >= (_DOT_SHARE if colour else _HOLE_SHARE) * stroke**2
-        specks[dot] = crowd < _CROWD and not (close and solid)
+        specks[dot] = not (close and solid)
 
 
 @inlined
