@@ -45,7 +45,11 @@ def progress_bar(title: str) -> Iterator[Progress]:
     """Shown on a terminal only. Lines printed meanwhile appear above it."""
     console = out if out.is_terminal else err
     with rich.progress.Progress(
-        console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        redirect_stdout=False,
+        redirect_stderr=err.is_terminal,
     ) as bar:
         task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -5,9 +5,8 @@ and each reads its own window: through the graph, every chunk would stay in memo
 survey of the plane until its cleaning.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import product
 from typing import Any
 from uuid import uuid4
 
@@ -16,60 +15,60 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import DataNode, Task, TaskRef
 
-from .arrays import is_dask
+from .arrays import OnDemand, is_dask
 from .engine import Cleaned, Job
-from .layout import Layout, Planes
+from .layout import Planes
+from .pieces import Pieces, in_blocks, piece_shape, piece_windows, untouched_planes
 from .plan import Group
 from .recent import Recent
 from .survey import Survey
 from .threads import serial
-from .tiling import BLOCK_SHAPE, grid, is_huge, shape_of
+from .tiling import shape_of
 from .types import Array, Index, Sliceable, Window
 
-# A viewer asks for the image and its map separately, and for a new block at each pan.
-_RECENT = Recent(limit=128 * 2**20)
+_REMEMBERED_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True)
-class _Call:
-    """What the tasks of one lazy result share."""
+class _Shared:
+    """What the tasks of one lazy result share.
+
+    A viewer asks for the image and its map separately, and for a new block at each pan, so the
+    latest pieces and surveys are remembered.
+    """
 
     job: Job
-    huge_planes: Planes | None
-    token: str = field(default_factory=lambda: uuid4().hex)
+    recent: Recent = field(default_factory=lambda: Recent(_REMEMBERED_BYTES))
 
-    def clean_planes(self, group: Group, *chunks: Array) -> Sequence[Cleaned]:
+    def clean_chunks(self, group: Group, *chunks: Array) -> Sequence[Cleaned]:
         sources = [np.asarray(chunk).reshape(self.job.layout.plane_shape) for chunk in chunks]
         with serial():
-            return _RECENT.get((self.token, group), lambda: self.job.clean(group, sources), _size)
+            return self.recent.get(group, lambda: self.job.clean(group, sources), _size)
 
-    def survey(self, group: Group) -> Sequence[Survey]:
-        return _RECENT.get(
-            (self.token, group, "survey"),
-            lambda: self.job.survey(self._sources(group)),
-            lambda surveys: sum(4 * survey.stored_sample.nbytes for survey in surveys),
-        )
+    def survey(self, pieces: Pieces, group: Group) -> Sequence[Survey]:
+        return self.recent.get((group, "survey"), lambda: pieces.survey(group), _survey_size)
 
-    def clean_block(
-        self, group: Group, block: Window, surveys: Sequence[Survey]
+    def clean_window(
+        self, pieces: Pieces, group: Group, window: Window, surveys: Sequence[Survey] | None
     ) -> Sequence[Cleaned]:
-        key = (self.token, group, block[0].start, block[1].start)
-        with serial():
-            return _RECENT.get(
-                key, lambda: self.job.clean(group, self._sources(group), surveys, block), _size
-            )
-
-    def copy_block(self, index: Index, block: Window) -> Array:
-        assert self.huge_planes is not None
-        return self.huge_planes[index][block]
-
-    def _sources(self, group: Group) -> list[Sliceable]:
-        assert self.huge_planes is not None
-        return [self.huge_planes[index] for index in group.reads]
+        key = (group, window[0].start, window[1].start)
+        return self.recent.get(key, lambda: pieces.clean(group, window, surveys), _size)
 
 
 def _size(results: Sequence[Cleaned]) -> int:
     return sum(image.nbytes + noise_map.nbytes for image, noise_map in results)
+
+
+def _survey_size(surveys: Sequence[Survey]) -> int:
+    # The stored sample, and its working copies whole and in patches.
+    return sum(
+        s.stored_sample.nbytes + 2 * s.stored_sample.size * s.working_dtype.itemsize
+        for s in surveys
+    )
+
+
+def _unchanged(chunk: Array) -> Sequence[Cleaned]:
+    return [(np.asarray(chunk), np.zeros(chunk.shape, np.uint8))]
 
 
 def _pick(results: Sequence[Cleaned], plane: int, part: int, shape: tuple[int, ...]) -> Array:
@@ -77,71 +76,91 @@ def _pick(results: Sequence[Cleaned], plane: int, part: int, shape: tuple[int, .
     return results[plane][part].reshape(shape).copy()
 
 
-def _in_image_order(layout: Layout, index: Index, in_plane: Sequence[int]) -> tuple[int, ...]:
-    by_axis = dict(zip(layout.index_axes + layout.plane_axes, (*index, *in_plane), strict=True))
-    return tuple(by_axis[axis] for axis in range(len(layout.shape)))
+class _Graph:
+    """The tasks of a cleaned image and its noise map, with a chunk for each piece."""
+
+    def __init__(self, job: Job, source: Sliceable) -> None:
+        self._job, self._token = job, uuid4().hex
+        self._tasks: dict[Any, Any] = {}
+        self._windows, self._cell = piece_windows(job), piece_shape(job)
+        self._ones = (1,) * len(job.layout.index_axes)
+        self._order = np.argsort(job.layout.index_axes + job.layout.plane_axes).tolist()
+        self._chunks = da.core.normalize_chunks(
+            self._in_image_order(self._ones, self._cell), job.layout.shape
+        )
+        self._shared = self._constant("shared", _Shared(job))
+        self._input: da.Array | None = None
+        if in_blocks(job) or isinstance(source, OnDemand):
+            self._pieces = self._constant("source", Pieces(job, Planes(source, job.layout)))
+        else:
+            self._input = _as_dask(source).rechunk(self._chunks)
+
+    def add_cleaned(self, group: Group) -> None:
+        if self._input is not None:
+            task = self._add(_Shared.clean_chunks, self._shared, group, *self._read(group.reads))
+            self._add_chunks(task, group.writes, self._windows[0])
+            return
+        call = self._shared, self._pieces, group
+        surveys = self._add(_Shared.survey, *call) if in_blocks(self._job) else None
+        for window in self._windows:
+            task = self._add(_Shared.clean_window, *call, window, surveys)
+            self._add_chunks(task, group.writes, window)
+
+    def add_untouched(self, index: Index) -> None:
+        for window in self._windows:
+            if self._input is not None:
+                task = self._add(_unchanged, *self._read([index]))
+            else:
+                task = self._add(Pieces.copy, self._pieces, index, window)
+            self._add_chunks(task, [index], window)
+
+    def array(self, part: str, dtype: np.dtype[Any]) -> da.Array:
+        inputs = [] if self._input is None else [self._input]
+        graph = HighLevelGraph.from_collections(self._name(part), self._tasks, dependencies=inputs)
+        meta = np.empty((0,) * len(self._chunks), dtype)
+        return da.Array(graph, self._name(part), self._chunks, meta=meta)
+
+    def _add_chunks(self, results: TaskRef, indices: Sequence[Index], window: Window) -> None:
+        position = [part.start // size for part, size in zip(window, self._cell, strict=True)]
+        shape = self._in_image_order(self._ones, shape_of(window))
+        for plane, index in enumerate(indices):
+            for number, part in enumerate(("image", "map")):
+                key = (self._name(part), *self._in_image_order(index, position))
+                self._tasks[key] = Task(key, _pick, results, plane, number, shape)
+
+    def _read(self, indices: Sequence[Index]) -> list[TaskRef]:
+        assert self._input is not None
+        return [TaskRef((self._input.name, *self._in_image_order(i, (0, 0)))) for i in indices]
+
+    def _add(self, function: Callable[..., Any], *arguments: Any) -> TaskRef:
+        key = (self._name(function.__name__.strip("_")), len(self._tasks))
+        self._tasks[key] = Task(key, function, *arguments)
+        return TaskRef(key)
+
+    def _constant(self, name: str, value: object) -> TaskRef:
+        key = self._name(name)
+        self._tasks[key] = DataNode(key, value)
+        return TaskRef(key)
+
+    def _name(self, part: str) -> str:
+        return f"impulse-{part}-{self._token}"
+
+    def _in_image_order(self, index: Index, in_plane: Sequence[int]) -> tuple[int, ...]:
+        values = (*index, *in_plane)
+        return tuple(values[at] for at in self._order)
 
 
 def run_lazily(job: Job, source: Sliceable) -> tuple[da.Array, da.Array]:
     """The cleaned image and its noise map. Nothing is read until they are computed."""
-    layout = job.layout
-    if 0 in layout.shape:
-        return da.empty(layout.shape, dtype=source.dtype), da.zeros(layout.shape, dtype=np.uint8)
-    by_block = is_huge(layout.plane_shape) and not job.whole_planes
-    cell = BLOCK_SHAPE if by_block else layout.plane_shape
-    ones = (1,) * len(layout.index_axes)
-    chunks = da.core.normalize_chunks(_in_image_order(layout, ones, cell), layout.shape)
-    call = _Call(job, Planes(source, layout) if by_block else None)
-    shared = TaskRef(f"impulse-call-{call.token}")
-    tasks: dict[Any, Any] = {shared.key: DataNode(shared.key, call)}
-    names = (f"impulse-image-{call.token}", f"impulse-map-{call.token}")
-    inputs = [] if by_block else [_as_dask(source).rechunk(chunks)]
-
-    def add(key: tuple[Any, ...], function: Any, *arguments: Any) -> TaskRef:
-        tasks[key] = Task(key, function, *arguments)
-        return TaskRef(key)
-
-    def input_plane(index: Index) -> TaskRef:
-        return TaskRef((inputs[0].name, *_in_image_order(layout, index, (0, 0))))
-
-    blocks = [
-        (
-            block,
-            (block[0].start // cell[0], block[1].start // cell[1]),
-            _in_image_order(layout, ones, shape_of(block)),
-        )
-        for block in grid(layout.plane_shape, cell)
-    ]
-    for number, group in enumerate(job.plan.groups):
-        if by_block:
-            surveys = add((f"impulse-survey-{call.token}", number), _Call.survey, shared, group)
-        for block, position, shape in blocks:
-            key = (f"impulse-clean-{call.token}", number, *position)
-            if by_block:
-                cleaned = add(key, _Call.clean_block, shared, group, block, surveys)
-            else:
-                cleaned = add(
-                    key, _Call.clean_planes, shared, group, *map(input_plane, group.reads)
-                )
-            for (plane, index), (part, name) in product(enumerate(group.writes), enumerate(names)):
-                chunk = (name, *_in_image_order(layout, index, position))
-                add(chunk, _pick, cleaned, plane, part, shape)
-
-    written = {index for group in job.plan.groups for index in group.writes}
-    for index in set(np.ndindex(*(layout.shape[axis] for axis in layout.index_axes))) - written:
-        for block, position, shape in blocks:
-            chunk = _in_image_order(layout, index, position)
-            if by_block:
-                copy = (f"impulse-copy-{call.token}", *chunk)
-                original = add(copy, _Call.copy_block, shared, index, block)
-            else:
-                original = input_plane(index)
-            add((names[0], *chunk), np.reshape, original, shape)
-            add((names[1], *chunk), np.zeros, shape, np.uint8)
-    return (
-        _array(tasks, names[0], inputs, chunks, source.dtype),
-        _array(tasks, names[1], inputs, chunks, np.dtype(np.uint8)),
-    )
+    shape = job.layout.shape
+    if 0 in shape:
+        return da.empty(shape, dtype=source.dtype), da.zeros(shape, dtype=np.uint8)
+    graph = _Graph(job, source)
+    for group in job.plan.groups:
+        graph.add_cleaned(group)
+    for index in untouched_planes(job):
+        graph.add_untouched(index)
+    return graph.array("image", source.dtype), graph.array("map", np.dtype(np.uint8))
 
 
 def _as_dask(source: Any) -> da.Array:
@@ -150,10 +169,3 @@ def _as_dask(source: Any) -> da.Array:
     else:  # A fresh name, because a zarr array's contents may change under the same address.
         array = da.from_array(source, chunks=source.chunks, name=False, inline_array=True)
     return array
-
-
-def _array(
-    tasks: dict[Any, Any], name: str, inputs: list[Any], chunks: Any, dtype: np.dtype[Any]
-) -> da.Array:
-    graph = HighLevelGraph.from_collections(name, tasks, dependencies=inputs)
-    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), dtype))

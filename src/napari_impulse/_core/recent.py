@@ -19,6 +19,10 @@ class Recent:
         self._sizes: OrderedDict[Hashable, int] = OrderedDict()
         self._total = 0
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process starts with an empty one."""
+        return Recent, (self._limit,)
+
     def get(self, key: Hashable, compute: Callable[[], T], size: Callable[[T], int]) -> T:
         mine: Future[T] = Future()
         with self._lock:

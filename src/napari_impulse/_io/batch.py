@@ -21,6 +21,7 @@ from .problems import cause
 from .targets import (
     PathName,
     Target,
+    as_path,
     check_replaceable,
     find_inputs,
     identity,
@@ -90,12 +91,12 @@ def run_batch(
     `suffix` chooses the format of a folder's files; `channel_axis` overrides that of each file.
     """
     settings = _checked_settings(method, params or {}, channel_axis, max_pixels)
-    to_file, folder = names_a_file(output), Path(output).expanduser()
+    to_file, folder = names_a_file(output), as_path(output)
     targets = plan_targets(find_inputs(inputs, folder), output, suffix, noise_maps)
     if not targets:
         raise ImpulseError("No input was given.")
     journal = Journal(folder.parent if to_file else folder, kept=resume or not to_file)
-    table = None if summary is None else Path(summary).expanduser()
+    table = None if summary is None else as_path(summary)
     if table:
         _check_summary(table, targets, overwrite or (resume and bool(journal.entry_for(table))))
     if resume or overwrite:

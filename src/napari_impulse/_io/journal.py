@@ -45,9 +45,7 @@ def fingerprint(settings: Settings) -> str:
 
 def _content(value: Any) -> Any:
     """A value as plain data, with arrays and stored files by a digest of what they hold."""
-    if value is None or isinstance(value, bool | int | float):
-        return value
-    if isinstance(value, str):
+    if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, os.PathLike):
         return hashlib.sha256(Path(value).read_bytes()).hexdigest()

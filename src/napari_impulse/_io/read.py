@@ -43,5 +43,6 @@ def read_mask(path: str | PathLike[str], *, max_pixels: int | None = None) -> Ma
     if "S" not in image.axes:
         return mask
     samples = np.moveaxis(mask, image.axes.index("S"), 0)
-    mask = samples[:-1].any(axis=0) & samples[-1] if image.alpha else samples.any(axis=0)
-    return mask
+    return np.asarray(
+        samples[:-1].any(axis=0) & samples[-1] if image.alpha else samples.any(axis=0)
+    )

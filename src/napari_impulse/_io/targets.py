@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from .._core.errors import ImpulseError
@@ -37,11 +38,16 @@ class Target:
         return [self.output] if self.noise_map is None else [self.output, self.noise_map]
 
 
+def as_path(name: PathName) -> Path:
+    """Unlike `Path.expanduser`, this leaves a name such as "~lock.tif" alone."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111
+
+
 def find_inputs(inputs: Iterable[PathName], output: Path | None = None) -> list[Path]:
     """Each file once, in order. A name that yields none is kept, to be reported in its turn."""
     found: dict[str, Path] = {}
     for name in inputs:
-        for path in _expand(Path(name).expanduser(), output) or [Path(name)]:
+        for path in _expand(as_path(name), output) or [Path(name)]:
             found.setdefault(os.path.realpath(path), path)
     return list(found.values())
 
@@ -81,7 +87,7 @@ def names_a_file(output: PathName) -> bool:
 def plan_targets(
     sources: Sequence[Path], output: PathName, suffix: str | None, noise_maps: bool
 ) -> list[Target]:
-    path = Path(output).expanduser()
+    path = as_path(output)
     if names_a_file(output):
         if len(sources) > 1:
             raise ImpulseError(f"{path}: is one file, but {len(sources)} inputs need a folder.")
@@ -94,11 +100,8 @@ def plan_targets(
         if path.is_file():
             raise ImpulseError(f"{path}: is a file, not a folder.")
         outputs = [path / name for name in _relative_names(sources, _checked_suffix(suffix))]
-    targets = [
-        Target(source, name, _map_name(name) if noise_maps else None)
-        for source, name in zip(sources, outputs, strict=True)
-    ]
-    return _without_clashes(targets)
+    maps = _map_names(outputs) if noise_maps else [None] * len(outputs)
+    return _without_clashes(list(map(Target, sources, outputs, maps)))
 
 
 def _checked_suffix(suffix: str | None) -> str | None:
@@ -129,17 +132,27 @@ def _relative_names(sources: Sequence[Path], suffix: str | None) -> list[Path]:
     uses = Counter(map(_folded, names))
     folders = [Path(os.path.realpath(source.parent)) for source in sources]
     shared = [f for f, name in zip(folders, names, strict=True) if uses[_folded(name)] > 1]
-    depth = len(os.path.commonprefix([folder.parts for folder in shared]))
+    levels = zip(*(folder.parts for folder in shared), strict=False)
+    depth = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
     return [
         Path(*folder.parts[max(depth, 1) :], name) if uses[_folded(name)] > 1 else Path(name)
         for folder, name in zip(folders, names, strict=True)
     ]
 
 
-def _map_name(output: Path) -> Path:
-    suffix = ".zarr" if format_by_name(output) is ZARR else ".tif"
-    kept = _stem(output) if output.suffix.lower() == suffix else output.name.replace(".", "_")
-    return output.with_name(f"{kept}_noise_map{'.ome' if wants_ome(output) else ''}{suffix}")
+def _map_names(outputs: Sequence[Path]) -> list[Path]:
+    """TIFF holds the map of any image. Outputs that differ only in suffix keep it in the name."""
+
+    def name(output: Path, stem: str) -> Path:
+        suffix = ".zarr" if format_by_name(output) is ZARR else ".tif"
+        return output.with_name(f"{stem}_noise_map{'.ome' if wants_ome(output) else ''}{suffix}")
+
+    plain = [name(output, _stem(output)) for output in outputs]
+    uses = Counter(_folded(str(path)) for path in plain)
+    return [
+        path if uses[_folded(str(path))] == 1 else name(output, output.name.replace(".", "_"))
+        for output, path in zip(outputs, plain, strict=True)
+    ]
 
 
 def _folded(name: str) -> str:

@@ -1,0 +1,19 @@
+"""Check the files that a command is about to write."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from .._core.errors import ImpulseError
+from .._io.targets import check_replaceable, identity
+
+
+def prepare_outputs(paths: Sequence[Path], overwrite: bool) -> None:
+    """Refuse to lose a file, and make the folders that are missing."""
+    if len({identity(path) for path in paths}) < len(paths):
+        raise ImpulseError(f"{paths[0]}: is named for two outputs.")
+    for path in paths:
+        check_replaceable(path, overwrite)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise ImpulseError(f"{path}: cannot be written: {error.strerror}.") from error
