@@ -35,8 +35,12 @@ def _greyest(grey: Mask, valid: Mask) -> Mask:
     return chosen
 
 
+def _size(chosen: Mask) -> int:
+    return max(int(np.count_nonzero(chosen)), 1)
+
+
 def _share(marked: Mask, among: Mask) -> float:
-    return np.count_nonzero(marked & among) / max(np.count_nonzero(among), 1)
+    return int(np.count_nonzero(marked & among)) / _size(among)
 
 
 def _measure(marked: Mask, greyest: Mask, valid: Mask) -> tuple[float, float | None]:
@@ -47,10 +51,10 @@ def _measure(marked: Mask, greyest: Mask, valid: Mask) -> tuple[float, float | N
     """
     in_grey = _share(marked, greyest)
     clear = (sum_around(marked) == 0) & valid
-    if (count := np.count_nonzero(clear)) < _FEWEST_CLEAR:
+    if _size(clear) < _FEWEST_CLEAR:
         return in_grey, None
     in_clear, pooled = _share(marked, clear), _share(marked, clear | greyest)
-    chance = (pooled / count + pooled / max(np.count_nonzero(greyest), 1)) ** 0.5
+    chance = (pooled / _size(clear) + pooled / _size(greyest)) ** 0.5
     return in_grey, pooled if abs(in_grey - in_clear) <= _SIGMAS * chance else min(
         in_grey, in_clear
     )
@@ -74,4 +78,4 @@ def estimate_density(sample: Plane, levels: Levels) -> tuple[float, float]:
     blacks, whites = (_measure(marked, greyest, valid) for marked in (dark, bright))
     pepper, salt = _settle(blacks, whites), _settle(whites, blacks)
     excess = max(pepper + salt, 1)
-    return float(pepper / excess), float(salt / excess)
+    return pepper / excess, salt / excess

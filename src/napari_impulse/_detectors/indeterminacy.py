@@ -25,7 +25,7 @@ def _largest_difference(plane: Plane) -> Plane:
 def value_range(values: Plane, if_equal: float = 1.0) -> tuple[float, float]:
     """The smallest value and the distance to the largest, which `if_equal` keeps from being 0."""
     least, most = (float(pick.reduce(values, axis=None)) for pick in (np.fmin, np.fmax))
-    return 0.0 if np.isnan(least) else least, most - least if most > least else if_equal
+    return least, most - least if most > least else if_equal
 
 
 def _rescaled(values: Plane) -> Plane:

@@ -31,13 +31,15 @@ def _smallest_line_sums(padded: Plane, radius: int, work: Array, out: Plane) -> 
                     sums[x] += weight * difference if difference == difference else zero
                     weights[x] += weight if difference == difference else zero
             for x in range(len(best)):
-                best[x] = smaller(best[x], sums[x] * (full_weight / weights[x]))
+                scaled = smaller(best[x], sums[x] * (full_weight / weights[x]))
+                best[x] = scaled if weights[x] + weights[x] >= full_weight else best[x]
 
 
 def off_every_line(plane: Plane, radius: int, threshold: float, levels: Levels) -> Mask:
     """DWM's test: each line's sum of absolute differences exceeds `threshold` grey steps.
 
-    Adjacent pixels count twice. A line that lacks pixels is scaled up to the full weight.
+    Adjacent pixels count twice. A line that lacks pixels is scaled up to the full weight, or is
+    left out if it has under half of that, since noise could match it by chance.
     """
     sums, work = np.full_like(plane, np.inf), np.empty((2, plane.shape[1]), plane.dtype)
     _smallest_line_sums(np.pad(plane, radius, constant_values=np.nan), radius, work, sums)

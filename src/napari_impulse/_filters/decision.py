@@ -90,6 +90,7 @@ def fusion(survey: Survey, *, order: str, low: float | None, high: float | None)
     def apply(plane: Plane) -> Plane:
         out, unfilled = winsorized_fill(plane, levels)
         sweep(plane, unfilled, first, out)
-        return repair_in_place(out, levels.extremes(out), second, order)
+        unfilled[unfilled] = levels.extremes(out[unfilled])
+        return repair_in_place(out, unfilled, second, order)
 
     return Filter(apply)

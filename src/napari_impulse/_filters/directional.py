@@ -19,7 +19,7 @@ _DWM_RADIUS = 2
 _DWM_DECAY = 0.8
 
 
-_MDWF_ENOUGH = (3, 3, 3)  # The clean pixels that a window needs, at each radius from 1.
+_MDWF_ENOUGH = (3,) * 5  # The clean pixels that a window needs, at each radius from 1.
 
 _MDWF_PASSES = 3
 _LOCAL_GLOBAL_THRESHOLDS = (5.0, 40.0)  # Of SAWM's and MDWF's detectors, in grey steps.

@@ -17,6 +17,7 @@ from .._restorers.nine import (
     minimum_maximum,
     nearest_median,
     neighbours,
+    winsorized_mean,
 )
 
 # Detectors. Under GIVEN, the mask that a scan is handed is final.
@@ -93,7 +94,7 @@ def _from_clean_pixels(window: Nine, rule: Rule) -> float:
         least, most = bounds(window)
         fallback = rule.all_high if least >= rule.high else rule.mixed
         fallback = rule.all_low if most <= rule.low else fallback
-        return mean(window, np.bool_(False)) if fallback == WINDOW_MEAN else fallback
+        return mean(window) if fallback == WINDOW_MEAN else fallback
     if statistic == MEDIAN:
         return median(clean)
     if statistic == MEDIAN_ELSE_LEFT:
@@ -101,8 +102,9 @@ def _from_clean_pixels(window: Nine, rule: Rule) -> float:
     if statistic == EDGES_THEN_DIAGONALS:
         value = median(edges(clean))
         return value if value == value else median(clean)
-    chosen = diagonals(clean) if statistic == DIAGONAL_WINSORIZED_MEAN else clean
-    return mean(chosen, statistic != MEAN)
+    if statistic == MEAN:
+        return mean(clean)
+    return winsorized_mean(diagonals(clean) if statistic == DIAGONAL_WINSORIZED_MEAN else clean)
 
 
 @inlined

@@ -103,7 +103,7 @@ METHODS = (
         "The median of the clean pixels that share an edge, else of the clean diagonal ones, else "
         "the window's mean. Use it on light salt and pepper, where the nearest pixels tell most.",
         "Samantaray and Mallick, Decision based adaptive neighborhood median filter",
-        "The order of the two neighbourhoods, and the window's mean when neither has a clean pixel.",
+        "The order of the two neighbourhoods, and the window's mean if neither has a clean pixel.",
         "It reads only the noisy image.",
     ),
 )

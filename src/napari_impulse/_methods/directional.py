@@ -80,8 +80,8 @@ METHODS = (
         our_choices=(
             "An extreme is noise if every line of a 9x9 window sums to over 20 grey steps. The "
             "test runs up to three times, on the repaired image.",
-            "The repair is that of sawm, up to 7x7. Wider gaps are filled recursively with the 3x3 "
-            "mean, in Alajlan's priority order.",
+            "The repair is that of sawm, up to 11x11. Wider gaps are filled recursively with the "
+            "3x3 mean, in Alajlan's priority order.",
         ),
         parameters=(
             threshold(

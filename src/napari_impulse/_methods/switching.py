@@ -22,7 +22,7 @@ _ORDER_HELP = {
     "parallel": "Parallel reads only the noisy image.",
     "raster": "Raster goes row by row and reuses its repairs.",
     "priority": "Priority reuses them too, and always takes the pixel with the most clean "
-    "neighbours next (Alajlan 2010), which helps most in dense noise.",
+    "neighbours next (Alajlan 2010), which helps most above 60 % of noise.",
 }
 
 

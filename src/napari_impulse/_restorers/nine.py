@@ -93,15 +93,30 @@ def bounds(window: Nine) -> tuple[float, float]:
     return least, most
 
 
-@kernel
-def mean(window: Nine, winsorized: bool) -> float:
-    """NaN if there is no value. The Winsorized mean counts the smallest and largest twice."""
-    least, most = bounds(window)
-    total, count = (most - least, 2) if winsorized else (0.0, 0)
+@inlined
+def _excess(window: Nine, least: float) -> tuple[float, int]:
+    """The sum of the differences from `least`, exact in a flat window, and their number."""
+    total, count = 0.0, 0
     for value in window:
         total += larger(0.0, value - least)
         count += value == value
-    return least + total / count if least <= most else np.nan
+    return total, count
+
+
+@kernel
+def mean(window: Nine) -> float:
+    """NaN if there is no value."""
+    least, _ = bounds(window)
+    total, count = _excess(window, least)
+    return least + total / count
+
+
+@kernel
+def winsorized_mean(window: Nine) -> float:
+    """The mean with the smallest and largest value counted twice; NaN if there is none."""
+    least, most = bounds(window)
+    total, count = _excess(window, least)
+    return least + (total + (most - least)) / (count + 2)
 
 
 @kernel

@@ -6,7 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
+from .nine import larger, smaller
 
 _BATCH_VALUES = 1 << 17  # Few enough to stay in the processor's cache.
 
@@ -49,24 +51,27 @@ def medians_at(
     return medians
 
 
-def _median_of_three(first: Array, second: Array, third: Array) -> Array:
-    lower, upper = np.minimum(first, second), np.maximum(first, second)
-    np.minimum(upper, third, out=upper)
-    median: Array = np.maximum(lower, upper, out=lower)
-    return median
+@inlined
+def _in_order(first: float, second: float, third: float) -> tuple[float, float, float]:
+    lower, upper = smaller(first, second), larger(first, second)
+    return smaller(lower, third), larger(lower, smaller(upper, third)), larger(upper, third)
 
 
-def _median_of_nine(padded: Plane) -> Plane:
-    """Sort each column of three once for its three windows. NaN spreads over its window."""
-    above, level, below = padded[:-2], padded[1:-1], padded[2:]
-    least = np.minimum(np.minimum(above, level), below)
-    most = np.maximum(np.maximum(above, level), below)
-    middle = _median_of_three(above, level, below)
-    return _median_of_three(
-        np.maximum(np.maximum(least[:, :-2], least[:, 1:-1]), least[:, 2:]),
-        _median_of_three(middle[:, :-2], middle[:, 1:-1], middle[:, 2:]),
-        np.minimum(np.minimum(most[:, :-2], most[:, 1:-1]), most[:, 2:]),
-    )
+@kernel
+def _medians_of_nine(padded: Plane, out: Plane) -> None:
+    """Without a branch, so at vector speed. A window that holds NaN gives NaN."""
+    for row in range(out.shape[0]):
+        above, level, below, medians = padded[row], padded[row + 1], padded[row + 2], out[row]
+        for x in range(len(medians)):
+            a, b, c = above[x], above[x + 1], above[x + 2]
+            d, e, f = level[x], level[x + 1], level[x + 2]
+            g, h, i = below[x], below[x + 1], below[x + 2]
+            total = a + b + c + d + e + f + g + h + i
+            a, b, c = _in_order(a, b, c)
+            d, e, f = _in_order(d, e, f)
+            g, h, i = _in_order(g, h, i)
+            candidates = _in_order(a, d, g)[2], _in_order(b, e, h)[1], _in_order(c, f, i)[0]
+            medians[x] = _in_order(*candidates)[1] if total == total else total
 
 
 def window_median(
@@ -79,8 +84,9 @@ def window_median(
     """The median around every pixel, NaN left out. `border` is a mode of `numpy.pad`."""
     radius = size // 2
     padded = np.pad(plane, radius, mode=border)
-    quick = size == 3 and center_weight == 1
-    medians = _median_of_nine(padded) if quick else np.full_like(plane, np.nan)
+    medians = np.full_like(plane, np.nan)
+    if size == 3 and center_weight == 1:
+        _medians_of_nine(padded, medians)
     unknown = np.flatnonzero(np.isnan(medians) & ~np.isnan(plane))
     rows, columns = np.divmod(unknown, plane.shape[1])
     medians[rows, columns] = medians_at(padded, radius, rows, columns, center_weight)
