@@ -9,6 +9,7 @@ import argparse
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +48,7 @@ def salted(image: Grey, density: float) -> Grey:
 
 
 def scores(
-    image: Grey, densities: Sequence[float], method: str, **params: str
+    image: Grey, densities: Sequence[float], method: str, **params: Any
 ) -> list[dict[str, float]]:
     trials = (salted(image, density) for density in densities)
     return [
