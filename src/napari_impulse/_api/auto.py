@@ -9,10 +9,9 @@ import numpy as np
 from .._core.layout import Planes, spread
 from .._core.levels import Levels, find_levels
 from .._core.survey import Survey, survey_plane
-from .._core.types import Array, Sliceable
-from .._detectors.block_density import estimate_density
+from .._core.types import Array, Mask
 from .._detectors.flip_rate import estimate_flip_rate
-from .._detectors.level_evidence import weigh_levels
+from .._detectors.level_evidence import confirmed_shares
 from .._detectors.random_density import estimate_random_density
 from .._methods.table import METHODS
 from .results import NoiseEstimate
@@ -25,9 +24,8 @@ METHOD_FOR = {
 }
 
 _SAMPLED_PLANES = 5
-_FEWEST_HITS = 3  # Any image has one darkest and one brightest pixel.
 _SPARSE = 0.02  # Below it, pixels at a level may be just the clipped ones among hot pixels.
-_OFF_LEVEL_SHARE = 0.3
+_MINOR, _FEW = 0.1, 3  # A share, and a number of pixels, that change no decision.
 _MEASURABLE_FLIPS = 0.001
 
 
@@ -75,7 +73,7 @@ def _examine_bilevel(survey: Survey) -> _Finding:
     if (rate := estimate_flip_rate(survey)) >= _MEASURABLE_FLIPS:
         reason = "The image has two values, and pixels are flipped at random"
         return _Finding("flip", rate, levels, f"{reason}, so despeckle was chosen.")
-    if share := len(_flagged_values("despeckle", survey)) / survey.sample.size:
+    if share := len(_repairs("despeckle", survey)[0]) / survey.sample.size:
         reason = "The image has two values, and marks too small and lonely to be content"
         return _Finding("flip", share, levels, f"{reason}, so despeckle was chosen.")
     return _Finding("flip", 0.0, levels, "The image has two values, and shows no specks.")
@@ -86,40 +84,43 @@ def _examine_grey(survey: Survey, low: float | None, high: float | None) -> _Fin
     stuck = _salt_and_pepper(survey, levels)
     if stuck and (stuck.density >= _SPARSE or low is not None or high is not None):
         return stuck
-    if density := estimate_random_density(survey):
+    if not stuck and (density := estimate_random_density(survey)):
         reason = "Scattered pixels take values from all over the range"
         return _Finding("random_valued", density, levels, f"{reason}, so random_valued was chosen.")
-    spikes = _flagged_values("hot_pixels", survey)
-    if stuck and np.count_nonzero(~levels.extremes(spikes)) <= _OFF_LEVEL_SHARE * len(spikes):
+    values, changes = _repairs("hot_pixels", survey)
+    if stuck and not _many_off_level(levels.extremes(values), changes):
         return stuck
-    if share := len(spikes) / survey.sample.size:
+    if share := len(values) / survey.sample.size:
         reason = "Some pixels stand out more sharply than the image's own detail"
         return _Finding("hot_pixels", share, levels, f"{reason}, so hot_pixels was chosen.")
     return _Finding("hot_pixels", 0.0, levels, "No pixel examined stands out like an impulse.")
 
 
 def _salt_and_pepper(survey: Survey, levels: Levels) -> _Finding | None:
-    evidence = weigh_levels(survey.sample, levels)
-    if sum(side.hits for side in evidence if side.is_spike) < _FEWEST_HITS:
+    shares = confirmed_shares(survey.sample, levels)
+    if not any(shares):
         return None
-    shares = estimate_density(survey.sample, levels)
-    density = sum(share for share, side in zip(shares, evidence, strict=True) if side.hits)
-    values = [
-        f"{level:g}"
-        for level, side in zip((levels.low, levels.high), evidence, strict=True)
-        if side.is_spike and side.hits > 1
-    ]
-    reason = f"Scattered pixels sit at {' and '.join(values)} whatever lies around them"
-    finding = _Finding("salt_pepper", density, levels, f"{reason}, so salt_pepper was chosen.")
-    return finding if density else None
+    ends = zip((levels.low, levels.high), shares, strict=True)
+    values = " and ".join(f"{level:g}" for level, share in ends if share > _MINOR * sum(shares))
+    reason = f"Scattered pixels sit at {values} whatever lies around them"
+    return _Finding("salt_pepper", sum(shares), levels, f"{reason}, so salt_pepper was chosen.")
 
 
-def _flagged_values(name: str, survey: Survey) -> Array:
-    """The values of the sample's pixels that a method with its defaults would change."""
+def _many_off_level(at_level: Mask, changes: Array) -> bool:
+    """Whether salt_pepper would leave many spikes comparable to those that it repairs."""
+    if not at_level.any():
+        return False
+    rivals = ~at_level & (changes > np.median(changes[at_level]) / 2)
+    return bool(rivals.sum() > _MINOR * at_level.sum() + _FEW)
+
+
+def _repairs(name: str, survey: Survey) -> tuple[Array, Array]:
+    """The sample's values that a method with its defaults would change, and by how much."""
     method = METHODS[name]
-    sample: Sliceable = survey.stored_sample
-    own = survey_plane(sample, method.sample_side)
+    own = survey_plane(survey.stored_sample, method.sample_side)
     if own.constant:
-        return np.empty(0)
+        return np.empty(0), np.empty(0)
     apply = method.load()(own, **method.check({})).apply
-    return np.concatenate([patch[np.abs(apply(patch) - patch) > 0] for patch in survey.patches])
+    values = np.concatenate([patch.ravel() for patch in survey.patches])
+    changes = np.abs(np.concatenate([apply(patch).ravel() for patch in survey.patches]) - values)
+    return values[changes > 0], changes[changes > 0]

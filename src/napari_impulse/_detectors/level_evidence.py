@@ -10,10 +10,13 @@ import numpy as np
 
 from .._core.levels import Levels
 from .._core.types import Array, Mask, Plane
-from .block_density import sum_around
+from .block_density import estimate_density, sum_around
 
 _FAR_SPREADS = 4
 _HITS_PER_NEAR_MISS = 3
+_FEWEST_HITS = 3  # Any image has one darkest and one brightest pixel.
+_COMMON = 0.02
+_ENOUGH_GREY = 20_000
 _FEWEST_COUNTS = 6  # Below this, the largest count of a dim image is no salt.
 # Where grey pixels differ by more than this share of their distance from a level, a few of
 # them agreeing is chance, and a context needs many.
@@ -21,18 +24,19 @@ _ROUGH, _MANY_NEIGHBOURS = 0.15, 12
 
 
 @dataclass(frozen=True)
-class Evidence:
+class _Evidence:
     """Counts of the pixels whose grey neighbours are smooth and far from one level."""
 
-    pixels: int = 0
-    hits: int = 0
+    pixels: int
+    hits: int
     """Those at the level."""
-    near_misses: int = 0
+    near_misses: int
     """Those that are grey, but more than halfway to it."""
 
-    @property
-    def rate(self) -> float:
-        return self.hits / max(self.pixels, 1)
+    def allows(self, share: float) -> bool:
+        """Whether these pixels were hit about as often as noise of that share would hit them."""
+        due = share * self.pixels
+        return due / 3 - _FEWEST_HITS < self.hits < 3 * (due + _FEWEST_HITS)
 
     @property
     def is_spike(self) -> bool:
@@ -49,32 +53,55 @@ def is_count_floor(sample: Plane, levels: Levels) -> bool:
     return bool(grey.size > ones > grey.size / 3 and zeros > ones / 3)
 
 
-def weigh_levels(sample: Plane, levels: Levels) -> tuple[Evidence, Evidence]:
-    """The evidence for pepper, and for salt."""
+def confirmed_shares(sample: Plane, levels: Levels) -> tuple[float, float]:
+    """The shares of pepper and of salt; 0 for a level that is only content."""
     span = levels.high - levels.low
     position = ((sample - levels.low) / span).astype(np.float32, copy=False)
+    black, white = sample <= levels.low, sample >= levels.high
     grey = (sample > levels.low) & (sample < levels.high)
+    counts = is_count_floor(sample, levels)
+    if counts and position[grey].min() * _FEWEST_COUNTS > 1:
+        return 0.0, 0.0
+    shares = estimate_density(sample, levels)
+    if not counts and _are_interleaved(black, white):
+        return shares
+    sides = _weigh(position, grey, black, white)
+    possible = [
+        share if side.allows(share) and not is_zero else 0.0
+        for share, side, is_zero in zip(shares, sides, (counts, False), strict=True)
+    ]
+    hits = sum(s.hits for s, share in zip(sides, possible, strict=True) if share and s.is_spike)
+    return (possible[0], possible[1]) if hits >= _FEWEST_HITS else (0.0, 0.0)
+
+
+def _are_interleaved(black: Mask, white: Mask) -> bool:
+    """Whether both are common, and touch nearly as often as if they had fallen at random."""
+    blacks, whites = (np.count_nonzero(marked) / marked.size for marked in (black, white))
+    touching = np.count_nonzero(black[:, 1:] & white[:, :-1])
+    chance = blacks * whites * black.size
+    return bool(min(blacks, whites) > _COMMON and touching > max(chance / 2, _FEWEST_HITS))
+
+
+def _weigh(position: Array, grey: Mask, black: Mask, white: Mask) -> tuple[_Evidence, _Evidence]:
     values = np.fmax(position, 0) * grey
     count = sum_around(grey)
     mean = sum_around(values) / np.maximum(count, 1)
     variance = sum_around(values * values) / np.maximum(count, 1) - mean * mean
+    valid = grey | black | white
 
-    def weigh(at_level: Mask, distance: Array, around: Array) -> Evidence:
+    def side(at_level: Mask, distance: Array, around: Array) -> _Evidence:
         fewest = _MANY_NEIGHBOURS if _roughness(distance, grey) > _ROUGH else 1
         far = (count >= fewest) & (around * around > _FAR_SPREADS**2 * variance)
-        near = grey & (distance < 0.501 * around)
-        return Evidence(
-            *(int(np.count_nonzero(far & p)) for p in (sample == sample, at_level, near))
-        )
+        near = grey & (distance < 0.501 * around)  # Keeps whole numbers off the boundary.
+        return _Evidence(*(int(np.count_nonzero(far & p)) for p in (valid, at_level, near)))
 
-    salt = weigh(sample >= levels.high, 1 - position, 1 - mean)
-    if is_count_floor(sample, levels):
-        return Evidence(), salt if position[grey].min() * _FEWEST_COUNTS < 1 else Evidence()
-    return weigh(sample <= levels.low, position, mean), salt
+    return side(black, position, mean), side(white, 1 - position, 1 - mean)
 
 
 def _roughness(distance: Array, grey: Mask) -> float:
     """How much adjacent grey pixels differ, as a share of their distance from the level."""
-    pairs = grey[::4, 1:] & grey[::4, :-1]
-    left, right = distance[::4, 1:][pairs], distance[::4, :-1][pairs]
-    return float(np.mean(np.abs(left - right) / (left + right + 1e-30))) if left.size else 0.0
+    rows = slice(None, None, 1 + np.count_nonzero(grey) // _ENOUGH_GREY)
+    pairs = grey[rows, 1:] & grey[rows, :-1]
+    left, right = distance[rows, 1:][pairs], distance[rows, :-1][pairs]
+    ratios = np.abs(left - right) / np.maximum(left + right, np.finfo(np.float32).tiny)
+    return float(ratios.sum() / (len(ratios) + 1))
