@@ -15,8 +15,9 @@ TOLERANCE = 1e-6
 _LEVEL_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99])
 _FEWEST_PER_LEVEL = 40
 _CLIP = 2.61  # Times the upper quartile of a normal error's size, this is 3 sigma.
-_NOISE_PER_STEP = 0.57
-_FEWEST_STEPS = 16
+_NOISE_PER_COUNT = 0.57
+_USUAL = 16
+_MOSTLY_ZERO = 0.3
 
 
 @dataclass(frozen=True)
@@ -78,15 +79,23 @@ def _clipped_variance(sizes: Array) -> float:
     return float(kept @ kept / kept.size)
 
 
-def least_noise(survey: Survey, steps: Array) -> float:
-    """The noise that whole counts imply, from the sizes of the steps between neighbours."""
+def least_noise(survey: Survey, values: Array, beside: Array) -> float:
+    """The noise that whole counts imply, from some pixels and a neighbour of each."""
     tolerance = TOLERANCE * survey.span
-    steps = steps[steps > tolerance]
-    if survey.two_valued or steps.size == 0:
+    if survey.two_valued:
         return tolerance
-    step = float(steps.min())
+    step, times = _smallest(np.abs(values - beside), tolerance)
     # On a noiseless background the smallest step is itself a spike: large, or rare.
-    usual = np.count_nonzero(steps < 1.5 * step) >= _FEWEST_STEPS
-    if step == 1 or (usual and 15.5 * step < survey.span):
-        return max(_NOISE_PER_STEP * step, tolerance)
-    return tolerance
+    count = step if step == 1 or (times >= _USUAL and 15.5 * step < survey.span) else 0.0
+    if np.count_nonzero(values == survey.minimum) > _MOSTLY_ZERO * values.size:
+        # Ion counts may be corrected to fractions, but a single ion stays the same value.
+        single, times = _smallest(values - survey.minimum, tolerance)
+        count = max(count, single if times >= _USUAL else 0.0)
+    return max(_NOISE_PER_COUNT * count, tolerance)
+
+
+def _smallest(sizes: Array, tolerance: float) -> tuple[float, int]:
+    """The smallest size other than 0, and how often it occurs."""
+    sizes = sizes[sizes > tolerance]
+    smallest = float(sizes.min()) if sizes.size else 0.0
+    return smallest, int(np.count_nonzero(sizes <= smallest + tolerance))

@@ -1,7 +1,90 @@
-"""Tell from the scores of a sample where noise ends and outliers begin."""
+"""Tell from a sample's scores where the tail of noise and texture ends, and outliers begin.
+
+Noise and texture thin out quickly as the score rises. Outliers do not, so they form a plateau.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
 
 from .._core.types import Array
 
+LOWEST = 4.2013
+"""The lowest threshold, which normal noise passes about once in 40,000 pixels."""
 
-def outlier_threshold(scores: Array, pixels: int) -> float:
-    return 8.0
+_CAUTIOUS = 8.0
+_HIGHEST = 30.0
+
+_RUNGS_PER_BIN = 3
+_RUNG = 1.25 ** (1 / _RUNGS_PER_BIN)
+
+_RARE = 2e-5
+"""A bin that holds a smaller share of the pixels shows that the tail has run out."""
+
+_FEW = 0.02
+_PLATEAU_SHARE = 3e-4
+_PLATEAU_COUNT = 8
+_PLATEAU_FALL = 1.5
+"""The most that counts may fall from one bin of a plateau to the next."""
+
+_SLOPE_FALL = 2.2
+"""The most that they may fall to the mean of the next three, where a plateau may slope."""
+
+_LEVEL_SHARE = 1 / 7
+"""The most of the outliers that the first bin of a level plateau holds."""
+
+
+@dataclass(frozen=True)
+class Tail:
+    threshold: float
+    outliers: int = 0
+    """How many scores lie on the plateau; 0 if there is none."""
+    sloping: bool = False
+    """Whether weak outliers outnumber strong ones, as with radiation and dark current."""
+
+
+def _counts_above(scores: Array, rungs: Array) -> list[int]:
+    counts: list[int] = (scores.size - np.searchsorted(np.sort(scores), rungs, "right")).tolist()
+    return counts
+
+
+def read_tail(scores: Array, pixels: float, *, may_slope: bool, start: float = LOWEST) -> Tail:
+    """The lowest threshold at which a plateau begins, or else the scores run out."""
+    tried = max(int(np.log(_HIGHEST / start) / np.log(_RUNG)), 0) + 1
+    rungs = start * _RUNG ** np.arange(tried + 4 * _RUNGS_PER_BIN)
+    counts = _counts_above(scores, rungs)
+    for number, threshold in enumerate(rungs[:tried].tolist()):
+        above, second, third, _, fifth = counts[number::_RUNGS_PER_BIN][:5]
+        first = above - second
+        level = first <= _LEVEL_SHARE * above
+        if (
+            second >= max(_PLATEAU_COUNT, _PLATEAU_SHARE * pixels)
+            and first <= _PLATEAU_FALL * (second - third) + 2 + above / 100
+            and (level or (may_slope and first <= _SLOPE_FALL * (second - fifth) / 3))
+        ):
+            return Tail(threshold, above, sloping=not level)
+        if threshold >= _CAUTIOUS and first <= max(2, _RARE * pixels):
+            break
+    return Tail(threshold)
+
+
+def end_of_tail(scores: Array, pixels: float, start: float, outliers: int) -> float:
+    """The first threshold from `start`, and up to four times it, where scores have run out."""
+    tried = 6 * _RUNGS_PER_BIN
+    rungs = start * _RUNG ** np.arange(tried + 2 * _RUNGS_PER_BIN)
+    counts = np.array(_counts_above(scores, rungs))
+    rare = counts[:tried] - counts[-tried:] <= max(1, _RARE * pixels, _FEW * outliers / 2)
+    return float(rungs[np.argmax(rare) if rare.any() else tried])
+
+
+def valley(sizes: Array, typical: float) -> float:
+    """Where `sizes` dip between noise and the typical outlier, or else just under nearly all."""
+    rungs = 1.0013 * typical * _RUNG ** -np.arange(-_RUNGS_PER_BIN, 8 * _RUNGS_PER_BIN + 1)
+    counts = np.array(_counts_above(sizes, rungs))
+    bins = counts[_RUNGS_PER_BIN:] - counts[:-_RUNGS_PER_BIN]
+    rim = np.minimum(np.maximum.accumulate(bins), np.maximum.accumulate(bins[::-1])[::-1])
+    deep = rim - bins > 3 * np.sqrt(rim)
+    if deep.any():
+        return float(rungs[np.argmax((rim - bins) * deep) + 2])
+    nearly_all = counts >= sizes.size - max(1, _FEW * sizes.size)
+    return float(rungs[np.argmax(nearly_all)] / _RUNG**2) if nearly_all.any() else 0.0

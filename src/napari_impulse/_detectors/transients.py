@@ -10,7 +10,7 @@ from .._core.survey import Survey
 from .._core.types import Array, Mask, Plane
 from .._restorers.ranks import middles
 from .noise_model import TOLERANCE, NoiseModel, fit_noise, least_noise
-from .tails import outlier_threshold
+from .tails import read_tail
 
 GROWTH = 2
 """How many steps from a zinger its spill is followed."""
@@ -125,9 +125,12 @@ def fit_transients(surveys: Sequence[Survey], polarity: str, sigmas: float | Non
     tolerance = TOLERANCE * (span or 1)
     drifts = [_fit_drift(samples[0], other, tolerance) for other in samples[1:]]
     comparison = _compare(samples, drifts)
-    least = max(least_noise(widest, np.abs(np.diff(widest.sample.ravel()))), tolerance)
+    values = widest.sample.ravel()
+    least = max(least_noise(widest, values[1:], values[:-1]), tolerance)
     noise = fit_noise(comparison.expected.ravel(), comparison.excess.ravel(), least)
     if sigmas is None:
-        sigmas = outlier_threshold(np.abs(comparison.scores(noise)).ravel(), samples[0].size)
+        scores = np.abs(comparison.scores(noise))
+        scores = scores[~np.isnan(scores)]
+        sigmas = read_tail(scores, scores.size, may_slope=False).threshold
     signs = {"both": (1, -1), "bright": (1,), "dark": (-1,)}[polarity]
     return Transients(drifts, noise, sigmas, signs)

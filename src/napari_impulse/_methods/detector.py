@@ -62,7 +62,7 @@ METHODS: tuple[Method, ...] = (
             ),
         ),
         images="any",
-        sample_side=256,
+        sample_side=512,
     ),
     Method(
         name="stack_outliers",

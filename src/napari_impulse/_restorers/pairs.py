@@ -1,0 +1,75 @@
+"""Fill scattered pixels of a tile, at a cost that depends only on their number.
+
+Pixels are named by their place in the flattened tile. Those whose mark is not 0 are never read.
+"""
+
+import numpy as np
+
+from .._core.jit import kernel
+from .._core.types import Array, Plane
+
+_ENOUGH_FOR_A_MEDIAN = 5
+
+
+@kernel
+def _from_pairs(
+    values: Array, marks: Array, width: int, places: Array, step: float, out: Array
+) -> None:
+    for number in range(places.size):
+        at = places[number]
+        reference, total, weights = 0.0, 0.0, 0.0
+        for offset, nearness in (
+            (np.intp(1), 2.0),
+            (width, 2.0),
+            (width - 1, 1.0),
+            (width + 1, 1.0),
+        ):
+            before, after = np.uintp(at - offset), np.uintp(at + offset)
+            a, b = np.float64(values[before]), np.float64(values[after])
+            intact = marks[before] | marks[after] == 0
+            reference = a if weights == 0 else reference
+            weight = nearness * intact / (step * step + (a - b) * (a - b))
+            total += weight * ((a - reference) + (b - reference))
+            weights += weight
+        out[number] = reference + total / (2 * weights)
+
+
+@kernel
+def _from_nearest(
+    plane: Plane, marks: Array, places: Array, most: int, held: Array, out: Array
+) -> None:
+    height, width = plane.shape
+    for number in range(places.size):
+        row, column = places[number] // width, places[number] % width
+        count = radius = 0
+        while count < _ENOUGH_FOR_A_MEDIAN and radius < most:
+            count, radius = 0, radius + 1
+            for y in range(max(row - radius, 0), min(row + radius + 1, height)):
+                for x in range(max(column - radius, 0), min(column + radius + 1, width)):
+                    if marks[y, x] == 0:
+                        slot, count = count, count + 1
+                        while slot > 0 and held[slot - 1] > plane[y, x]:
+                            held[slot] = held[slot - 1]
+                            slot -= 1
+                        held[slot] = plane[y, x]
+        out[number] = held[(count - 1) // 2] / 2 + held[count // 2] / 2 if count else np.nan
+
+
+def nearest_medians(plane: Plane, marks: Array, places: Array, radius: int) -> Array:
+    """The median of the smallest window, up to `radius`, with enough unmarked pixels; else NaN."""
+    out, held = np.empty(places.size, plane.dtype), np.empty((2 * radius + 1) ** 2, plane.dtype)
+    _from_nearest(plane, marks, places, radius, held, out)
+    return out
+
+
+def pair_means(plane: Plane, marks: Array, places: Array, step: float, radius: int) -> Array:
+    """Average the unmarked pairs of opposite neighbours, or take the nearest median if none is.
+
+    A pair that differs by more than `step` lies across an edge, and counts for less. No place
+    may be at the border of the plane.
+    """
+    out = np.empty(places.size, plane.dtype)
+    _from_pairs(plane.ravel(), marks.ravel(), plane.shape[1], places, step, out)
+    left = np.flatnonzero(np.isnan(out))
+    out[left] = nearest_medians(plane, marks, places[left], radius)
+    return out
