@@ -12,6 +12,7 @@ import numpy as np
 
 from .._core.bilevel import Polarity
 from .._core.survey import Survey
+from .._core.tiling import grid
 from .._core.types import Array, Mask
 from .patterns import CENTRE_BIT, block_codes, block_sums, mirrored, whole_blocks
 
@@ -21,6 +22,10 @@ _SURROUND_AREA = 8 * _AREA
 _STRIDE = 2
 _REFITS = 3
 _SIGMAS = 4.0
+_REGION = (128, 256)
+_LEAST_SOLID_PIXELS, _LEAST_SOLID_SHARE = 2000, 0.1
+_LEAST_HOLE_RATE = 0.02
+"""Noise that spares the background must be this common to be told from the eyes of letters."""
 _RATES = np.concatenate([[0], np.geomspace(1e-6, 0.02, 500), np.linspace(0.02, 0.499, 960)])
 
 
@@ -42,25 +47,44 @@ def estimate_flip_rate(survey: Survey) -> float:
 
 
 def flip_rates(survey: Survey, given: float | None = None) -> FlipRates:
-    """Both colours flip alike, unless the page shows that one is spared or a rate is `given`."""
+    """Both colours flip alike, unless the page shows otherwise or a rate is `given`."""
     if given is not None:
         return FlipRates(given, given)
     polarity = Polarity.of(survey)
-    sums = np.zeros((_SURROUND_AREA + 1, _AREA + 1))
-    codes = np.zeros(512)
-    for patch in survey.patches:
-        marks, missing = polarity.ink_mask(patch), np.isnan(patch)
-        sums += _sum_histogram(marks, missing)
-        codes += np.bincount(whole_blocks(block_codes(marks, 3), missing, 3), minlength=512)
-    by_context = codes.reshape(-1, 2, CENTRE_BIT)
-    blank, inked = by_context[:, 0].ravel(), by_context[:, 1].ravel()
-
-    (paper_blocks, paper), (ink_blocks, ink) = _blank_fit(sums), _blank_fit(sums[::-1, ::-1])
+    patches = [(polarity.ink_mask(patch), np.isnan(patch)) for patch in survey.patches]
+    sums = np.sum([_sum_histogram(*patch) for patch in patches], axis=0)
+    codes = np.concatenate([_code_histograms(*patch) for patch in patches])
+    (paper_blocks, on_paper), (ink_blocks, on_ink) = _blank_fit(sums), _blank_fit(sums[::-1, ::-1])
     if paper_blocks >= ink_blocks:
-        paper = _capped(paper, inked, blank)
-        return FlipRates(paper, _capped(paper, blank, inked))
-    ink = _capped(ink, blank, inked)
-    return FlipRates(_capped(ink, inked, blank), ink)
+        return FlipRates(*_checked_rates(on_paper, codes))
+    return FlipRates(*reversed(_checked_rates(on_ink, codes[:, ::-1])))
+
+
+def _checked_rates(rate: float, codes: Array) -> tuple[float, float]:
+    """The rates of background and strokes, given the former's estimate. Set bits are strokes."""
+    by_context = codes.sum(axis=0).reshape(-1, 2, CENTRE_BIT)
+    unset, set_ = by_context[:, 0].ravel(), by_context[:, 1].ravel()
+    background = _capped(rate, set_, unset)
+    holes = _hole_rate(codes, set_.sum())
+    if holes > max(_LEAST_HOLE_RATE, 2 * background) and _capped(holes, unset, set_) == holes:
+        return background, holes
+    return background, _capped(background, unset, set_)
+
+
+def _hole_rate(codes: Array, stroke_pixels: int) -> float:
+    """The share of holes inside thick strokes, if every region of the page bears it out."""
+    holes, solid = codes[:, -1 - CENTRE_BIT], codes[:, -1]
+    if solid.sum() < max(_LEAST_SOLID_PIXELS, _LEAST_SOLID_SHARE * stroke_pixels):
+        return 0.0
+    rate = min(float(holes.sum() / (holes + solid).sum()), float(_RATES[-1]))
+    return rate if _capped(rate, holes, solid) == rate else 0.0
+
+
+def _code_histograms(ink: Mask, missing: Mask) -> Array:
+    """How often each 3 x 3 code occurs (columns), in each region (rows)."""
+    regions = grid(ink.shape, _REGION)
+    codes = [whole_blocks(block_codes(ink[part], 3), missing[part], 3) for part in regions]
+    return np.array([np.bincount(part, minlength=2**9) for part in codes])
 
 
 def _sum_histogram(ink: Mask, missing: Mask) -> Array:
@@ -108,7 +132,7 @@ def _blank_fit(sums: Array) -> tuple[float, float]:
 
 
 def _capped(rate: float, hits: Array, misses: Array) -> float:
-    """Flips strike in every 3 x 3 context, so one with clearly fewer hits disproves a rate."""
+    """Flips strike in every context and region, so one with clearly fewer hits disproves a rate."""
     totals = np.maximum(hits + misses, 1)
     ceilings = (np.sqrt(hits + 1) + _SIGMAS / 2) ** 2 / totals
     tightest = np.argmin(ceilings)
