@@ -4,6 +4,8 @@ Whether a pixel was hit does not depend on its neighbours. So the pixels to be c
 chosen by the rest of the 5x5 block around them, without biasing the count.
 """
 
+import math
+
 import numpy as np
 
 from .._core.levels import Levels
@@ -24,12 +26,11 @@ def sum_around(values: Array) -> Array:
     return np.subtract(blocks, values)
 
 
-def _greyest(grey: Mask, valid: Mask) -> Mask:
-    """Of the pixels with grey around them, the half or more that have the most; else all."""
-    around = sum_around(grey) * valid
+def _greyest(around: Array, valid: Mask, share: float) -> Mask:
+    """Of the pixels with grey around them, this share or more that have the most; else all."""
     if not around.any():
         return valid
-    wanted = np.count_nonzero(around) / 2
+    wanted = np.count_nonzero(around) * share
     fewest = next((n for n in range(_SIDE**2, 1, -1) if np.count_nonzero(around >= n) >= wanted), 1)
     chosen: Mask = around >= fewest
     return chosen
@@ -43,6 +44,12 @@ def _share(marked: Mask, among: Mask) -> float:
     return int(np.count_nonzero(marked & among)) / _size(among)
 
 
+def _sigmas_higher(marked: Mask, first: Mask, second: Mask) -> float:
+    """By how many standard deviations an extreme is commoner in one set of pixels."""
+    variance = _share(marked, first | second) * (1 / _size(first) + 1 / _size(second))
+    return (_share(marked, first) - _share(marked, second)) / math.sqrt(variance or 1)
+
+
 def _measure(marked: Mask, greyest: Mask, valid: Mask) -> tuple[float, float | None]:
     """An extreme's share in the greyest blocks, and a second opinion if there is one.
 
@@ -53,11 +60,9 @@ def _measure(marked: Mask, greyest: Mask, valid: Mask) -> tuple[float, float | N
     clear = (sum_around(marked) == 0) & valid
     if _size(clear) < _FEWEST_CLEAR:
         return in_grey, None
-    in_clear, pooled = _share(marked, clear), _share(marked, clear | greyest)
-    chance = (pooled / _size(clear) + pooled / _size(greyest)) ** 0.5
-    return in_grey, pooled if abs(in_grey - in_clear) <= _SIGMAS * chance else min(
-        in_grey, in_clear
-    )
+    if abs(_sigmas_higher(marked, greyest, clear)) > _SIGMAS:
+        return in_grey, min(in_grey, _share(marked, clear))
+    return in_grey, _share(marked, clear | greyest)
 
 
 def _settle(own: tuple[float, float | None], other: tuple[float, float | None]) -> float:
@@ -74,8 +79,15 @@ def estimate_density(sample: Plane, levels: Levels) -> tuple[float, float]:
     """The shares of pixels that pepper and that salt have hit."""
     valid = ~np.isnan(sample)
     dark, bright = sample <= levels.low, sample >= levels.high
-    greyest = _greyest(valid & ~dark & ~bright, valid)
+    around = sum_around(valid & ~dark & ~bright) * valid
+    greyest, greyest_few = _greyest(around, valid, 0.5), _greyest(around, valid, 0.05)
     blacks, whites = (_measure(marked, greyest, valid) for marked in (dark, bright))
     pepper, salt = _settle(blacks, whites), _settle(whites, blacks)
+    # A share that still falls as the blocks get greyer is mostly content, such as a page's white.
+    # Its noise cannot be seen, so is taken to equal the other's.
+    if _sigmas_higher(bright, greyest, greyest_few) > _SIGMAS:
+        salt = min(salt, pepper)
+    if _sigmas_higher(dark, greyest, greyest_few) > _SIGMAS:
+        pepper = min(salt, pepper)
     excess = max(pepper + salt, 1)
     return pepper / excess, salt / excess

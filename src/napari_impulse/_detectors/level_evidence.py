@@ -34,13 +34,13 @@ class _Evidence:
     """Those that are grey, but more than halfway to it."""
 
     def allows(self, share: float) -> bool:
-        """Whether these pixels were hit about as often as noise of that share would hit them."""
-        due = share * self.pixels
-        return due / 3 - _FEWEST_HITS < self.hits < 3 * (due + _FEWEST_HITS)
+        """Whether these pixels were hit nearly as often as noise of that share would hit them."""
+        return self.hits + _FEWEST_HITS > share * self.pixels / 3
 
-    @property
-    def is_spike(self) -> bool:
-        return self.hits > _HITS_PER_NEAR_MISS * self.near_misses
+    def proves(self, share: float) -> bool:
+        """Far more hits than are due are content: the rim of a black or white area."""
+        most = 3 * (share * self.pixels + _FEWEST_HITS)
+        return share > 0 and _HITS_PER_NEAR_MISS * self.near_misses < self.hits < most
 
 
 def is_count_floor(sample: Plane, levels: Levels) -> bool:
@@ -70,7 +70,7 @@ def confirmed_shares(sample: Plane, levels: Levels) -> tuple[float, float]:
         share if side.allows(share) and not is_zero else 0.0
         for share, side, is_zero in zip(shares, sides, (counts, False), strict=True)
     ]
-    hits = sum(s.hits for s, share in zip(sides, possible, strict=True) if share and s.is_spike)
+    hits = sum(s.hits for s, share in zip(sides, possible, strict=True) if s.proves(share))
     return (possible[0], possible[1]) if hits >= _FEWEST_HITS else (0.0, 0.0)
 
 
