@@ -34,6 +34,9 @@ _MOST_PASSES = 3
 _FIRST_STEP_SIZE = 0.02
 _OUTPUT_STEP_SHARE = np.float32(0.1)
 _FLAT_STRIDE = 7
+_NOISY, _VERY_NOISY = 0.03, 0.1
+"""At each of these rates, it takes one more odd neighbour to suggest an edge."""
+_NEVER = 1e-12
 _MOST_LOG_ODDS = 15.0
 _ZERO = np.float32(0)
 
@@ -61,12 +64,13 @@ class FlipModel:
 
     def flips(self, ink: Mask) -> Mask:
         """The pixels that more likely were flipped than not."""
-        paper_rate, ink_rate = max(self.rates.paper, 1e-12), max(self.rates.ink, 1e-12)
+        paper_rate, ink_rate = max(self.rates.paper, _NEVER), max(self.rates.ink, _NEVER)
+        # A pixel that agrees with nearly all its neighbours is not worth a prediction.
         dissent = np.where(np.arange(_CODES) & CENTRE_BIT, 8 - _INK_AROUND, _INK_AROUND)
         flipped = np.zeros(ink.shape, np.bool_)
         _decide(
             block_codes(np.pad(ink, RADIUS), 3),
-            dissent > 1 + (self.rates.highest > 0.03),
+            dissent > 1 + (self.rates.highest > _NOISY),
             self.tables,
             self.output,
             np.log(paper_rate / (1 - ink_rate)),
@@ -111,7 +115,7 @@ def _examples(ink: Mask, rate: float) -> Array:
     The choice ignores the centre, or it would distort the odds that are learnt.
     """
     around = block_sums(ink, 3)[3:-3, 3:-3] - ink[RADIUS:-RADIUS, RADIUS:-RADIUS]
-    by_chance = 1 + (rate > 0.03) + (rate > 0.1)
+    by_chance = 1 + (rate > _NOISY) + (rate > _VERY_NOISY)
     chosen = (around > by_chance) & (around < 8 - by_chance // 2)
     chosen[::_FLAT_STRIDE, ::_FLAT_STRIDE] = True
     places = np.flatnonzero(chosen)
