@@ -191,7 +191,8 @@ class _Batch:
 
     def _check_outputs(self, target: Target) -> None:
         for path in target.paths:
-            ours = self.resume and bool(self._own_entry(path, target))
+            is_input = identity(path) == identity(target.source)
+            ours = self.resume and not is_input and bool(self._own_entry(path, target))
             if self.resume and not (ours or self.overwrite) and path.exists():
                 raise ImpulseError(
                     f"{path}: exists, but is not known to come from {target.source} with these "

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,6 +30,8 @@ _PLAIN_COLOURS = (*(PHOTOMETRIC(code) for code in range(4)), PHOTOMETRIC.MASK)
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 _SIDE_TABLES = {330: "pyramid levels", 34665: "Exif data", 34853: "GPS data"}
 _LARGEST_RAMP_STEP = 0.05
+_VITAL = re.compile(rf"page|corrupted|TiffTag {DESCRIPTION}\b")
+_OBJECT_NAMES = re.compile(r"<[^>]*> ")
 
 
 @dataclass
@@ -57,7 +60,7 @@ class _Run:
 
 
 def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
-    with _damage_is_an_error(), _open(path, notes) as tiff:
+    with _damage_reported(notes), _open(path, notes) as tiff:
         first = tiff.pages.first
         limits.check(first.shape, streamed=limits.stream)
         described = tiff.series[0].kind not in _UNDESCRIBED
@@ -73,14 +76,14 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
 
 
 @contextmanager
-def _damage_is_an_error() -> Iterator[None]:
-    """tifffile logs a broken chain of pages, and goes on with those it found."""
+def _damage_reported(notes: list[str]) -> Iterator[None]:
+    """tifffile logs a broken chain of pages or a broken tag, and goes on without them."""
     errors: list[str] = []
     thread = threading.get_ident()
 
     def catch(record: logging.LogRecord) -> bool:
         if record.thread == thread and record.levelno >= logging.ERROR:
-            errors.append(record.getMessage().rpartition("> ")[2])
+            errors.append(record.getMessage())
         return record.thread != thread
 
     logger = logging.getLogger("tifffile")
@@ -91,8 +94,10 @@ def _damage_is_an_error() -> Iterator[None]:
         raise FileProblem("is truncated or damaged (its pages cannot be found)") from error
     finally:
         logger.removeFilter(catch)
-    if broken := [error for error in errors if "page" in error or "corrupted" in error]:
-        raise FileProblem(f"is truncated or damaged ({broken[0]})")
+    for error in errors:
+        if _VITAL.search(error):
+            raise FileProblem(f"is truncated or damaged ({_OBJECT_NAMES.sub('', error)})")
+        notes.append("Some damaged metadata was left out.")
 
 
 def _open(path: Path, notes: list[str]) -> TiffFile:

@@ -11,9 +11,11 @@ from typing import Any
 
 import zarr
 
+from ..._core.arrays import OnDemand
 from ..._core.types import Array
 from ..image import FileProblem, Image, bare_array
 from ..limits import Limits
+from ..problems import reading
 from . import ome_zarr
 
 _CHUNK_SIDE = 1024
@@ -26,6 +28,26 @@ class ZarrDetails:
     """The array, or the group of an OME-Zarr image."""
     path: Path
     levels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Streamed(OnDemand):
+    """A zarr array whose read errors name its file."""
+
+    path: Path
+    array: Any
+
+    @property
+    def shape(self) -> Any:
+        return self.array.shape
+
+    @property
+    def dtype(self) -> Any:
+        return self.array.dtype
+
+    def __getitem__(self, key: Any) -> Any:
+        with reading(self.path):
+            return self.array[key]
 
 
 def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
@@ -42,7 +64,7 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
     streamed = limits.streams(math.prod(array.shape) * array.dtype.itemsize)
     limits.check(array.shape, streamed=streamed)
     limits.check(array.chunks)
-    data = array if streamed else array[...]
+    data = _Streamed(path, array) if streamed else array[...]
     image = Image(data, axes) if (axes := _axes(names, array.shape)) else bare_array(data, notes)
     present = {
         "attributes": set(attributes) - {"_ARRAY_DIMENSIONS"} and not is_ome,

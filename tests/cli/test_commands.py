@@ -1,0 +1,150 @@
+import json
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+from files import METHOD, noisy
+from images import photo
+from PIL import Image
+
+import napari_impulse as impulse
+from napari_impulse._cli import main
+from napari_impulse._cli.options import flag
+from napari_impulse._io.read import read_image
+from napari_impulse._methods.common import OPTIONS
+from napari_impulse._methods.table import METHODS
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch, threads):
+    """Run a command beside in.tif, check its exit status, and return what it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "200")
+    tifffile.imwrite("in.tif", noisy())
+
+    def run_command(*arguments, status=0):
+        with pytest.raises(SystemExit) as exit_info:
+            main([part for word in arguments for part in (word.split() if word else [word])])
+        printed = capsys.readouterr()
+        assert exit_info.value.code == status, printed.err
+        return printed.out + printed.err
+
+    return run_command
+
+
+def test_the_module_runs_and_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "napari_impulse", "denoise", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "resume" in done.stdout
+    assert not loaded & {"numba", "dask", "scipy", "skimage", "matplotlib", "tifffile", "zarr"}
+
+
+def test_denoise_equals_the_library(run):
+    protect = np.tri(24, 32, dtype=bool)
+    Image.fromarray(protect).save("mask.png")
+    printed = run(
+        "denoise in.tif -o out.tif --method=salt_pepper --quality fast --no-use-colour",
+        "--low -5 --protect mask.png --threads 2",
+    )
+    expected = impulse.denoise(noisy(), "salt_pepper", quality="fast", low=-5, protect=protect)
+    np.testing.assert_array_equal(tifffile.imread("out.tif"), expected.image)
+    assert printed == f"in.tif -> out.tif: {expected.summary}\n"
+    assert sorted(path.name for path in Path().iterdir()) == ["in.tif", "mask.png", "out.tif"]
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_every_parameter_is_an_option_of_its_own_kind(name, run, monkeypatch):
+    received, words, expected = [], [], {}
+    monkeypatch.setattr(
+        "napari_impulse._io.batch.run_batch", lambda *given, **_: received.append(given) or []
+    )
+    for parameter in (*METHODS[name].parameters, *OPTIONS):
+        samples = {"int": 3, "float": 0.5, "file": Path("a.npz"), "bool": False, "mask": "in.tif"}
+        value = parameter.choices[-1] if parameter.choices else samples[parameter.kind]
+        option = flag(parameter).split("/")[-1]
+        words.append(option if parameter.kind == "bool" else f"{option} {value}")
+        expected[parameter.name] = noisy() != 0 if parameter.kind == "mask" else value
+    run(f"denoise in.tif -o out.tif --method {name}", *words)
+    np.testing.assert_equal(received[0][2:], (name, expected))
+
+
+def test_help_shows_the_options_of_one_method(run):
+    assert "--quality" not in run("denoise --help")
+    assert "--quality" in run("denoise --method salt_pepper --help")
+    assert "--quality" in run("methods salt_pepper")
+    assert set(METHODS) <= set(run("methods").split())
+    assert impulse.__version__ in run("--version")
+
+
+def test_a_batch_shows_failure_in_its_status_and_names_as_they_are(run):
+    Path("[bold]:smile:.png").write_bytes(b"no image")
+    printed = run(f"denoise . -o out -m {METHOD} --summary all.csv --noise-maps", status=1)
+    assert "Error: [bold]:smile:.png: does not hold PNG data.\n" in printed
+    assert "2 inputs: 1 failed, 1 done" in printed
+    assert Path("all.csv").exists()
+    assert "already done" in run(f"denoise in.tif -o out -m {METHOD} --noise-maps --resume")
+    assert "\\x1b[2J.tif: matches no" in run("denoise \x1b[2J.tif -o out", status=1)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("denoise in.tif -o a.tif --method medain", "did you mean 'median'"),
+        ("denoise in.tif -o a.tif --quality best", "--method salt_pepper"),
+        ("denoise in.tif -o a.tif -m salt_pepper --quality good", "one of fast"),
+        ("denoise in.tif -o a.tif --protect gone.png", "gone.png: cannot be read"),
+        ("denoise in.tif -o a.tif --channel-axis 0", "in.tif: An image of shape"),
+        ("denoise in.tif -o in.tif", "is the input itself"),
+        ("denoise in.tif -o in.tif/a.tif", "cannot be written"),
+        ("denoise in.tif -o a.tif --max-pixels 9", "over the limit of 9"),
+        ("add-noise in.tif -o in.tif", "exists already"),
+        ("add-noise in.tif -o a.tif --true-map a.tif", "two outputs"),
+        ("add-noise in.tif -o a.tif --density 30", "from 0 to 1"),
+        ("add-noise in.tif -o a.gif", "must end in"),
+        ("evaluate in.tif in.tif --true-map in.tif", "both"),
+        ("methods nothing", "no method"),
+    ],
+)
+def test_a_mistake_gets_one_line(command, words, run):
+    (line,) = run(command, status=1).splitlines()
+    assert words in line
+    assert [path.name for path in Path().iterdir()] == ["in.tif"]
+
+
+def test_a_malformed_command_has_status_2(run):
+    assert "--output" in run("denoise in.tif", status=2)
+
+
+def test_a_scheduler_that_does_not_answer_gets_one_line(run, monkeypatch):
+    monkeypatch.setattr("napari_impulse._cli.cluster._CONNECT_SECONDS", 0.2)
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
+        printed = run(f"denoise in.tif -o a.tif --scheduler {address}", status=1)
+    assert f"No dask scheduler answers at {address}" in printed
+
+
+def test_add_noise_denoise_and_evaluate_agree_with_the_library(run):
+    Image.fromarray(photo()).save("clean.png")
+    run("add-noise clean.png -o noisy.png --density 0.2 --salt-share 1 --seed 3 --true-map t.tif")
+    run(f"denoise noisy.png -o out.png -m {METHOD} --noise-maps")
+    command = "evaluate clean.png out.png --noisy noisy.png --true-map t.tif"
+    scores = json.loads(run(command, "--noise-map out_noise_map.tif --json"))
+    hit, truth = impulse.add_noise(photo(), 0.2, rng=3, salt_share=1)
+    result = impulse.denoise(hit, METHOD)
+    assert scores == impulse.evaluate(
+        photo(), result.image, noisy=hit, true_map=truth, noise_map=result.noise_map
+    )
+    assert "inf" in run("evaluate clean.png clean.png")
+
+
+@pytest.mark.parametrize("kind", ["salt_pepper", "hot_pixels"])
+def test_noise_stays_within_the_depth_of_the_file(kind, run):
+    tifffile.imwrite("narrow.tif", photo() // 16, bitspersample=4)
+    run(f"add-noise narrow.tif -o noisy.npy --kind {kind} --seed 0")
+    assert read_image("noisy.npy").data.max() == 15

@@ -1,0 +1,216 @@
+import csv
+import errno
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+import zarr
+from files import METHOD, cleaned, noisy, stream_small_images
+from PIL import Image
+
+from napari_impulse import Cancelled, ImpulseError
+from napari_impulse._io.batch import run_batch
+from napari_impulse._io.journal import JOURNAL_NAME
+
+
+@pytest.fixture(autouse=True)
+def _three_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for seed, name in enumerate(("in/a.tif", "in/b.png", "in/c.tif")):
+        save(name, seed)
+
+
+def save(name, seed=0):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Image.fromarray(noisy(seed=seed)).save(name)
+
+
+def statuses(inputs=("in",), output="out", params=None, **options):
+    return [outcome.status for outcome in run_batch(inputs, output, METHOD, params, **options)]
+
+
+def listing(folder="out"):
+    files = (path for path in Path(folder).rglob("*") if path.is_file())
+    return sorted(p.relative_to(folder).as_posix() for p in files if p.name != JOURNAL_NAME)
+
+
+def summary_rows(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_files_folders_and_globs_are_each_cleaned_once():
+    for name in ("more/deep/d [1].TIF", "more/photo.jpg", "in/._a.tif", "~e.png"):
+        save(name)
+    Path("in/notes.txt").write_text("no image")
+    inputs = ["in", "in/a.tif", "more/**/*", "more/deep/d [1].TIF", "~e.png"]
+    assert statuses(inputs) == ["done"] * 6
+    assert listing() == ["a.tif", "b.png", "c.tif", "d [1].TIF", "photo.png", "~e.png"]
+    np.testing.assert_array_equal(tifffile.imread("out/c.tif"), cleaned(noisy(seed=2)))
+
+
+def test_a_wide_pattern_leaves_out_earlier_results():
+    assert statuses(["**/*.tif"]) == ["done"] * 2
+    assert statuses(["**/*.tif"], resume=True) == ["skipped"] * 2
+
+
+def test_bad_inputs_are_reported_and_the_rest_go_on():
+    Path("in/b.png").write_bytes(b"")
+    Path("empty").mkdir()
+    save("=1+1.png")
+    statuses(["in", "gone.tif", "*.bmp", "empty", "=1+1.png"], summary="tables/all.csv")
+    rows = summary_rows("tables/all.csv")
+    assert [row["error"].partition(": ")[2] for row in rows] == [
+        *("", "is empty.", "", "does not exist.", "matches no image."),
+        *("is a folder with no image directly in it.", ""),
+    ]
+    assert listing() == ["=1+1.png", "a.tif", "c.tif"]
+    assert rows[-1]["input"] == "'=1+1.png"
+    assert int(rows[0]["repaired"]) == np.count_nonzero(cleaned(noisy()) != noisy())
+
+
+def test_two_inputs_never_share_an_output():
+    for name in ("other/a.tif", "in/b.jpg", "in/c.bmp"):
+        save(name)
+    outcomes = run_batch(["in", "other"], "out", METHOD, overwrite=True)
+    (failed,) = (outcome for outcome in outcomes if outcome.status == "failed")
+    assert "would share the output" in failed.error
+    assert listing() == ["c.bmp", "c.tif", "in/a.tif", "in/b.png", "other/a.tif"]
+
+
+def test_noise_maps_and_another_format():
+    save("in/a.bmp")
+    statuses(["in/a.*", "in/b.png"], noise_maps=True)
+    maps = ["a_bmp_noise_map.tif", "a_tif_noise_map.tif", "b_noise_map.tif"]
+    assert listing() == sorted(["a.bmp", "a.tif", "b.png", *maps])
+    statuses(["in/b.png"], "arrays", suffix="npy")
+    assert listing("arrays") == ["b.npy"]
+
+
+def test_nothing_is_overwritten_unless_asked():
+    before = Path("in/a.tif").read_bytes()
+    save("out/a.tif", 7)
+    unrelated = Path("out/a.tif").read_bytes()
+    assert statuses() == ["failed", "done", "done"]
+    assert statuses(resume=True) == ["failed", "skipped", "skipped"]
+    assert statuses(output="in") == ["failed"] * 3
+    assert (Path("in/a.tif").read_bytes(), Path("out/a.tif").read_bytes()) == (before, unrelated)
+    assert statuses(resume=True, overwrite=True) == ["done", "skipped", "skipped"]
+
+
+def test_cleaning_in_place_happens_once():
+    assert statuses(output="in", overwrite=True) == ["done"] * 3
+    assert statuses(output="in", overwrite=True, resume=True) == ["skipped"] * 3
+    np.testing.assert_array_equal(tifffile.imread("in/a.tif"), cleaned(noisy()))
+
+
+def test_another_input_or_an_ordinary_folder_is_never_replaced():
+    save("in/b.jpg")
+    outcome = run_batch(["in/b.jpg", "in/b.png"], "in", METHOD, overwrite=True)[0]
+    assert "would replace another input" in outcome.error
+    save("out/a.zarr/precious.png")
+    assert statuses(["in/a.tif"], overwrite=True, suffix="zarr") == ["failed"]
+    assert listing() == ["a.zarr/precious.png"]
+
+
+def test_a_zarr_store_is_replaced_whole_but_not_from_within():
+    zarr.create_group("old.zarr").create_array("raw", data=noisy())
+    assert statuses(["old.zarr/raw"], "old.zarr", overwrite=True) == ["failed"]
+    assert statuses(["in/a.tif"], "old.zarr", overwrite=True) == ["done"]
+    np.testing.assert_array_equal(zarr.load("old.zarr"), cleaned(noisy()))
+    assert sorted(path.name for path in Path().iterdir()) == ["in", "old.zarr"]
+
+
+def test_resume_trusts_only_what_was_made_in_the_same_way():
+    mask = np.zeros((24, 32), bool)
+    first = run_batch(["in"], "out", METHOD, {"protect": mask}, summary="all.csv")
+    again = run_batch(["in"], "out", METHOD, {"protect": mask}, summary="all.csv", resume=True)
+    assert [(o.status, o.repaired) for o in again] == [("skipped", o.repaired) for o in first]
+    assert statuses(params={"protect": ~mask}, resume=True) == ["failed"] * 3
+    assert {o.status for o in run_batch(["in"], "out", "median", resume=True)} == {"failed"}
+    save("in/a.tif", 8)
+    save("out/b.png", 9)
+    Path("out/c.tif").unlink()
+    assert statuses(params={"protect": mask}, resume=True) == ["failed", "failed", "done"]
+
+
+def test_resume_adds_missing_maps_and_survives_a_torn_journal():
+    statuses(["in/a.tif", "in/b.png"])
+    journal = Path("out", JOURNAL_NAME)
+    journal.write_bytes(journal.read_bytes() + b'\n\xff\n[]\n{"version": 1, "outp')
+    assert statuses(resume=True) == ["skipped", "skipped", "done"]
+    assert statuses(resume=True, noise_maps=True) == ["done"] * 3
+    assert statuses(resume=True, noise_maps=True) == ["skipped"] * 3
+
+
+def test_a_killed_run_is_resumed():
+    script = f"""
+import os
+from napari_impulse._io import batch, journal
+add = journal.Journal.add
+def add_and_die(self, output, *given, **facts):
+    add(self, output, *given, **facts)
+    if output.name == "b.png":
+        os._exit(9)
+journal.Journal.add = add_and_die
+batch.run_batch(["in"], "out", "{METHOD}")
+"""
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 9
+    assert [name[:8] for name in listing()] == [".partial", "a.tif"]
+    assert statuses(resume=True) == ["skipped", "done", "done"]
+    assert listing() == ["a.tif", "b.png", "c.tif"]
+
+
+def test_a_full_disk_leaves_no_half_file_and_is_resumed(monkeypatch):
+    def write_half(path, images, notes):
+        path.write_bytes(b"II*\0")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as full:
+        full.setattr("napari_impulse._io.formats.tiff.write", write_half)
+        outcomes = run_batch(["in"], "out", METHOD, noise_maps=True)
+    assert all("cannot be written: No space left" in outcome.error for outcome in outcomes)
+    assert listing() == []
+    assert statuses(resume=True) == ["done"] * 3
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_progress_only_advances_and_can_cancel(streamed, monkeypatch):
+    if streamed:
+        stream_small_images(monkeypatch)
+    shares = []
+    statuses(output="all", progress=lambda done, total: shares.append(done / total))
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == (0, 1)
+
+    def cancel(done, total):
+        if done / total > 0.9:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        statuses(progress=cancel, summary="all.csv")
+    assert listing() == ["a.tif", "b.png"]
+    assert len(summary_rows("all.csv")) == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"output": "one.tif"}, "3 inputs need a folder"),
+        ({"inputs": ["in/a.tif"], "output": "a.jpg"}, "JPEG is not written"),
+        ({"inputs": ["in/a.tif"], "output": "a.gif"}, "must end in"),
+        ({"inputs": []}, "No input"),
+        ({"suffix": "gif"}, "format must be one of"),
+        ({"params": {"sise": 3}}, "no parameter"),
+        ({"summary": "in/a.tif", "overwrite": True}, "name of an image"),
+        ({"summary": "mine.csv", "resume": True}, "exists already"),
+    ],
+)
+def test_settings_that_no_file_could_use_stop_the_run_at_once(options, words):
+    Path("mine.csv").write_text("precious")
+    with pytest.raises(ImpulseError, match=words):
+        statuses(**options)
+    assert not Path("out").exists()

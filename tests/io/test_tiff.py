@@ -1,0 +1,266 @@
+import io
+import pickle
+
+import numpy as np
+import pytest
+import tifffile
+from files import METHOD, clean, cleaned, noisy, noisy_colour, refusal, stream_small_images
+from images import drawing, flipped
+from PIL import Image, ImageSequence
+
+import napari_impulse as impulse
+from napari_impulse._core.arrays import is_lazy
+from napari_impulse._io.batch import run_batch
+from napari_impulse._io.image import Spacing
+from napari_impulse._io.read import read_image
+
+GREY, RGB = {"photometric": "minisblack"}, {"photometric": "rgb"}
+PAGE = flipped(drawing((40, 51)), 0.05)
+LAYOUTS = {
+    "plain": (noisy(), None, {}),
+    "big-endian": (noisy(dtype="u2"), None, {"byteorder": ">"}),
+    "bigtiff": (noisy(dtype="i2"), None, {"bigtiff": True}),
+    "tiled": (noisy((40, 50), "u2"), None, {"tile": (16, 32)}),
+    "tiled deflate": (noisy((2, 40, 50)), None, {"tile": (16, 16), "compression": "zlib"}),
+    "predicted": (
+        noisy(dtype="u2"),
+        None,
+        {"compression": "lzw", "predictor": 2, "byteorder": ">"},
+    ),
+    "predicted float": (noisy(dtype="f4"), None, {"compression": "zlib", "predictor": 3}),
+    "big-endian float": (
+        noisy(dtype="f4"),
+        None,
+        {"compression": 8, "predictor": 3, "byteorder": ">"},
+    ),
+    "packbits": (noisy(), None, {"compression": "packbits", "rowsperstrip": 5}),
+    "12 bits": (noisy((24, 31)).astype("u2") * 16, None, {"bitspersample": 12}),
+    "4 bits": (noisy((24, 31)) // 16, None, {"bitspersample": 4}),
+    "bilevel": (PAGE, None, GREY | {"compression": "lzw"}),
+    "rgb": (noisy_colour(), -1, RGB),
+    "predicted rgb": (noisy_colour(dtype="u2"), -1, RGB | {"compression": "zstd", "predictor": 2}),
+    "rgba": (noisy_colour(4), -1, RGB | {"extrasamples": ["unassalpha"]}),
+    "planar": (noisy((3, 24, 32)), 0, RGB | {"planarconfig": "separate"}),
+    "planar lzw": (noisy((2, 3, 24, 32)), 1, RGB | {"planarconfig": 2, "compression": "lzw"}),
+    "pages": (noisy((5, 24, 32)), None, {"metadata": None}),
+    "shaped": (noisy((2, 5, 24, 32)), None, GREY),
+    "imagej": (noisy((3, 2, 24, 32), "u2"), 1, {"imagej": True, "metadata": {"axes": "ZCYX"}}),
+    "imagej of one page": (noisy((5, 24, 32)), 0, {"imagej": True, "truncate": True}),
+    "ome": (noisy((2, 2, 24, 32)), 0, {"ome": True, "metadata": {"axes": "CZYX"}}),
+    "huge": (noisy((300, 1100)), None, {}),
+    "huge rgb in tiles": (noisy_colour(shape=(300, 40)), -1, RGB | {"tile": (48, 16)}),
+}
+
+
+@pytest.fixture(params=["in memory", "streamed"])
+def streamed(request, monkeypatch):
+    if request.param == "streamed":
+        stream_small_images(monkeypatch)
+    return request.param == "streamed"
+
+
+def storage(path):
+    names = "photometric bitspersample compression predictor planarconfig extrasamples tile"
+    with tifffile.TiffFile(path) as tiff:
+        page = [getattr(tiff.pages.first, name) for name in names.split()]
+        series = [(each.shape, each.axes, each.kind) for each in tiff.series]
+        return tiff.byteorder, tiff.is_bigtiff, series, page
+
+
+def shown(path, mode):
+    """Each page as Pillow shows it."""
+    with Image.open(io.BytesIO(path.read_bytes())) as opened:
+        return [np.array(page.convert(mode)) for page in ImageSequence.Iterator(opened)]
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_pixels_are_cleaned_and_stored_as_before(name, streamed, tmp_path):
+    data, channel_axis, options = LAYOUTS[name]
+    source = tmp_path / "in.tif"
+    tifffile.imwrite(source, data, **options)
+    assert is_lazy(read_image(source, stream=True).data) == streamed
+    outcome = clean(source, noise_maps=True)
+    expected = impulse.denoise(data, METHOD, channel_axis=channel_axis)
+    np.testing.assert_array_equal(tifffile.imread(outcome.output), expected.image)
+    np.testing.assert_array_equal(tifffile.imread(outcome.noise_map), expected.noise_map)
+    assert outcome.repaired == np.count_nonzero(expected.noise_map) > 0
+    assert storage(outcome.output) == storage(source)
+    assert not outcome.notes
+    assert len(list(outcome.output.parent.iterdir())) == 2
+
+
+def test_a_streamed_file_can_be_sent_to_another_process_and_filtered_lazily(tmp_path, monkeypatch):
+    stream_small_images(monkeypatch)
+    data = noisy((2, 40, 50))
+    tifffile.imwrite(tmp_path / "in.tif", data, tile=(16, 16), compression="zlib")
+    frames = read_image(tmp_path / "in.tif", stream=True).data
+    np.testing.assert_array_equal(frames[-1, 15:33, 7], data[-1, 15:33, 7])
+    np.testing.assert_array_equal(cleaned(pickle.loads(pickle.dumps(frames))), cleaned(data))
+
+
+def test_min_is_white_group_4_looks_the_same(streamed, tmp_path):
+    source = tmp_path / "page.tif"
+    Image.fromarray(PAGE).save(source, compression="group4", dpi=(204, 98), tiffinfo={262: 0})
+    np.testing.assert_array_equal(shown(source, "1")[0], PAGE)
+    np.testing.assert_array_equal(read_image(source).data, PAGE)
+    for name in ("page.tif", "page.png", "page.pbm", "page.bmp"):
+        np.testing.assert_array_equal(shown(clean(source, name).output, "1")[0], cleaned(PAGE))
+    assert storage(tmp_path / "out/page.tif") == storage(source)
+    for name in ("page.tif", "page.png", "page.bmp"):
+        assert read_image(tmp_path / "out" / name).image.dpi == pytest.approx((204, 98), abs=0.02)
+
+
+def test_min_is_white_grey_is_cleaned_as_it_looks(streamed, tmp_path):
+    stored = np.full((9, 9), 200, np.uint8)
+    stored[4, 4] = 0
+    tifffile.imwrite(tmp_path / "in.tif", stored, photometric="miniswhite")
+    outcome = clean(tmp_path / "in.tif", noise_maps=True)
+    assert np.all(tifffile.imread(outcome.output) == 200)
+    assert tifffile.imread(outcome.noise_map)[4, 4] == 1
+
+
+def test_unlike_pages_keep_their_order_and_their_own_tags(streamed, tmp_path):
+    pages = [noisy(), noisy(seed=1), noisy_colour(), noisy((10, 12)), noisy(seed=2)]
+    source = tmp_path / "in.tif"
+    with tifffile.TiffWriter(source) as writer:
+        for number, page in enumerate(pages):
+            name = [(285, "s", 0, f"page {number}", False)]
+            writer.write(page, metadata=None, resolution=(99 + number // 2,) * 2, extratags=name)
+    with tifffile.TiffFile(clean(source).output) as tiff:
+        for number, (page, data) in enumerate(zip(tiff.pages, pages, strict=True)):
+            expected = cleaned(data, channel_axis=-1 if data.ndim == 3 else None)
+            np.testing.assert_array_equal(page.asarray(), expected)
+            assert page.tags[285].value == f"page {number}"
+            assert page.resolution[0] == 99 + number // 2
+    with pytest.raises(impulse.ImpulseError, match="4 unlike images"):
+        _ = read_image(source).data
+
+
+def test_imagej_metadata_is_kept_and_translated(tmp_path):
+    source, data = tmp_path / "in.tif", noisy((3, 2, 24, 32), "u2")
+    metadata = {
+        "axes": "ZCYX",
+        "unit": "um",
+        "spacing": 2.5,
+        "Info": "Größe",
+        "Labels": [*"abcdef"],
+    }
+    tifffile.imwrite(source, data, imagej=True, resolution=(4, 5), metadata=metadata)
+    with tifffile.TiffFile(source) as old, tifffile.TiffFile(clean(source).output) as new:
+        assert new.imagej_metadata == old.imagej_metadata
+        assert new.pages.first.resolution == (4, 5)
+        assert new.series[0].dataoffset  # ImageJ needs the planes to lie together.
+    steps = {"X": Spacing(0.25, "µm"), "Y": Spacing(0.2, "µm"), "Z": Spacing(2.5, "µm")}
+    for name, axes in (("a.ome.tif", "ZCYX"), ("a.zarr", "CZYX")):
+        outcome = clean(source, name, noise_maps=True)
+        assert "ImageJ metadata" in outcome.notes[0]
+        image = read_image(outcome.output).image
+        assert (image.axes, image.spacing, image.ome) == (axes, steps, True)
+        assert read_image(outcome.noise_map).image.spacing == steps
+        order = [axes.index(axis) for axis in "ZCYX"]
+        np.testing.assert_array_equal(image.data.transpose(order), cleaned(data))
+
+
+def test_ome_series_keep_their_description_and_lose_their_pyramid_aloud(streamed, tmp_path):
+    source, first, second = tmp_path / "in.ome.tif", noisy((2, 32, 32)), noisy_colour()
+    metadata = {"axes": "CYX", "PhysicalSizeX": 0.3, "Channel": {"Name": ["Zellkern ä", "GFP"]}}
+    with tifffile.TiffWriter(source) as writer:
+        writer.write(first, subifds=1, metadata=metadata)
+        writer.write(first[:, ::2, ::2], subfiletype=1)
+        writer.write(second, photometric="rgb")
+    outcome = clean(source, "renamed.ome.tif")
+    assert outcome.notes == ["Not kept: pyramid levels."]
+    one, two = read_image(outcome.output).images
+    assert (one.channel_names, one.spacing) == (("Zellkern ä", "GFP"), {"X": Spacing(0.3, "µm")})
+    np.testing.assert_array_equal(one.data, cleaned(first))
+    np.testing.assert_array_equal(two.data, cleaned(second, channel_axis=-1))
+
+
+def test_each_file_of_an_ome_set_is_cleaned_alone_and_the_set_still_opens(tmp_path):
+    data = noisy((2, 24, 32))
+    planes = "".join(
+        f'<TiffData FirstZ="{z}" IFD="0" PlaneCount="1">'
+        f'<UUID FileName="{z}.ome.tif">urn:uuid:{z}</UUID></TiffData>'
+        for z in range(2)
+    )
+    for z in range(2):
+        xml = (
+            f'<?xml version="1.0"?><OME UUID="urn:uuid:{z}"><Image ID="Image:0"><Pixels '
+            'DimensionOrder="XYZCT" Type="uint8" SizeX="32" SizeY="24" SizeZ="2" SizeC="1" '
+            f'SizeT="1">{planes}</Pixels></Image></OME>'
+        )
+        tifffile.imwrite(tmp_path / f"{z}.ome.tif", data[z], description=xml, metadata=None)
+    outcomes = run_batch([tmp_path], tmp_path / "out", METHOD)
+    assert [outcome.pixels for outcome in outcomes] == [24 * 32] * 2
+    np.testing.assert_array_equal(tifffile.imread(outcomes[0].output), cleaned(data))
+
+
+def test_alpha_comes_from_the_file(tmp_path):
+    data = noisy_colour(4)
+    for kind, alpha in (("unassalpha", True), ("unspecified", False)):
+        source = tmp_path / f"{kind}.tif"
+        tifffile.imwrite(source, data, photometric="rgb", extrasamples=[kind])
+        unchanged = np.array_equal(tifffile.imread(clean(source).output)[..., 3], data[..., 3])
+        assert unchanged == alpha
+
+
+def test_a_palette_is_filtered_by_colour(tmp_path):
+    greys = np.random.default_rng(0).permutation(256).astype(np.uint16)
+    source, data = tmp_path / "in.tif", noisy()
+    tifffile.imwrite(source, np.argsort(greys).astype("u1")[data], colormap=[greys * 257] * 3)
+    outcome = clean(source)
+    np.testing.assert_array_equal(shown(outcome.output, "L")[0], cleaned(data))
+    assert storage(outcome.output) == storage(source)
+
+
+def test_a_colour_ramp_in_imagej_is_only_a_display(tmp_path):
+    ramp = np.arange(256, dtype=np.uint16) * 256
+    source, colormap = tmp_path / "in.tif", np.array([ramp, ramp[::-1], ramp * 0])
+    tifffile.imwrite(source, noisy(), imagej=True, colormap=colormap)
+    with tifffile.TiffFile(clean(source).output) as tiff:
+        np.testing.assert_array_equal(tiff.asarray(), cleaned(noisy()))
+        np.testing.assert_array_equal(tiff.pages.first.colormap, colormap)
+    assert storage(tmp_path / "out/in.tif") == storage(source)
+
+
+@pytest.mark.parametrize("orientation", range(2, 9))
+def test_orientation_is_kept_or_applied(orientation, tmp_path):
+    source = tmp_path / "in.tif"
+    tifffile.imwrite(source, noisy(), extratags=[(274, "H", 1, orientation, False)])
+    kept, turned = clean(source), clean(source, "in.png")
+    assert read_image(kept.output).image.orientation == orientation
+    np.testing.assert_array_equal(shown(turned.output, "L"), shown(kept.output, "L"))
+    assert any("upright" in note for note in turned.notes)
+
+
+def test_lossy_compression_is_not_repeated(streamed, tmp_path):
+    source = tmp_path / "in.tif"
+    tifffile.imwrite(source, noisy_colour(), compression="jpeg", tile=(16, 16))
+    outcome = clean(source)
+    expected = cleaned(tifffile.imread(source), channel_axis=-1)
+    np.testing.assert_array_equal(shown(outcome.output, "RGB")[0], expected)
+    assert "smears" in outcome.notes[0]
+    assert "lossless" in outcome.notes[1]
+
+
+@pytest.mark.parametrize("name", ["plain", "tiled deflate", "pages", "shaped", "imagej", "ome"])
+@pytest.mark.parametrize("share", [0.002, 0.05, 0.5, 0.95])
+def test_a_truncated_file_is_refused(name, share, streamed, tmp_path):
+    data, _, options = LAYOUTS[name]
+    source = tmp_path / "cut.tif"
+    tifffile.imwrite(source, data, **options)
+    content = source.read_bytes()
+    source.write_bytes(content[: max(4, int(share * len(content)))])
+    assert refusal(source).startswith(f"{source}: is truncated")
+
+
+@pytest.mark.parametrize("compression", [None, "zlib"])
+@pytest.mark.parametrize("side", [200_000, 2_000_000])
+def test_a_small_file_that_declares_a_vast_image_is_refused(side, compression, tmp_path):
+    source = tmp_path / "vast.tif"
+    tifffile.imwrite(source, noisy(), compression=compression, metadata=None)
+    with tifffile.TiffFile(source, mode="r+") as tiff:
+        for name in ("ImageWidth", "ImageLength", "RowsPerStrip"):
+            tiff.pages.first.tags[name].overwrite(side)
+    error = refusal(source)
+    assert "over the limit" in error or "fewer pixels than it declares" in error
