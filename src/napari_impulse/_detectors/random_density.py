@@ -20,6 +20,7 @@ _BINS = 32
 _EDGE_SHIFT = 1e-3
 # How many bins beside the scene's values are left out when measuring, as content strays there.
 _GUARD = 3
+_GROSS = _BINS // 4
 
 _DENSE = 0.25
 _BLOCK = 8
@@ -84,9 +85,9 @@ def estimate_random_density(survey: Survey) -> float:
 
 
 def outlier_share(survey: Survey) -> float:
-    """The density that lone outliers suggest, however few they are and whatever their values."""
-    counts, _, vacant = _ring_counts(_binned(survey))
-    found, exposure = counts.by_value(vacant)
+    """The density that gross outliers suggest, however few they are and whatever their values."""
+    counts, distance, vacant = _ring_counts(_binned(survey))
+    found, exposure = counts.by_value(vacant & (np.abs(distance) > _GROSS))
     return float(found.sum() / max(exposure.sum(), found.sum(), 1))
 
 
@@ -99,6 +100,7 @@ def _binned(survey: Survey) -> Array:
 
 def _sparse_density(bins: Array) -> float:
     counts, distance, vacant = _ring_counts(bins)
+    vacant[[0, -1]] = False  # Clipped grain piles up in the end bins.
     density = counts.rate(vacant)
     intact_rings = counts.table.sum() * (1 - density) ** 8
     if counts.by_value(vacant)[1].sum() < _LEAST_EXPOSURE * intact_rings:
@@ -152,8 +154,8 @@ def _chessboard_counts(bins: Array, block: int) -> tuple[_Counts, Array]:
     cells = bins.astype(np.intp) * (2 * blocks) + rows // block * across
     cells[0::2] += columns // block + columns % 2 * blocks
     cells[1::2] += columns // block + (1 - columns % 2) * blocks
-    counts = np.bincount(cells.ravel(), minlength=(_BINS + 1) * 2 * blocks)
-    counts = counts.astype(np.int16).reshape(_BINS + 1, -1)[:_BINS]
+    flat = np.bincount(cells.ravel(), minlength=(_BINS + 1) * 2 * blocks)
+    counts = flat.astype(np.int16).reshape(_BINS + 1, -1)[:_BINS]
     return _Counts(counts), np.roll(counts, blocks, axis=1)
 
 

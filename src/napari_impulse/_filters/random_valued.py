@@ -9,7 +9,7 @@ from .._core.plan import UNCHANGED, Filter
 from .._core.survey import Survey
 from .._core.types import Array, Plane
 from .._detectors.random_density import estimate_random_density, outlier_share
-from .._detectors.random_impulses import weigh_pixels
+from .._detectors.random_impulses import Prior, scene_range, weigh_pixels
 from .._restorers.interpolate import interpolate, sample_spacing
 from . import despeckle
 
@@ -20,7 +20,7 @@ _TIE_SHIFT = 0.01  # Keeps a value halfway between two steps from being decided 
 _STEP_UNCERTAINTY, _LEAST_UNCERTAINTY = 0.4, 6.0
 
 _LEAST_DENSITY, _MOST_DENSITY = 1e-9, 0.97
-_HALO_STEP = 16
+_HALO_STEP = 16  # Keeps the coarse grids of the interpolation aligned across tiles.
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,6 @@ class _Grid:
     def values(self, steps: Array) -> Array:
         return self.minimum + steps.astype(np.float64) / _STEPS * self.span
 
-    def grey_step(self, sample: Plane) -> int:
-        """The least distance between two of the image's values: 257 for 8 bits."""
-        taken = np.flatnonzero(np.bincount(self.steps(sample).astype(np.intp).ravel()))
-        return int(np.diff(taken).min(initial=_STEPS // 255))
-
 
 @dataclass(frozen=True)
 class _Repair:
@@ -51,18 +46,27 @@ class _Repair:
 
     grid: _Grid
     grey_step: int
-    density: float
+    """The least distance between two of the image's values, and at most that of 8 bits."""
+    prior: Prior
+
+    @classmethod
+    def fit(cls, survey: Survey, density: float) -> "_Repair":
+        grid = _Grid(survey.minimum, survey.span)
+        steps = grid.steps(survey.sample[~np.isnan(survey.sample)])
+        taken = np.flatnonzero(np.bincount(steps.astype(np.intp)))
+        grey_step = int(np.diff(taken).min(initial=_STEPS // 255))
+        uncertainty = max(_STEP_UNCERTAINTY * grey_step, _LEAST_UNCERTAINTY) / _STEPS
+        prior = Prior(density, uncertainty**2, scene_range(steps / _STEPS, density))
+        return cls(grid, grey_step, prior)
 
     @property
     def least_doubt(self) -> float:
         """A repair goes only as far as the doubt, so in sparse noise less than even odds pay."""
-        return min(0.2 + self.density / 2, 0.5)
+        return min(0.2 + self.prior.density / 2, 0.5)
 
     def apply(self, tile: Plane) -> Plane:
         steps, present = self.grid.steps(tile), ~np.isnan(tile)
-        uncertainty = max(_STEP_UNCERTAINTY * self.grey_step, _LEAST_UNCERTAINTY) / _STEPS
-        values = (steps / _STEPS).astype(np.float32)
-        trust, expected = weigh_pixels(values, present, self.density, uncertainty**2)
+        trust, expected = weigh_pixels((steps / _STEPS).astype(np.float32), present, self.prior)
         repaired = np.rint(expected * _STEPS)
         impulses = (1 - trust > self.least_doubt) & (np.abs(repaired - steps) > self.grey_step / 2)
         # What the grid rounded off is interpolated too, so a flat area is repaired exactly.
@@ -83,6 +87,5 @@ def fit(survey: Survey, *, density: float | None) -> Filter:
     if not density:
         return UNCHANGED
     density = min(max(density, _LEAST_DENSITY), _MOST_DENSITY)
-    grid = _Grid(survey.minimum, survey.span)
     halo = _HALO_STEP * math.ceil(1.5 * sample_spacing(density))
-    return Filter(_Repair(grid, grid.grey_step(survey.sample), density).apply, halo)
+    return Filter(_Repair.fit(survey, density).apply, halo)
