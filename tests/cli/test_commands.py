@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import tifffile
 from files import METHOD, noisy
-from images import photo
+from images import drawing, flipped, photo
 from PIL import Image
 
 import napari_impulse as impulse
@@ -148,3 +148,41 @@ def test_noise_stays_within_the_depth_of_the_file(kind, run):
     tifffile.imwrite("narrow.tif", photo() // 16, bitspersample=4)
     run(f"add-noise narrow.tif -o noisy.npy --kind {kind} --seed 0")
     assert read_image("noisy.npy").data.max() == 15
+
+
+def test_channels_can_be_denied(run):
+    frames = np.full((3, 16, 16), 100, np.uint16)
+    frames[1, 4:7, 4:7] = 4000
+    tifffile.imwrite("frames.tif", frames, imagej=True, metadata={"axes": "CYX"})
+    run("denoise frames.tif -o out.tif -m stack_outliers --channel-axis none")
+    assert np.all(tifffile.imread("out.tif") == 100)
+    assert "whole number" in run("denoise in.tif -o a.tif --channel-axis last", status=2)
+
+
+def test_a_trained_prior_is_used_and_a_changed_one_is_not_resumed(run):
+    page = drawing((60, 70))
+    Image.fromarray(page).convert("RGB").save("clean.png")
+    Image.fromarray(flipped(page, 0.05)).save("page.png")
+    run("train-prior clean.png -o prior.npz --block-size 3")
+    command = "denoise page.png -o out -m block_prior --prior prior.npz --resume"
+    run(command)
+    expected = impulse.denoise(
+        flipped(page, 0.05), "block_prior", prior=impulse.train_prior(page, 3)
+    )
+    np.testing.assert_array_equal(read_image("out/page.png").data, expected.image)
+    run("train-prior clean.png -o prior.npz --overwrite")
+    assert "with these settings" in run(command, status=1)
+    assert "in.tif: has more than two values" in run("train-prior in.tif -o a.npz", status=1)
+
+
+@pytest.mark.parametrize("inputs", ["stack.tif", "frame*.tif"])
+def test_defects_are_found_in_a_stack_or_in_its_frames(inputs, run):
+    stack = np.full((5, 16, 16), 100, np.uint16)
+    stack[:, 2, 3] = stack[1, 9, 9] = 4000
+    tifffile.imwrite("stack.tif", stack)
+    for number, frame in enumerate(stack):
+        tifffile.imwrite(f"frame{number}.tif", frame)
+    assert "1 pixel bad" in run(f"find-defects {inputs} -o camera.npz")
+    run("denoise frame1.tif -o out.tif -m stack_outliers --defect-map camera.npz")
+    assert np.argwhere(tifffile.imread("out.tif") != 100).tolist() == [[9, 9]]
+    assert "has shape (24, 32)" in run("find-defects frame0.tif in.tif -o a.npz", status=1)

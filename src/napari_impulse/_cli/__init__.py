@@ -15,7 +15,9 @@ from .console import complain, say
 from .demo import demo
 from .denoise import denoise_command
 from .evaluate import evaluate
+from .find_defects import find_defects
 from .methods import methods
+from .train_prior import train_prior
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -49,6 +51,8 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     app.command()(evaluate)
     app.command()(compare)
     app.command()(methods)
+    app.command("train-prior")(train_prior)
+    app.command("find-defects")(find_defects)
     return app
 
 

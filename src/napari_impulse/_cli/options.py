@@ -12,9 +12,21 @@ from .._core.parameter import Parameter
 from .._io.limits import MAX_PIXELS
 from .._io.read import read_mask
 
+
+def _axis_or_none(text: str) -> int | str:
+    try:
+        return "none" if text.lower() == "none" else int(text)
+    except ValueError:
+        raise typer.BadParameter("must be a whole number, or none") from None
+
+
 ChannelAxis = Annotated[
-    int | None,
-    typer.Option(help="The axis of colours or channels, if not the one that the file names."),
+    Any,
+    typer.Option(
+        help="The axis of colours or channels, or none, in place of what the file says.",
+        parser=_axis_or_none,
+        metavar="AXIS",
+    ),
 ]
 MaxPixels = Annotated[int | None, typer.Option(help=MAX_PIXELS.help, min=1)]
 Overwrite = Annotated[

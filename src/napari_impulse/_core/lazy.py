@@ -115,7 +115,7 @@ class _Graph:
             self._add_chunks(task, [index], window)
 
     def array(self, part: str, dtype: np.dtype[Any]) -> da.Array:
-        inputs = [] if self._input is None else [self._input]
+        inputs: list[Any] = [] if self._input is None else [self._input]
         graph = HighLevelGraph.from_collections(self._name(part), self._tasks, dependencies=inputs)
         meta = np.empty((0,) * len(self._chunks), dtype)
         return da.Array(graph, self._name(part), self._chunks, meta=meta)

@@ -15,6 +15,7 @@ from .._methods.table import find_method
 from .._report.tables import write_csv
 from .cleaning import Report, Settings, clean_file, share
 from .formats.table import format_by_name, is_zarr
+from .image import ChannelChoice
 from .journal import Journal, fingerprint, stamp
 from .limits import MAX_PIXELS
 from .problems import cause
@@ -77,7 +78,7 @@ def run_batch(
     resume: bool = False,
     summary: PathName | None = None,
     suffix: str | None = None,
-    channel_axis: int | None = None,
+    channel_axis: ChannelChoice = None,
     max_pixels: int | None = None,
     progress: Progress | None = None,
     on_outcome: Callable[[Outcome], object] | None = None,
@@ -119,7 +120,7 @@ def run_batch(
 
 
 def _checked_settings(
-    name: str, params: Mapping[str, Any], channel_axis: int | None, max_pixels: int | None
+    name: str, params: Mapping[str, Any], channel_axis: ChannelChoice, max_pixels: int | None
 ) -> Settings:
     method = find_method(name)
     checked = method.check(params)

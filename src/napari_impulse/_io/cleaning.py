@@ -15,7 +15,7 @@ from .._core.errors import ImpulseError
 from .._core.streaming import active_client, stream
 from .._core.types import Array, Progress
 from .formats.table import format_to_write
-from .image import Image, ImageFile
+from .image import ChannelChoice, Image, ImageFile
 from .limits import Limits
 from .problems import naming
 from .read import read_image
@@ -31,7 +31,7 @@ Destination = tuple[Path, Path]
 class Settings:
     method: str
     params: Mapping[str, Any]
-    channel_axis: int | None = None
+    channel_axis: ChannelChoice = None
     max_pixels: int | None = None
 
 

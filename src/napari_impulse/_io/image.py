@@ -4,10 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from .._core.errors import ImpulseError
 from .._core.types import Array
+
+ChannelChoice = int | Literal["none"] | None
+"""An axis, no channels at all, or by default what the file says."""
 
 
 class FileProblem(Exception):
@@ -61,9 +64,11 @@ class Image:
     def size(self) -> int:
         return math.prod(self.data.shape)
 
-    def channel_options(self, channel_axis: int | None = None) -> dict[str, Any]:
+    def channel_options(self, channel_axis: ChannelChoice = None) -> dict[str, Any]:
         """`channel_axis` and `alpha` for a call. An axis given here overrides the file's."""
         own = self.channel_axis
+        if channel_axis == "none":
+            return {"channel_axis": None}
         if channel_axis is not None and own not in (channel_axis, channel_axis + len(self.axes)):
             return {"channel_axis": channel_axis}
         return {"channel_axis": own} | ({} if own is None else {"alpha": self.alpha})

@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL.PpmImagePlugin import PpmImageFile
@@ -31,7 +32,7 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
             _check_end(content[start + shape[0] * math.ceil(shape[1] / 8) :])
             return [picture(pixels_of(opened)[0])]
     white = int(_COMMENT.sub(b"", content[:start]).split()[-1])
-    dtype = np.dtype(np.uint8 if white < 256 else np.uint16)
+    dtype: np.dtype[Any] = np.dtype(np.uint8 if white < 256 else np.uint16)
     values = _values(content, start, math.prod(shape), dtype)
     if values.min() < 0 or values.max() > white:
         raise FileProblem(f"is damaged (it has values outside the declared 0 to {white})")
@@ -39,7 +40,7 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
     return [picture(data, white=white if white < np.iinfo(dtype).max else None)]
 
 
-def _values(content: bytes, start: int, count: int, dtype: np.dtype[np.unsignedinteger]) -> Array:
+def _values(content: bytes, start: int, count: int, dtype: np.dtype[Any]) -> Array:
     if content.startswith((b"P5", b"P6")):
         if len(content) < (end := start + count * dtype.itemsize):
             raise FileProblem("is truncated: it ends before its pixels do")

@@ -94,9 +94,9 @@ def _damage_reported(notes: list[str]) -> Iterator[None]:
         raise FileProblem("is truncated or damaged (its pages cannot be found)") from error
     finally:
         logger.removeFilter(catch)
-    for error in errors:
-        if _VITAL.search(error):
-            raise FileProblem(f"is truncated or damaged ({_OBJECT_NAMES.sub('', error)})")
+    for message in errors:
+        if _VITAL.search(message):
+            raise FileProblem(f"is truncated or damaged ({_OBJECT_NAMES.sub('', message)})")
         notes.append("Some damaged metadata was left out.")
 
 

@@ -59,8 +59,8 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
         array, names = root[levels[0]], ome_zarr.axis_names(multiscale)
     else:
         array, levels = root, ()
-        names = getattr(array.metadata, "dimension_names", None)
-        names = names or attributes.get("_ARRAY_DIMENSIONS", ())
+        by_xarray = attributes.get("_ARRAY_DIMENSIONS", [])
+        names = getattr(array.metadata, "dimension_names", None) or by_xarray
     streamed = limits.streams(math.prod(array.shape) * array.dtype.itemsize)
     limits.check(array.shape, streamed=streamed)
     limits.check(array.chunks)
@@ -151,7 +151,7 @@ def _array_like(old: Any, path: Path, axes: str, name: str | None = None) -> Any
         compressors=old.compressors,
         fill_value=old.fill_value if old.fill_value is not None else 0,
         zarr_format=version,
-        chunk_key_encoding={"name": "default" if version == 3 else "v2", "separator": separator},  # type: ignore[arg-type]
+        chunk_key_encoding={"name": "default" if version == 3 else "v2", "separator": separator},
         dimension_names=getattr(old.metadata, "dimension_names", None),
         attributes=old.attrs.asdict(),
     )
