@@ -5,7 +5,7 @@ import pytest
 from images import photo, psnr
 from scipy import ndimage
 
-from napari_impulse._restorers import kriging, patches, spline
+from napari_impulse._restorers import kriging, kriging_systems, patches, spline
 from napari_impulse._restorers.blur import blur
 from napari_impulse._restorers.interpolate import interpolate
 
@@ -49,7 +49,9 @@ def test_kriging_solves_each_pixels_system(monkeypatch):
         if np.hypot(*offsets[nearest[-1]]) > kriging._REACH:
             continue
         tensor = np.array([[yy[y, x], xy[y, x]], [xy[y, x], xx[y, x]]], float)
-        tensor += np.eye(2) * (kriging._LEAST_ISOTROPY * tensor.trace() + kriging._FLAT_GRADIENT)
+        tensor += np.eye(2) * (
+            kriging_systems._LEAST_ISOTROPY * tensor.trace() + kriging_systems._FLAT_GRADIENT
+        )
         metric = tensor / np.sqrt(np.linalg.det(tensor)) / kriging._RANGE**2
         points = np.vstack([offsets[nearest], [0, 0]])
         lags = points[:, None] - points

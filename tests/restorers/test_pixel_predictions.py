@@ -7,7 +7,7 @@ import pytest
 from images import photo
 
 from napari_impulse._detectors import random_impulses
-from napari_impulse._restorers import kriging, leave_one_out, look_alikes
+from napari_impulse._restorers import kriging, kriging_systems, leave_one_out, look_alikes
 from napari_impulse._restorers.blur import blur
 
 SIDE = 24
@@ -32,7 +32,7 @@ def around(pixel, radius):
 def kriged(values, trust, guide, pixel):
     tensors = kriging.structure_tensor(guide, 1.0, leave_one_out._TENSOR_SIGMA)
     yy, xy, xx = (float(plane[pixel]) for plane in tensors)
-    extra = kriging._LEAST_ISOTROPY * (yy + xx) + kriging._FLAT_GRADIENT
+    extra = kriging_systems._LEAST_ISOTROPY * (yy + xx) + kriging_systems._FLAT_GRADIENT
     metric = np.array([[yy + extra, xy], [xy, xx + extra]])
     metric /= np.sqrt(np.linalg.det(metric)) * leave_one_out._RANGE**2
 

@@ -7,9 +7,17 @@ scale of the prediction's variance.
 
 import numpy as np
 
-from .._core.jit import fast_kernel, kernel
+from .._core.jit import kernel
 from .._core.types import Array
-from .kriging import _LANES, _covariance, _find_neighbours, _offsets, _stretch, structure_tensor
+from .kriging_systems import (
+    LANES,
+    fill_covariances,
+    find_neighbours,
+    nearest_offsets,
+    stretch,
+    structure_tensor,
+    whiten,
+)
 
 NEIGHBOURS = 12
 _LEAST_TRUST = 0.24
@@ -21,43 +29,6 @@ _ABSENT = 1e4  # That of a neighbour that was not found.
 _RANGE = 14.0
 _TENSOR_SIGMA = 2.7
 _REACH = 5
-
-
-@fast_kernel
-def _fill_covariances(downs: Array, acrosses: Array, system: Array) -> None:
-    """Those between the neighbours below the diagonal, and those with the target under them."""
-    for i in range(len(downs)):
-        for j in range(i):
-            out, y0, x0, y1, x1 = system[i, j], downs[i], acrosses[i], downs[j], acrosses[j]
-            for lane in range(len(out)):
-                out[lane] = _covariance(y0[lane] - y1[lane], x0[lane] - x1[lane])
-
-
-@fast_kernel
-def _whiten(system: Array, products: Array) -> None:
-    """Factorise by Cholesky, carrying the last three rows along, and take their six products."""
-    count = system.shape[1]
-    for j in range(count):
-        pivot = system[j, j]
-        for i in range(j, count + 3):
-            out = system[i, j]
-            for k in range(j):
-                first, second = system[i, k], system[j, k]
-                for lane in range(len(out)):
-                    out[lane] -= first[lane] * second[lane]
-            if i == j:
-                for lane in range(len(out)):
-                    out[lane] = np.float32(1) / np.sqrt(out[lane])
-            else:
-                for lane in range(len(out)):
-                    out[lane] *= pivot[lane]
-    for i in range(3):
-        for j in range(i + 1):
-            out = products[i * (i + 1) // 2 + j]
-            for k in range(count):
-                first, second = system[count + i, k], system[count + j, k]
-                for lane in range(len(out)):
-                    out[lane] += first[lane] * second[lane]
 
 
 @kernel
@@ -81,7 +52,7 @@ def _solve_all(
     downs, acrosses, tensor = work[:rows], work[rows : 2 * rows], work[2 * rows :]
     for batch in range(len(products)):
         for lane in range(work.shape[1]):
-            pixel = min(batch * _LANES + lane, len(places) - 1)
+            pixel = min(batch * LANES + lane, len(places) - 1)
             tensor[0, lane], tensor[1, lane], tensor[2, lane] = yy[pixel], xy[pixel], xx[pixel]
             place, level = places[pixel], guide[pixel]
             for k in range(count):
@@ -92,9 +63,9 @@ def _solve_all(
                 system[k, k, lane] = np.float32(1) + (noise[at] if exists else np.float32(_ABSENT))
                 system[count + 1, k, lane] = 1
                 system[count + 2, k, lane] = values[at] - level if exists else np.float32(0)
-        _stretch(tensor, inverse_range, downs, acrosses)
-        _fill_covariances(downs, acrosses, system)
-        _whiten(system, products[batch])
+        stretch(tensor, inverse_range, downs, acrosses)
+        fill_covariances(downs, acrosses, system)
+        whiten(system, products[batch])
 
 
 def predict_from_neighbours(
@@ -106,16 +77,16 @@ def predict_from_neighbours(
     first estimate that shows where edges run, and `spacing` the usual distance of intact pixels.
     """
     reach = round(_REACH * spacing)
-    offsets, known = _offsets(reach), np.pad(trust > _LEAST_TRUST, reach)
+    offsets, known = nearest_offsets(reach), np.pad(trust > _LEAST_TRUST, reach)
     steps = offsets[0] * known.shape[1] + offsets[1]
     places = np.flatnonzero(np.pad(np.ones(values.shape, bool), reach))
     found = np.empty((values.size, NEIGHBOURS), np.int16)
-    _find_neighbours(known.ravel(), places, steps, found)
+    find_neighbours(known.ravel(), places, steps, found)
 
     noise = _NUGGET + _DOUBT * (1 - trust) / np.maximum(trust, _LEAST_TRUST)
     padded = np.pad([values, noise], ((0, 0), (reach, reach), (reach, reach))).reshape(2, -1)
     yy, xy, xx = structure_tensor(guide, 1.0, _TENSOR_SIGMA * spacing**0.6)
-    products = np.zeros((-(-values.size // _LANES), 6, _LANES), np.float32)
+    products = np.empty((-(-values.size // LANES), 6, LANES), np.float32)
     _solve_all(
         padded,
         places,
@@ -124,8 +95,8 @@ def predict_from_neighbours(
         offsets.astype(np.float32),
         (guide.ravel(), yy.ravel(), xy.ravel(), xx.ravel()),
         1 / (_RANGE * spacing**0.7),
-        np.empty((NEIGHBOURS + 3, NEIGHBOURS, _LANES), np.float32),
-        np.zeros((2 * (NEIGHBOURS + 1) + 3, _LANES), np.float32),
+        np.empty((NEIGHBOURS + 3, NEIGHBOURS, LANES), np.float32),
+        np.zeros((2 * (NEIGHBOURS + 1) + 3, LANES), np.float32),
         products,
     )
     planes = products.transpose(1, 0, 2).reshape(6, -1)[:, : values.size]
