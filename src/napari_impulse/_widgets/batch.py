@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from magicgui.types import FileDialogMode
 from magicgui.widgets import CheckBox, ComboBox, FileEdit, PushButton
 from qtpy.QtWidgets import QFileDialog, QPlainTextEdit
 
@@ -48,7 +49,7 @@ class Batch(Panel):
             PushButton(text="Add folder…"),
         )
         inputs.native.layout().addWidget(self.inputs)
-        self.output = FileEdit(mode="d", nullable=True)
+        self.output = FileEdit(mode=FileDialogMode.EXISTING_DIRECTORY, nullable=True)
         self.output.choose_btn.text = "Choose…"
         self.format = ComboBox(choices=_FORMATS)
         self.maps = CheckBox(text="Also write noise maps")
@@ -81,8 +82,9 @@ class Batch(Panel):
         files.clicked.connect(self._add_files)
         folder.clicked.connect(self._add_folder)
         self.table.picked.connect(self._explain)
-        self.cancelled.connect(self._list)
+        self.cancelled.connect(self._tabulate)
         self._shared.changed.connect(self._show_settings)
+        self.closing.connect(lambda: self._shared.changed.disconnect(self._show_settings))
         self._show_settings()
 
     def _show_settings(self) -> None:
@@ -124,11 +126,11 @@ class Batch(Panel):
             except ImpulseError as error:
                 raise ImpulseError(_in_our_words(str(error))) from error
 
-        self.run("Cleaning files…", work, lambda _: self._finish(folder), failed=self._list)
+        self.run("Cleaning files…", work, lambda _: self._finish(folder), failed=self._tabulate)
 
     def _finish(self, folder: str) -> None:
-        self._list()
-        counts = Counter(outcome.status for outcome in self._outcomes)
+        self._tabulate()
+        counts: Counter[str] = Counter(outcome.status for outcome in self._outcomes)
         words = {"done": "cleaned", "skipped": "already done", "failed": "failed"}
         tally = ", ".join(
             f"{counts[status]:,} {word}" for status, word in words.items() if counts[status]
@@ -137,7 +139,7 @@ class Batch(Panel):
         detail = _in_our_words(first_error) or f"See {Path(folder, _SUMMARY)}"
         self.status.say(f"Files: {tally}", detail, failed=bool(first_error))
 
-    def _list(self) -> None:
+    def _tabulate(self) -> None:
         """Failures come first, so that a long batch cannot hide them."""
         self._listed = sorted(self._outcomes, key=lambda each: not each.error)[:_MOST_ROWS]
         self.table.visible = bool(self._listed)

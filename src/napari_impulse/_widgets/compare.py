@@ -59,6 +59,7 @@ class Compare(Panel):
         self.image.changed.connect(self._inputs_changed)
         self.reference.changed.connect(self._inputs_changed)
         self.closing.connect(self._close_gallery)
+        self.layers_removed.connect(self._discard_if_removed)
         self._inputs_changed()
 
     def _result_controls(self) -> Group:
@@ -178,6 +179,10 @@ class Compare(Panel):
         self._close_gallery()
         self.methods.unfold()
         self.status.say("")
+
+    def _discard_if_removed(self) -> None:
+        if self.gallery and self.gallery.removed and not self.locked:
+            self._discard()
 
     def _close_gallery(self) -> None:
         gallery, self.gallery = self.gallery, None

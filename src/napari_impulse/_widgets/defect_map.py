@@ -75,7 +75,7 @@ class Defects(Panel):
         self.run(
             "Looking for defects…",
             work,
-            lambda found: self._show(found, f"{source.name} defects", source, **facts),
+            lambda found: self._show(found, f"{source.name} defects", source, facts),
         )
 
     def _open(self) -> None:
@@ -85,11 +85,13 @@ class Defects(Panel):
 
         def opened(defects: DefectMap) -> None:
             self._file = path, defects
-            self._show(defects, path.stem, source)
+            self._show(defects, path.stem, source, {"source": str(path)})
 
         self.run("Opening…", lambda progress: DefectMap.load(path), opened)
 
-    def _show(self, defects: DefectMap, name: str, source: Source | None, **facts: Any) -> None:
+    def _show(
+        self, defects: DefectMap, name: str, source: Source | None, facts: dict[str, Any]
+    ) -> None:
         fits = source and source.layout.plane_shape == defects.mask.shape
         placement = plane_placement(source) if source and fits else {}
         layer = labels_layer(

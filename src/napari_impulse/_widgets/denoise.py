@@ -3,11 +3,13 @@
 from typing import Any
 
 from .._api.neutrosophic import neutrosophic_sets
+from .._core.arrays import is_lazy
+from .._core.tiling import is_huge
 from .._core.types import Array, Progress
 from .layers.making import COVERING, add, image_layer
-from .layers.reading import read_source
+from .layers.reading import full_resolution, read_source
 from .layers.roles import Role, is_stack, metadata
-from .layers.view import shown_box, shown_planes
+from .layers.view import in_sight, shown_box, shown_planes
 from .parts.controls import line, row, set_shown
 from .parts.method_form import MethodForm
 from .parts.panel import Panel
@@ -64,10 +66,14 @@ class Denoise(Panel):
         return Settings(self.form.method.name, self.form.params(), region)
 
     def _image_changed(self) -> None:
-        stack = is_stack(self.image.value)
+        layer = self.image.value
+        stack = is_stack(layer)
+        on_demand = layer is not None and (layer.multiscale or is_lazy(full_resolution(layer)))
         self.clean.text = "Clean all planes" if stack else "Clean"
-        set_shown(self.clean_plane, stack)
-        self.preview.restart()
+        self.clean_plane.text = "This plane only" if stack else "This view only"
+        set_shown(self.clean_plane, stack or on_demand)
+        self.preview.settings_changed()
+        self.later(self.preview.restart)  # napari may be in the middle of removing layers.
 
     def _form_edited(self) -> None:
         set_shown(self.add_sets, self.form.method.name == "neutrosophic")
@@ -82,6 +88,8 @@ class Denoise(Panel):
         source, settings = read_source(self.image.value), self.settings()
         in_2d = self.viewer.dims.ndisplay == 2
         box = (shown_box if in_2d else shown_planes)(self.viewer, source)
+        if not is_stack(source.layer) or (source.lazy and is_huge(source.layout.plane_shape)):
+            box = in_sight(self.viewer, source, box)
         self.preview.stop()
         self.run(
             "Cleaning…",

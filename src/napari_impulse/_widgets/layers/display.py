@@ -42,6 +42,11 @@ class Display:
         self._before: Any = None
         self._ringed: list[Spot] = []
 
+    @property
+    def removed(self) -> bool:
+        """Whether the user has removed both the image and the map."""
+        return not (self._holds(self.image) or self._holds(self.map))
+
     def add_layers(self, *, with_image: bool = True) -> None:
         """Add, or add again, the image and the map. Earlier maps of the source are hidden."""
         outcome, source, viewer = self.outcome, self.outcome.source, self.viewer
@@ -59,14 +64,12 @@ class Display:
             name = f"{source.name} {'preview' if self.preview else 'noise'} map"
             layer = map_layer(source, outcome.overlay, name, self._facts(Role.NOISE_MAP))
             self.map = add(viewer, layer, visible=False)
-        elif viewer.layers.index(self.map) < len(viewer.layers) - 1 and not self.preview:
+        elif with_image and viewer.layers.index(self.map) < viewer.layers.index(self.image):
             viewer.layers.move(viewer.layers.index(self.map), len(viewer.layers))
 
     def update(self, outcome: Outcome) -> None:
         """Show another outcome for the same source in the same layers."""
         self.outcome, self._ringed = outcome, []
-        if not self.preview and self.map.multiscale:
-            discard(self.viewer, self.image, self.map)
         for layer, data, role in (
             (self.image, outcome.result.image, Role.CLEANED),
             (self.map, outcome.overlay, Role.NOISE_MAP),
@@ -79,40 +82,41 @@ class Display:
 
     def show(self, view: View, ringed: list[Spot]) -> None:
         """Before is a layer of its own, so that it has the contrast of the result."""
-        has_image = self._holds(self.image)
-        if view is View.BEFORE and has_image and not self._holds(self._before):
-            source = self.outcome.source
-            self._before = self._add_image(source.data, "before", metadata(Role.AID))
-            self._before.contrast_limits = self.image.contrast_limits
-            layers = self.viewer.layers
-            layers.move(layers.index(self._before), layers.index(self.image) + 1)
-        elif view is not View.BEFORE:
-            discard(self.viewer, self._before)
-        if has_image:
-            self.image.visible = view is not View.BEFORE
-        if self._holds(self.map):
-            self.map.visible = view is View.CHANGES
+        if view is View.BEFORE and self._holds(self.image):
+            self._place_before()
+        for layer, visible in (
+            (self._before, view is View.BEFORE),
+            (self.image, view is not View.BEFORE),
+            (self.map, view is View.CHANGES),
+        ):
+            if self._holds(layer):
+                layer.visible = visible
         self._ring(ringed)
 
     def leave(self) -> None:
         """Take the aids away, and leave a result showing."""
-        if self._holds(self._before) and self._holds(self.image):
+        if self._holds(self._before) and self._before.visible and self._holds(self.image):
             self.image.visible = True
-        discard(self.viewer, self._before, self.rings)
-        if self.preview:
-            discard(self.viewer, self.image, self.map)
+        discard(self.viewer, self._before, self.rings, *[self.image, self.map] * self.preview)
+
+    def _place_before(self) -> None:
+        if not self._holds(self._before):
+            self._before = self._add_image(self.outcome.source.data, "before", metadata(Role.AID))
+            layers = self.viewer.layers
+            layers.move(layers.index(self._before), layers.index(self.image) + 1)
+        for name in ("contrast_limits", "gamma", "colormap"):
+            setattr(self._before, name, getattr(self.image, name))
 
     def _ring(self, spots: list[Spot]) -> None:
         source, positions = self.outcome.source, [spot.position for spot in spots]
-        if not spots:
-            discard(self.viewer, self.rings)
-        elif not self._holds(self.rings):
-            self.rings = add(
-                self.viewer, ring_layer(positions, source.placement, f"{source.name} spots")
-            )
-        elif spots != self._ringed:
+        if spots and not self._holds(self.rings):
+            layer = ring_layer(positions, source.placement, f"{source.name} spots")
+            self.rings = add(self.viewer, layer)
+        elif spots and spots != self._ringed:
             self.rings.data, self.rings.selected_data = positions, set()
             self.rings.translate = source.placement["translate"]
+        if self._holds(self.rings):
+            self.rings.visible = bool(spots)
         self._ringed = spots
 
     def _add_image(self, data: Any, name: str, facts: dict[str, Any]) -> Any:

@@ -39,6 +39,10 @@ class Gallery:
         self.map: Any = None
         self._link([self.input, *self.results.values()])
 
+    @property
+    def removed(self) -> bool:
+        return not any(layer in self.viewer.layers for layer in self.results.values())
+
     def add_differences(self, arrays: dict[int, Array], limit: float) -> None:
         for number, array in arrays.items():
             facts = facts_of(self.comparison.outcomes[number], Role.AID)
@@ -52,13 +56,11 @@ class Gallery:
         """All side by side, or the one picked, which can have its noise map on top."""
         pictures = self.differences if difference else self.results
         shown = [self.input, *pictures.values()] if picked is None else [pictures[picked]]
-        discard(self.viewer, self.map)
-        for layer in self._layers():
-            layer.visible = layer in shown
         if picked is not None and changes:
-            outcome = self.comparison.outcomes[picked]
-            name, facts = f"{self._label(picked)} map", facts_of(outcome, Role.AID)
-            self.map = add(self.viewer, map_layer(outcome.source, outcome.overlay, name, facts))
+            shown.insert(0, self._map_of(picked))
+        for layer in self._layers():
+            if layer.visible != (layer in shown):
+                layer.visible = layer in shown
         if shown[-1] in self.viewer.layers:
             self.viewer.layers.selection.active = shown[-1]
         self._arrange(enabled=picked is None, stride=1, shape=(-1, -1), spacing=_GAP)
@@ -66,7 +68,7 @@ class Gallery:
     def close(self) -> None:
         """Remove its layers, and put the viewer back as it was."""
         self.viewer.layers.unlink_layers(self._layers())
-        discard(self.viewer, self.map, *self._layers())
+        discard(self.viewer, *self._layers())
         for layer in self._hidden:
             layer.visible = True
         self._arrange(**self._grid)
@@ -83,7 +85,18 @@ class Gallery:
         return self.comparison.trials[number].label
 
     def _layers(self) -> list[Any]:
-        return [self.input, *self.results.values(), *self.differences.values()]
+        maps = [] if self.map is None else [self.map]
+        return [self.input, *self.results.values(), *self.differences.values(), *maps]
+
+    def _map_of(self, number: int) -> Any:
+        """One layer, on top, serves every result."""
+        outcome, layers = self.comparison.outcomes[number], self.viewer.layers
+        if self.map is None or self.map not in layers:
+            layer = map_layer(outcome.source, outcome.overlay, "changed pixels", metadata(Role.AID))
+            self.map = add(self.viewer, layer, visible=False)
+        self.map.data, self.map.metadata = outcome.overlay, facts_of(outcome, Role.AID)
+        layers.move(layers.index(self.map), len(layers))
+        return self.map
 
     def _add(self, data: Any, name: str, facts: dict[str, Any], limits: Any, **look: Any) -> Any:
         layer = image_layer(self.comparison.source, data, name, facts, limits, **COVERING, **look)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Image, Labels, Points
 from napari.utils.colormaps import DirectLabelColormap
+from qtpy.QtWidgets import QOpenGLWidget  # type: ignore[attr-defined]
 
 from ..._core.arrays import is_lazy
 from ..._core.classes import CLASS_COLOURS, CLASS_NAMES, REPLACED
@@ -16,7 +17,7 @@ from .roles import Role, metadata
 COVERING = {"blending": "translucent_no_depth"}
 """The look of a layer that must hide those below it, whatever its source's blending."""
 
-_RING_COLOUR = "#F0E442"
+_RING_COLOUR = "#FF2D95"  # Stands out of black, white and the colours of the classes.
 
 
 def image_layer(
@@ -78,7 +79,7 @@ def labels_layer(
         name=name,
         metadata=facts,
         colormap=DirectLabelColormap(color_dict=palette),
-        features={"index": list(names), "class": list(names.values())},
+        features={"index": [0, *names], "class": ["untouched", *names.values()]},
         opacity=0.9,
         visible=False,
         **placement,
@@ -138,9 +139,23 @@ def cover(source: Source, layer: Any) -> None:
 
 def discard(viewer: Any, *layers: Any) -> None:
     """Remove those of the layers that the user has not removed already."""
-    for layer in layers:
-        if layer is not None and layer in viewer.layers:
-            selected = [other for other in viewer.layers.selection if other is not layer]
+    present = [layer for layer in layers if layer is not None and layer in viewer.layers]
+    if not present:
+        return
+    selected = [layer for layer in viewer.layers.selection if layer not in present]
+    _make_canvas_current(viewer)
+    with viewer.layers.batched_update():
+        for layer in present:
             viewer.layers.remove(layer)
-            if selected:
-                viewer.layers.selection = selected
+    if selected:
+        viewer.layers.selection = selected
+
+
+def _make_canvas_current(viewer: Any) -> None:
+    """napari frees a removed layer in whichever OpenGL context is current.
+
+    Just after a list or dialog has closed that is not the canvas's, and the next draw crashes.
+    """
+    canvas = viewer.window.main_menu.window().centralWidget().findChild(QOpenGLWidget)
+    if canvas is not None:
+        canvas.makeCurrent()

@@ -6,7 +6,7 @@ from typing import Any
 from magicgui.widgets import ComboBox, PushButton
 from psygnal import Signal
 from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QStyledItemDelegate
+from qtpy.QtWidgets import QStyle, QStyledItemDelegate
 
 from ..._methods.common import OPTIONS
 from ..._methods.method import Method
@@ -24,13 +24,21 @@ def families() -> list[tuple[str, list[Method]]]:
     return [(family.value, list(methods)) for family, methods in grouped]
 
 
+class _Unfaded(QStyledItemDelegate):
+    """Headings are disabled, so that they cannot be chosen, but must stay easy to read."""
+
+    def initStyleOption(self, option: Any, index: Any) -> None:
+        super().initStyleOption(option, index)
+        option.state |= QStyle.StateFlag.State_Enabled
+
+
 class MethodPicker(ComboBox):
     """The methods by name, under a heading for each family."""
 
     def __init__(self) -> None:
         super().__init__()
         box = self.native
-        box.setItemDelegate(QStyledItemDelegate(box))
+        box.setItemDelegate(_Unfaded(box))
         box.setStyleSheet("QComboBox { combobox-popup: 0; }")  # A list that scrolls, not a menu.
         for family, methods in families():
             box.addItem(family)
@@ -44,6 +52,7 @@ class MethodPicker(ComboBox):
                 box.setItemData(
                     box.count() - 1, tip(method.description), Qt.ItemDataRole.ToolTipRole
                 )
+        box.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 30)
 
     def reset_choices(self, *_: Any) -> None:

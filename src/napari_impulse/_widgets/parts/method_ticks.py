@@ -5,7 +5,7 @@ from typing import Any
 from ..._api.comparing import DEFAULT_METHODS
 from ..._api.trials import Entry
 from ..._core.errors import ImpulseError
-from .controls import Fold, tip
+from .controls import Fold, Note
 from .method_form import families
 from .pickers import Ticks
 from .shared import shared_settings
@@ -18,7 +18,8 @@ class MethodTicks(Fold):
 
     def __init__(self, viewer: Any) -> None:
         self.ticks = Ticks(height=300)
-        super().__init__("Methods", self.ticks, unfolded=True)
+        self._names = Note(quiet=True)
+        super().__init__("Methods", self.ticks, self._names, unfolded=True)
         self._shared = shared_settings(viewer)
         self._suggested: list[str] = []
         hint = "The method chosen in the Denoise dock, with the parameters set there."
@@ -46,4 +47,4 @@ class MethodTicks(Fold):
     def _count(self) -> None:
         ticked = self.ticks.ticked
         self.retitle(f"Methods: {len(ticked)} ticked")
-        self.tooltip = tip(", ".join(ticked))
+        self._names.say(", ".join(ticked))

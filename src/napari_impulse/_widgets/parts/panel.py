@@ -51,6 +51,8 @@ class Panel(Group):
     closing = Signal()
     """The dock was closed: take away whatever only it could control."""
     cancelled = Signal()
+    layers_removed = Signal()
+    """Sent once napari has finished, so that more layers may be removed in answer."""
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__()
@@ -64,6 +66,7 @@ class Panel(Group):
         """Whether a job that the user asked for is running."""
         self.status.cancel.clicked.connect(self.cancel)
         self.native_parent_changed.connect(self._moved)
+        self.viewer.layers.events.removed.connect(self._layer_removed)
 
         self.scroller = scrolling(self.body)
         self.body.margins = (6, 6, 6, 6)
@@ -146,7 +149,7 @@ class Panel(Group):
 
     def reveal(self, widget: Widget) -> None:
         """Scroll to a widget once the column has been laid out."""
-        self._later(lambda: self.scroller.ensureWidgetVisible(widget.native, 0, 0))
+        self.later(lambda: self.scroller.ensureWidgetVisible(widget.native, 0, 0))
 
     def _set_running(self, running: bool) -> None:
         self.locked = self.status.running.visible = running
@@ -163,17 +166,21 @@ class Panel(Group):
             compiling = "A method is compiled the first time it runs, which takes a few seconds."
             self.status.say(self._doing, "" if done else compiling)
 
+    def _layer_removed(self, event: Any) -> None:
+        self.later(self.layers_removed.emit)
+
     def _moved(self) -> None:
         if self.native.parent() is None:
             self.stop()
             self.closing.emit()
         else:
-            self._later(self._share_tabs)
+            self.later(self._share_tabs)
 
-    def _later(self, act: Callable[[], object]) -> None:
+    def later(self, act: Callable[[], object]) -> None:
+        """Act once the present event is over."""
         timer = QTimer(self.native)  # Owned by the dock, so it cannot fire after that has gone.
         timer.setSingleShot(True)
-        timer.timeout.connect(act)
+        timer.timeout.connect(lambda: act())
         timer.timeout.connect(timer.deleteLater)
         timer.start(0)
 

@@ -59,6 +59,7 @@ class Review(Group):
         self.ring.changed.connect(self._show)
         self.visible = False
         panel.closing.connect(self.leave)
+        panel.layers_removed.connect(self._leave_if_removed)
 
     def clean(self, layer: Any, settings: Settings) -> None:
         """Clean every plane of a layer, and open the outcome."""
@@ -131,6 +132,12 @@ class Review(Group):
         change = f"{spot.before:.7g} → {spot.after:.7g}"
         self.place.say(f"{self._at + 1:,} of {among}, at {where}: {change}")
 
+    def _leave_if_removed(self) -> None:
+        if self.display and self.display.removed:
+            self.leave()
+            if not self._panel.locked:
+                self._panel.status.say("")
+
     def _searched(self, spots: Spots, direction: int) -> None:
         display = self._shown()
         display.outcome = replace(display.outcome, spots=spots)
@@ -173,7 +180,9 @@ class Review(Group):
     def _editable_map(self) -> Display:
         display = self._shown()
         if display.outcome.source.lazy or display.map.multiscale:
-            raise ImpulseError("This map is too large to paint in: clean one plane, and edit that.")
+            raise ImpulseError(
+                "A lazy or multiscale map cannot be edited: clean only this plane or view first."
+            )
         if display.map not in self._panel.viewer.layers:
             raise ImpulseError("The noise map was removed: clean the image again.")
         return display

@@ -9,6 +9,7 @@ from ..._api.denoising import denoise, restore
 from ..._api.results import Result, pixels
 from ..._core.arrays import load, to_plane
 from ..._core.classes import CLASS_NAMES, REPLACED, TOO_BRIGHT, TOO_DARK
+from ..._core.tiling import grown
 from ..._core.types import Array, Progress
 from ..._methods.table import METHODS
 from .settings import Settings
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 BY_HAND = "restore"
 """Stands for the method of a result that `restore` made from a corrected map."""
+
+_CONTEXT = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,29 +91,36 @@ class PartCleaner:
         prepared = self._prepared[1]
         self._surveys = self._surveys or SurveyMemory()
         before, after, noise_map = clean_box(prepared, box, progress, self._surveys)
-        part = replace(source.part(box), data=before)
+        part = replace(source.part(box), data=before, smaller_levels=())
         result = Result(after, noise_map, prepared.method, prepared.params, prepared.noise)
         return describe(part, result, part.everything, progress)
 
 
 def repair_marked(source: Source, marks: Array, progress: Progress) -> Outcome:
-    """Interpolate exactly the marked pixels. A part grows to whole planes, for their context."""
+    """Interpolate exactly the marked pixels. A part of a plane grows, to give them context."""
     mask = marks != 0
     if source.whole and source.box:
-        planes = source.layout.plane_axes
-        sides = list(enumerate(zip(source.box, source.whole.everything, strict=True)))
+        box = _with_context(source.box, source.whole)
         widths = [
-            (s.start, full.stop - s.stop) if a in planes else (0, 0) for a, (s, full) in sides
+            (a.start - b.start, b.stop - a.stop) for a, b in zip(source.box, box, strict=True)
         ]
-        mask = np.pad(mask, widths + [(0, 0)] * source.rgb)
-        source = source.whole.part(tuple(full if a in planes else s for a, (s, full) in sides))
-    source = replace(source, data=load(source.data))
+        mask, source = np.pad(mask, widths + [(0, 0)] * source.rgb), source.whole.part(box)
+    source = replace(source, data=load(source.data), smaller_levels=())
     image = restore(source.data, mask, channel_axis=source.channel_axis, progress=progress)
     noise_map = np.zeros(image.shape, np.uint8)
     old, new = (to_plane(each[mask], np.dtype(float)) for each in (source.data, image))
     noise_map[mask] = np.select([new < old, new > old], [TOO_BRIGHT, TOO_DARK], REPLACED)
     params = {"mask": mask} | ({"channel_axis": -1} if source.channel_axis else {})
     return describe(source, Result(image, noise_map, BY_HAND, params), source.everything, progress)
+
+
+def _with_context(box: Box, whole: Source) -> Box:
+    rows, columns = whole.layout.plane_axes
+    sides = list(box)
+    sides[rows], sides[columns] = grown(
+        (box[rows], box[columns]), _CONTEXT, whole.layout.plane_shape
+    )
+    return tuple(sides)
 
 
 def describe(source: Source, result: Result, focus: Box, progress: Progress) -> Outcome:
