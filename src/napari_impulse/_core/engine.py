@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from .arrays import to_plane
-from .commit import Limits, commit
+from .commit import Limits, commit, commit_repairs
 from .layout import Layout, PlaneMasks, Planes
 from .plan import Group, Plan
 from .survey import SAMPLE_SIDE, Survey, survey_plane
@@ -74,6 +74,11 @@ class Job:
         def clean_tile(tile: Window) -> None:
             window, core = grown(tile, halo, shape), overlap(tile, area) or tile
             stored = [block[within(window, held)] for block in blocks]
+            if fitted.sparse and not self.protect:
+                image, noise_map = (whole[within(core, area)] for whole in results[0])
+                repairs = fitted.sparse(stored[0])
+                commit_repairs(stored[0], repairs, within(core, window), limits, image, noise_map)
+                return
             planes = [to_plane(part, dtype) for part in stored]
             estimates = fitted.apply(planes, window)
             for index, estimate, (image, noise_map) in zip(

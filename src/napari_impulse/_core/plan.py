@@ -14,15 +14,20 @@ from functools import partial
 
 from .layout import Layout
 from .survey import Survey
-from .types import Index, Plane, Window
+from .types import Array, Index, Plane, Repairs, Window
 
 
 @dataclass(frozen=True)
 class Filter:
-    """A method fitted to one plane. `apply` gets tiles with `halo` pixels of context."""
+    """A method fitted to one plane. `apply` gets tiles with `halo` pixels of context.
+
+    A method that changes few pixels may also give `sparse`, which finds the same changes in a
+    tile as it is stored. The engine then converts and compares only those pixels.
+    """
 
     apply: Callable[[Plane], Plane]
     halo: int = 0
+    sparse: Callable[[Array], Repairs] | None = None
 
 
 UNCHANGED = Filter(lambda tile: tile)
@@ -42,6 +47,8 @@ class GroupFilter:
 
     apply: Callable[[Sequence[Plane], Window], Sequence[Plane]]
     halo: int = 0
+    sparse: Callable[[Array], Repairs] | None = None
+    """As for a `Filter`, in a group of one plane."""
 
 
 @dataclass(frozen=True)
@@ -65,4 +72,4 @@ def _fit_single(
     fit: Callable[[Survey], Filter], group: Group, surveys: Sequence[Survey]
 ) -> GroupFilter:
     fitted = UNCHANGED if surveys[0].constant else fit(surveys[0])
-    return GroupFilter(lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo)
+    return GroupFilter(lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo, fitted.sparse)

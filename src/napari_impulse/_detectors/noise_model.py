@@ -16,8 +16,8 @@ _LEVEL_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99])
 _FEWEST_PER_LEVEL = 40
 _CLIP = 2.61  # Times the upper quartile of a normal error's size, this is 3 sigma.
 _NOISE_PER_COUNT = 0.57
-_USUAL = 16
-_MOSTLY_ZERO = 0.3
+_USUAL_COUNT, _USUAL_SHARE = 16, 0.005
+_FEWEST_STEPS = 15.5
 
 
 @dataclass(frozen=True)
@@ -81,21 +81,16 @@ def _clipped_variance(sizes: Array) -> float:
 
 def least_noise(survey: Survey, values: Array, beside: Array) -> float:
     """The noise that whole counts imply, from some pixels and a neighbour of each."""
-    tolerance = TOLERANCE * survey.span
+    tolerance, usual = TOLERANCE * survey.span, max(_USUAL_COUNT, _USUAL_SHARE * values.size)
     if survey.two_valued:
         return tolerance
-    step, times = _smallest(np.abs(values - beside), tolerance)
+    steps = np.abs(values - beside)
+    steps = steps[steps > tolerance]
+    step = float(steps.min()) if steps.size else 0.0
     # On a noiseless background the smallest step is itself a spike: large, or rare.
-    count = step if step == 1 or (times >= _USUAL and 15.5 * step < survey.span) else 0.0
-    if np.count_nonzero(values == survey.minimum) > _MOSTLY_ZERO * values.size:
-        # Ion counts may be corrected to fractions, but a single ion stays the same value.
-        single, times = _smallest(values - survey.minimum, tolerance)
-        count = max(count, single if times >= _USUAL else 0.0)
+    fine = _FEWEST_STEPS * step < survey.span and np.count_nonzero(steps < 1.5 * step) >= usual
+    count = step if step == 1 or fine else 0.0
+    # Ion counts may have been corrected to fractions, but single ions stay at 1.
+    if survey.minimum == 0 and survey.maximum >= 2 and np.count_nonzero(values == 1) >= usual:
+        count = max(count, 1.0)
     return max(_NOISE_PER_COUNT * count, tolerance)
-
-
-def _smallest(sizes: Array, tolerance: float) -> tuple[float, int]:
-    """The smallest size other than 0, and how often it occurs."""
-    sizes = sizes[sizes > tolerance]
-    smallest = float(sizes.min()) if sizes.size else 0.0
-    return smallest, int(np.count_nonzero(sizes <= smallest + tolerance))

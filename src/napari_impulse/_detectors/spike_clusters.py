@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
 from .spike_rings import Clusters, measure_clusters
 from .spike_rules import SHARP, SpikeRules
@@ -13,7 +13,7 @@ from .spike_scores import (
     Variance,
     along_edge,
     as_variance,
-    measure,
+    peak_at,
     screen,
     value_at,
     variance_at,
@@ -32,6 +32,8 @@ _TRACK_PIECE = 16
 _TRACK_WIDTH = 2.6
 _TRACK_LENGTH = 5
 
+_ROWS, _COLUMNS = np.delete(np.indices((3, 3)).reshape(2, 9) - 1, 4, axis=1).copy()
+
 
 @kernel
 def _mark_lone(
@@ -39,61 +41,65 @@ def _mark_lone(
     marks: Array,
     width: int,
     places: Array,
-    peaks: tuple[Array, ...],
     limit: Variance,
     settings: tuple[float, float, float, float],
     signs: tuple[bool, bool],
-    undecided: Array,
     passed: Array,
-) -> int:
-    """Mark the spikes that touch no other. List the peaks that may, and whether each passed."""
-    level, excess, contrast, weakest, strongest = peaks
-    least_contrast, small, caution, tolerance = settings
-    count = 0
-    for number in range(places.size):
-        at, size = places[number], abs(excess[number])
-        least = np.sqrt(variance_at(level[number], limit))
-        factor = caution if size < small else 1.0
-        allowed = signs[0] if excess[number] > 0 else signs[1]
-        large = allowed & (size > factor * least)
-        sharp = large & (contrast[number] > factor * least_contrast)
-        alone = sharp & (weakest[number] > _ALONE * strongest[number])
-        if large & ~sharp & (weakest[number] > tolerance):
-            height, edge_contrast = along_edge(values, width, at, tolerance)
-            alone = (abs(height) > factor * least) & (edge_contrast > factor * least_contrast)
-        marks[np.uintp(at)] = SPIKE if alone else CLEAN
-        undecided[np.uintp(count)], passed[np.uintp(count)] = at, sharp
-        count += ~alone & (sharp | (strongest[number] > _WORTH_A_RING * least))
-    return count
-
-
-@kernel
-def _flood(
-    values: Array, marks: Array, width: int, seed: int, ground: float, reach: int, found: Array
+    spikes: Array,
 ) -> tuple[int, int]:
-    """Collect the pixels joined to a seed above half its height, until `found` is full.
+    """Mark and list the spikes that touch no other, and count them.
+
+    The peaks that may touch others move to the front of `places`, and are counted too.
+    """
+    least_contrast, small, caution, tolerance = settings
+    marked = undecided = 0
+    for number in range(places.size):
+        at = places[number]
+        level, excess, contrast, weakest, strongest = peak_at(values, width, at, tolerance)
+        least = np.sqrt(variance_at(level, limit))
+        factor = caution if abs(excess) < small else 1.0
+        large = (signs[0] if excess > 0 else signs[1]) & (abs(excess) > factor * least)
+        sharp = large & (contrast > factor * least_contrast)
+        alone = sharp & (weakest > _ALONE * strongest)
+        if large & ~alone & (weakest > tolerance):
+            height, contrast, company = along_edge(values, width, at, tolerance)
+            if abs(height) > factor * least and contrast > factor * least_contrast:
+                sharp, alone = True, company < _HALF * abs(height)
+        # Written whatever the verdict, because no processor could predict it.
+        marks[np.uintp(at)], spikes[np.uintp(marked)] = SPIKE * alone, at
+        places[np.uintp(undecided)], passed[np.uintp(undecided)] = at, sharp
+        marked += alone
+        tall = (strongest > _WORTH_A_RING * least) & (abs(excess) > _HALF * least)
+        undecided += ~alone & (sharp | tall)
+    return marked, undecided
+
+
+@inlined
+def _flood(
+    values: Array, marks: Array, width: int, ground: float, reach: int, found: Array
+) -> tuple[int, int]:
+    """Collect the pixels joined to `found[0]` above half its height, until `found` is full.
 
     Returns how many there are, and the longer side of the box around them.
     """
+    seed = found[0]
     scale = 1 / (value_at(values, seed) - ground)
-    found[0, 0] = found[0, 1] = 0
     count, done, length = 1, 0, 1
-    top = bottom = left = right = 0
-    while done < count:
-        for row in range(found[done, 0] - 1, found[done, 0] + 2):
-            for column in range(found[done, 1] - 1, found[done, 1] + 2):
-                at = seed + row * width + column
-                new = (value_at(values, at) - ground) * scale > _HALF and marks[at] != OUTSIDE
-                for other in range(count if new else 0):
-                    new &= (found[other, 0] != row) | (found[other, 1] != column)
+    top = bottom = seed // width
+    left = right = seed - top * width
+    while done < count < found.size and length <= reach:
+        for neighbour in range(8):
+            at = found[np.uintp(done)] + _ROWS[neighbour] * width + _COLUMNS[neighbour]
+            if (value_at(values, at) - ground) * scale > _HALF:
+                new = (value_at(marks, at) != OUTSIDE) & (count < found.size)
+                for other in range(count):
+                    new &= found[other] != at
                 if new:
-                    found[count, 0], found[count, 1] = row, column
+                    found[np.uintp(count)], row = at, at // width
                     count += 1
                     top, bottom = min(top, row), max(bottom, row)
-                    left, right = min(left, column), max(right, column)
+                    left, right = min(left, at - row * width), max(right, at - row * width)
                     length = max(bottom - top, right - left) + 1
-                    if count == len(found) or length > reach:
-                        return count, length
         done += 1
     return count, length
 
@@ -110,43 +116,46 @@ def _mark_clusters(
     max_cluster: int,
     reach: int,
     found: Array,
-) -> None:
+    spikes: Array,
+) -> int:
     """With a `fringe` of 0 only the seed is marked; with 2, it may lie on a track."""
+    marked = 0
     for number in range(seeds.size):
-        seed, ground, steps = seeds[number], background[number], fringe[number]
-        count, length = _flood(values, marks, width, seed, ground, reach, found)
+        found[0], ground, steps = seeds[number], background[number], fringe[number]
+        count, length = _flood(values, marks, width, ground, reach, found)
         thin = length >= _TRACK_LENGTH and count < _TRACK_WIDTH * length
         if (count > max_cluster or length > reach) and not (thin and steps == 2):
             continue
-        sign = 1 if value_at(values, seed) > ground else -1
+        sign, least = (1 if value_at(values, found[0]) > ground else -1), margin[number]
         for member in range(count if steps else 1):
-            at = seed + found[member, 0] * width + found[member, 1]
-            marks[at] = SPIKE
+            at = found[member]
             for row in range(-steps, steps + 1):
                 for near in range(at + row * width - steps, at + row * width + steps + 1):
-                    raised = sign * (value_at(values, near) - ground) > margin[number]
-                    if raised and marks[near] == CLEAN:
-                        marks[near] = SPIKE
+                    raised = (near == at) | (sign * (value_at(values, near) - ground) > least)
+                    new = raised & (value_at(marks, near) == CLEAN)
+                    marks[np.uintp(near)] |= SPIKE * new
+                    spikes[np.uintp(marked)] = near
+                    marked += new
+    return marked
 
 
-def _mark_singles(padded: Plane, marks: Array, rules: SpikeRules) -> tuple[Array, Array]:
-    """Returns the places that may lie in clusters, and which of those passed as spikes."""
+def _mark_singles(padded: Plane, marks: Array, rules: SpikeRules) -> tuple[Array, Array, Array]:
+    """Returns the spikes marked, the places that may lie in clusters, and which of those passed."""
     places = screen(padded, marks, rules.limit, rules.bright, rules.dark)
-    undecided, passed = np.empty_like(places), np.empty(places.size, bool)
+    spikes, passed = np.empty_like(places), np.empty(places.size, bool)
     settings = (rules.contrast, rules.small, rules.sure / rules.contrast, rules.tolerance)
-    count = _mark_lone(
+    marked, undecided = _mark_lone(
         padded.ravel(),
         marks.ravel(),
         padded.shape[1],
         places,
-        tuple(measure(padded, places, rules.tolerance)),
         as_variance(rules.limit, padded),
         tuple(map(padded.dtype.type, settings)),
         (rules.bright, rules.dark),
-        undecided,
         passed,
+        spikes,
     )
-    return undecided[:count], passed[:count]
+    return spikes[:marked], places[:undecided], passed[:undecided]
 
 
 def _fringes(clusters: Clusters, limit: Array, rules: SpikeRules) -> Array:
@@ -160,15 +169,16 @@ def _fringes(clusters: Clusters, limit: Array, rules: SpikeRules) -> Array:
     return np.where(track, 2, cluster).astype(np.intp)
 
 
-def mark_spikes(padded: Plane, marks: Array, rules: SpikeRules) -> None:
-    """Turn the marks of a mirrored tile's spikes from CLEAN to SPIKE."""
-    places, passed = _mark_singles(padded, marks, rules)
+def mark_spikes(padded: Plane, marks: Array, rules: SpikeRules) -> Array:
+    """Turn the marks of a mirrored tile's spikes from CLEAN to SPIKE, and return their places."""
+    singles, places, passed = _mark_singles(padded, marks, rules)
     clusters = measure_clusters(padded, marks, places, rules.noise)
     limit = rules.limit.sigma(clusters.background)
     fringe = _fringes(clusters, limit, rules)
     allowed = np.where(clusters.height > 0, rules.bright, rules.dark)
     seeds = np.flatnonzero((passed | (fringe > 0)) & allowed & (np.abs(clusters.height) > limit))
-    _mark_clusters(
+    members = np.empty(padded.size, np.int32)
+    marked = _mark_clusters(
         padded.ravel(),
         marks.ravel(),
         padded.shape[1],
@@ -178,5 +188,7 @@ def mark_spikes(padded: Plane, marks: Array, rules: SpikeRules) -> None:
         fringe[seeds],
         rules.max_cluster,
         rules.reach,
-        np.empty((max(rules.max_cluster + 1, _TRACK_PIECE), 2), np.intp),
+        np.empty(max(rules.max_cluster + 1, _TRACK_PIECE), np.intp),
+        members,
     )
+    return np.concatenate([singles, members[:marked]])

@@ -61,10 +61,10 @@ def _ring_statistics(values: Array, places: Array, width: int, ring: Array, out:
                 ring[pair, number] = value_at(values, at + outer[pair])
                 ring[pair + 8, number] = value_at(values, at - outer[pair])
         for step in range(len(_NETWORK)):
-            first, second = _NETWORK[step, 0], _NETWORK[step, 1]
+            first, second = ring[_NETWORK[step, 0]], ring[_NETWORK[step, 1]]
             for number in range(count):
-                a, b = ring[first, number], ring[second, number]
-                ring[first, number], ring[second, number] = smaller(a, b), larger(a, b)
+                a, b = first[number], second[number]
+                first[number], second[number] = smaller(a, b), larger(a, b)
         for number in range(count):
             spread = ring[9, number] - ring[0, number]
             for low in range(1, 7):
@@ -78,7 +78,7 @@ def surroundings(padded: Plane, places: Array) -> Array:
 
     Up to six of those may belong to a cluster, and at a corner of one only five do.
     """
-    out, ring = np.empty((2, places.size), padded.dtype), np.empty((16, 256), padded.dtype)
+    out, ring = np.empty((2, places.size), padded.dtype), np.empty((16, 208), padded.dtype)
     _ring_statistics(padded.ravel(), places, padded.shape[1], ring, out)
     return out
 

@@ -21,7 +21,7 @@ CLEAN, SPIKE, OUTSIDE = 0, 1, 2
 Variance: TypeAlias = tuple[float, float, float, float]
 
 _HALF = np.float32(0.5)
-_ROUGHNESS_PER_PAIR = np.float32(1.1013 / 12)
+_ROUGHNESS_PER_PAIR = np.float32(1.1013 / 24)
 _ROUGHNESS_PER_LINE = np.float32(1.5013 / 8)  # Texture is often steady in one direction by chance.
 
 # The top six bits of this number times a power of two tell which power it is.
@@ -66,7 +66,7 @@ def variance_at(level: float, model: Variance) -> float:
 
 @kernel
 def _screen(
-    values: Array, width: int, limit: Variance, bright: bool, dark: bool, out: Array
+    values: Array, width: int, limit: Variance, signs: tuple[float, float], out: Array
 ) -> None:
     """Mark what passes the limit above, or below, both neighbours of some pair."""
     for at in range(width + 1, values.size - width - 1):
@@ -76,50 +76,46 @@ def _screen(
             a, b = value_at(values, at - offset), value_at(values, at + offset)
             base, roof = smaller(base, larger(a, b)), larger(roof, smaller(a, b))
         rise, fall = value_at(values, at) - base, roof - value_at(values, at)
-        above = bright & (rise * abs(rise) > variance_at(base, limit))
-        below = dark & (fall * abs(fall) > variance_at(roof, limit))
-        out[np.uintp(at)] = above | below
+        size = larger(rise * signs[0], fall * signs[1])
+        out[np.uintp(at)] = size * abs(size) > variance_at(base, limit)
 
 
 @kernel
-def _list_bits(words: Array, places: Array) -> None:
+def _list_bits(words: Array, marks: Array, places: Array) -> int:
+    """As `numpy.flatnonzero` for the clean pixels, and much faster where a few per cent are set."""
     count = 0
     for number in range(words.size):
         word = words[number]
         while word:
             rest = word & (word - np.uint64(1))
             bit = _BIT_NUMBERS[((word - rest) * np.uint64(_DE_BRUIJN)) >> np.uint64(58)]
-            places[np.uintp(count)] = 64 * number + bit
-            count, word = count + 1, rest
-
-
-def places_of(mask: Array) -> Array:
-    """As `numpy.flatnonzero`, and several times faster where a few per cent are set."""
-    packed = np.zeros(-(-mask.size // 64) * 8, np.uint8)
-    packed[: -(-mask.size // 8)] = np.packbits(mask, bitorder="little")
-    places = np.empty(np.count_nonzero(mask), np.intp)
-    _list_bits(packed.view("<u8"), places)
-    return places
+            places[np.uintp(count)] = at = 64 * number + bit
+            count, word = count + (value_at(marks, at) == CLEAN), rest
+    return count
 
 
 def screen(padded: Plane, marks: Array, limit: NoiseModel, bright: bool, dark: bool) -> Array:
     """The places worth a careful test. Every spike, and a corner of every cluster, is one."""
-    passed = np.empty(padded.shape, bool)
+    width, number = padded.shape[1], padded.dtype.type
+    passed = np.empty(-(-padded.size // 64) * 64, bool)
+    passed[: width + 1] = passed[padded.size - width - 1 :] = False
     _screen(
-        padded.ravel(), padded.shape[1], as_variance(limit, padded), bright, dark, passed.ravel()
+        padded.ravel(), width, as_variance(limit, padded), (number(bright), number(dark)), passed
     )
-    fill_margin(passed, False)
-    places = places_of(passed)
-    return np.asarray(places[marks.ravel()[places] == CLEAN])
+    words = np.packbits(passed, bitorder="little").view("<u8")
+    places = np.empty(np.count_nonzero(passed), np.intp)
+    return places[: _list_bits(words, marks.ravel(), places)]
 
 
 @inlined
-def bend(values: Array, at: int, offset: int) -> float:
-    """A pixel less the mean of a pair: exactly 0 where the image is flat."""
-    centre = value_at(values, at)
-    return (
-        (centre - value_at(values, at - offset)) + (centre - value_at(values, at + offset))
-    ) * _HALF
+def _pair_sum(values: Array, at: int, offset: int) -> float:
+    return value_at(values, at - offset) + value_at(values, at + offset)
+
+
+@inlined
+def _bend(values: Array, at: int, offset: int) -> float:
+    """A pixel less the mean of a pair."""
+    return value_at(values, at) - _pair_sum(values, at, offset) * _HALF
 
 
 @inlined
@@ -129,27 +125,34 @@ def outer_offsets(width: int) -> tuple[int, ...]:
     return np.intp(2), width - 2, width + 2, two - 2, two - 1, two, two + 1, two + 2
 
 
+@inlined
+def peak_at(
+    values: Array, width: int, at: int, tolerance: float
+) -> tuple[float, float, float, float, float]:
+    """The fields of `Peaks` for one pixel."""
+    a, b = _pair_sum(values, at, np.intp(1)), _pair_sum(values, at, width)
+    c, d = _pair_sum(values, at, width - 1), _pair_sum(values, at, width + 1)
+    lower, upper = larger(smaller(a, b), smaller(c, d)), smaller(larger(a, b), larger(c, d))
+    median = (lower + upper) * _HALF
+    centre, level = value_at(values, at), median * _HALF
+    most = centre - smaller(smaller(a, b), smaller(c, d)) * _HALF
+    least = centre - larger(larger(a, b), larger(c, d)) * _HALF
+    # A pair's mean strays by at most half the excess, because it may hold another spike.
+    clip, total = abs(centre - level), tolerance
+    for inner in (a, b, c, d):
+        total += smaller(clip, abs(inner - median))
+    for offset in outer_offsets(width):
+        total += smaller(clip, abs(_pair_sum(values, at, offset) - median))
+    weakest, strongest = larger(least, -most), larger(most, -least)
+    return level, centre - level, weakest / (total * _ROUGHNESS_PER_PAIR), weakest, strongest
+
+
 @kernel
 def _measure(values: Array, width: int, places: Array, tolerance: float, out: Array) -> None:
     for number in range(places.size):
-        at = places[number]
-        a, b = bend(values, at, 1), bend(values, at, width)
-        c, d = bend(values, at, width - 1), bend(values, at, width + 1)
-        excess = (
-            larger(smaller(a, b), smaller(c, d)) + smaller(larger(a, b), larger(c, d))
-        ) * _HALF
-        lowest, highest = smaller(smaller(a, b), smaller(c, d)), larger(larger(a, b), larger(c, d))
-        # A pair counts only up to half the excess, because it may hold another spike.
-        clip, total = abs(excess) * _HALF, tolerance
-        for inner in (a, b, c, d):
-            total += smaller(clip, abs(inner - excess))
-        for offset in outer_offsets(width):
-            total += smaller(clip, abs(bend(values, at, offset) - excess))
-        weakest, strongest = larger(lowest, -highest), larger(highest, -lowest)
-        out[0, number] = value_at(values, at) - excess
-        out[1, number] = excess
-        out[2, number] = weakest / (total * _ROUGHNESS_PER_PAIR)
-        out[3, number], out[4, number] = weakest, strongest
+        peak = peak_at(values, width, places[number], tolerance)
+        for field in range(len(peak)):
+            out[field, number] = peak[field]
 
 
 def measure(padded: Plane, places: Array, tolerance: float) -> Peaks:
@@ -165,18 +168,22 @@ def _change(values: Array, at: int, step: int) -> float:
 
 
 @inlined
-def along_edge(values: Array, width: int, at: int, tolerance: float) -> tuple[float, float]:
-    """The excess and contrast along the steadiest line, which an edge's curve does not affect."""
+def along_edge(values: Array, width: int, at: int, tolerance: float) -> tuple[float, float, float]:
+    """The excess and contrast along the steadiest line, which an edge's curve does not affect.
+
+    Third comes the largest excess of a neighbour along a parallel line.
+    """
     steps = (np.intp(1), width, width - 1, width + 1)
     along, least = steps[0], _change(values, at, steps[0])
     for step in (width, width - 1, width + 1):
         change = _change(values, at, step)
         steadier = change + tolerance < least
         along, least = (step if steadier else along), (change if steadier else least)
-    excess = bend(values, at, along)
-    clip, total = abs(excess) * _HALF, tolerance + 2 * abs(bend(values, at, 2 * along) - excess)
+    excess = _bend(values, at, along)
+    company = abs(_bend(values, at, 2 * along) - excess) * np.float32(2)
+    clip, total = abs(excess) * _HALF, tolerance + company
     for side in steps:
-        beside = smaller(clip, abs(bend(values, at + side, along)))
-        beside += smaller(clip, abs(bend(values, at - side, along)))
-        total += beside * (side != along)
-    return excess, abs(excess) / (total * _ROUGHNESS_PER_LINE)
+        for near in (at - side, at + side):
+            beside = abs(_bend(values, near, along)) * (side != along)
+            company, total = larger(company, beside), total + smaller(clip, beside)
+    return excess, abs(excess) / (total * _ROUGHNESS_PER_LINE), company

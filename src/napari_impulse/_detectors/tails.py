@@ -21,7 +21,9 @@ _RUNG = 1.25 ** (1 / _RUNGS_PER_BIN)
 _RARE = 2e-5
 """A bin that holds a smaller share of the pixels shows that the tail has run out."""
 
-_FEW = 0.02
+_FEW = 0.01
+"""This share of the outliers may touch others and so be found as clusters."""
+
 _PLATEAU_SHARE = 3e-4
 _PLATEAU_COUNT = 8
 _PLATEAU_FALL = 1.5
@@ -73,12 +75,12 @@ def end_of_tail(scores: Array, pixels: float, start: float, outliers: int) -> fl
     tried = 6 * _RUNGS_PER_BIN
     rungs = start * _RUNG ** np.arange(tried + 2 * _RUNGS_PER_BIN)
     counts = np.array(_counts_above(scores, rungs))
-    rare = counts[:tried] - counts[-tried:] <= max(1, _RARE * pixels, _FEW * outliers / 2)
+    rare = counts[:tried] - counts[-tried:] <= max(1, _RARE * pixels, _FEW * outliers)
     return float(rungs[np.argmax(rare) if rare.any() else tried])
 
 
 def valley(sizes: Array, typical: float) -> float:
-    """Where `sizes` dip between noise and the typical outlier, or else just under nearly all."""
+    """Where `sizes` dip between noise and the typical outlier, or else are least common."""
     rungs = 1.0013 * typical * _RUNG ** -np.arange(-_RUNGS_PER_BIN, 8 * _RUNGS_PER_BIN + 1)
     counts = np.array(_counts_above(sizes, rungs))
     bins = counts[_RUNGS_PER_BIN:] - counts[:-_RUNGS_PER_BIN]
@@ -86,5 +88,6 @@ def valley(sizes: Array, typical: float) -> float:
     deep = rim - bins > 3 * np.sqrt(rim)
     if deep.any():
         return float(rungs[np.argmax((rim - bins) * deep) + 2])
-    nearly_all = counts >= sizes.size - max(1, _FEW * sizes.size)
-    return float(rungs[np.argmax(nearly_all)] / _RUNG**2) if nearly_all.any() else 0.0
+    # Wide bins, so that a chance gap among few outliers is not taken for the valley.
+    wide = bins[:-_RUNGS_PER_BIN] + bins[_RUNGS_PER_BIN:]
+    return float(rungs[np.argmin(wide) + _RUNGS_PER_BIN])

@@ -6,12 +6,14 @@ from math import inf, sqrt
 
 import numpy as np
 
+from .._core.arrays import to_plane
 from .._core.plan import Filter
 from .._core.survey import Survey
-from .._core.types import Array, Plane
+from .._core.types import Array, Plane, Repairs
 from .._detectors.spike_clusters import mark_spikes
-from .._detectors.spike_rules import SpikeRules, fit_rules
-from .._detectors.spike_scores import MARGIN, OUTSIDE, SPIKE, fill_margin, places_of
+from .._detectors.spike_fit import fit_rules
+from .._detectors.spike_rules import SpikeRules
+from .._detectors.spike_scores import MARGIN, OUTSIDE, fill_margin
 from .._restorers.pairs import nearest_medians, pair_means
 
 _EDGE_SIGMAS = 6
@@ -27,7 +29,7 @@ def fit(
     max_cluster: int,
     tracks: bool,
 ) -> Filter:
-    fitted = fit_rules(survey, *_mirrored(survey.sample, survey.all_finite))
+    fitted = fit_rules(survey, *_mirrored(survey.stored_sample, survey))
     rules = replace(
         fitted.with_thresholds(sigmas, threshold),
         max_cluster=max_cluster,
@@ -35,25 +37,47 @@ def fit(
         bright=polarity != "dark",
         dark=polarity == "dark" or (polarity == "both" and fitted.dark),
     )
-    return Filter(partial(_repair, rules, survey.all_finite), halo=2 * (rules.reach + 1))
+    sparse = partial(_repairs, rules, survey)
+    return Filter(partial(_estimate, rules, survey), 2 * (rules.reach + 1), sparse)
 
 
-def _mirrored(tile: Plane, all_finite: bool) -> tuple[Plane, Array]:
-    """The tile with a margin, and its marks. A missing value that a test would read is filled."""
-    padded = np.pad(tile, MARGIN, "reflect")
+def _reflect(lines: Plane) -> None:
+    """Fill the margins as `numpy.pad` would, which spares it a copy of the tile."""
+    for step in range(1, MARGIN + 1):
+        inward = step if len(lines) > 2 * MARGIN + 1 else 0
+        lines[MARGIN - step] = lines[MARGIN + inward]
+        lines[-1 - MARGIN + step] = lines[-1 - MARGIN - inward]
+
+
+def _mirrored(tile: Array, survey: Survey) -> tuple[Plane, Array]:
+    """The tile as a plane with a margin, and its marks."""
+    padded = np.empty(np.add(tile.shape, 2 * MARGIN), survey.working_dtype)
+    plain = survey.all_finite and tile.dtype.kind != "b"
+    padded[MARGIN:-MARGIN, MARGIN:-MARGIN] = tile if plain else to_plane(tile, padded.dtype)
+    _reflect(padded[:, MARGIN:-MARGIN])
+    _reflect(padded.T)
     marks = np.zeros(padded.shape, np.uint8)
-    if not all_finite:
-        missing = places_of(np.isnan(padded))
+    if not survey.all_finite:
+        # Missing values are filled for the tests to read, but are never repaired from.
+        missing = np.flatnonzero(np.isnan(padded))
         marks.ravel()[missing] = OUTSIDE
         padded.ravel()[missing] = nearest_medians(padded, marks, missing, MARGIN)
     fill_margin(marks, OUTSIDE)
     return padded, marks
 
 
-def _repair(rules: SpikeRules, all_finite: bool, tile: Plane) -> Plane:
-    padded, marks = _mirrored(tile, all_finite)
-    mark_spikes(padded, marks, rules)
-    places = places_of(marks == SPIKE)
+def _repairs(rules: SpikeRules, survey: Survey, tile: Array) -> Repairs:
+    padded, marks = _mirrored(tile, survey)
+    places = mark_spikes(padded, marks, rules)
     step = _EDGE_SIGMAS * sqrt(rules.noise.floor)
-    padded.ravel()[places] = pair_means(padded, marks, places, step, rules.reach)
-    return padded[MARGIN:-MARGIN, MARGIN:-MARGIN]
+    rows = places // padded.shape[1]
+    columns = places - rows * padded.shape[1]
+    new = pair_means(padded, marks, places, step, rules.reach)
+    return Repairs(rows - MARGIN, columns - MARGIN, padded.take(places), new)
+
+
+def _estimate(rules: SpikeRules, survey: Survey, tile: Plane) -> Plane:
+    rows, columns, _, new = _repairs(rules, survey, tile)
+    estimate = tile.copy()
+    estimate[rows, columns] = new
+    return estimate

@@ -13,25 +13,26 @@ _ENOUGH_FOR_A_MEDIAN = 5
 
 @kernel
 def _from_pairs(
-    values: Array, marks: Array, width: int, places: Array, step: float, out: Array
+    values: Array, marks: Array, width: int, places: Array, steepness: float, out: Array
 ) -> None:
+    zero, one, two = steepness - steepness, np.float32(1), np.float32(2)
     for number in range(places.size):
         at = places[number]
-        reference, total, weights = 0.0, 0.0, 0.0
+        reference = total = weights = zero
         for offset, nearness in (
-            (np.intp(1), 2.0),
-            (width, 2.0),
-            (width - 1, 1.0),
-            (width + 1, 1.0),
+            (np.intp(1), two),
+            (width, two),
+            (width - 1, one),
+            (width + 1, one),
         ):
             before, after = np.uintp(at - offset), np.uintp(at + offset)
-            a, b = np.float64(values[before]), np.float64(values[after])
-            intact = marks[before] | marks[after] == 0
+            a, b = values[before], values[after]
+            gap = (a - b) * steepness
+            weight = nearness * np.float32(marks[before] | marks[after] == 0) / (one + gap * gap)
             reference = a if weights == 0 else reference
-            weight = nearness * intact / (step * step + (a - b) * (a - b))
             total += weight * ((a - reference) + (b - reference))
             weights += weight
-        out[number] = reference + total / (2 * weights)
+        out[number] = reference + total / (two * weights)
 
 
 @kernel
@@ -69,7 +70,9 @@ def pair_means(plane: Plane, marks: Array, places: Array, step: float, radius: i
     may be at the border of the plane.
     """
     out = np.empty(places.size, plane.dtype)
-    _from_pairs(plane.ravel(), marks.ravel(), plane.shape[1], places, step, out)
+    _from_pairs(
+        plane.ravel(), marks.ravel(), plane.shape[1], places, plane.dtype.type(1 / step), out
+    )
     left = np.flatnonzero(np.isnan(out))
     out[left] = nearest_medians(plane, marks, places[left], radius)
     return out

@@ -1,0 +1,156 @@
+"""Learn from a plane's sample what a spike must exceed.
+
+Constants end in odd digits so that whole numbers never tie with them, which would let the
+rounding of a scaled image decide.
+"""
+
+from dataclasses import dataclass, replace
+from math import isqrt
+
+import numpy as np
+
+from .._core.survey import Survey
+from .._core.types import Array, Plane
+from .noise_model import TOLERANCE, NoiseModel, fit_noise, least_noise
+from .spike_rings import measure_clusters, surroundings
+from .spike_rules import BLURRED, SHARP, SURE, VERY_SHARP, SpikeRules
+from .spike_scores import CLEAN, MARGIN, measure, screen
+from .tails import LOWEST, Tail, end_of_tail, read_tail, valley
+
+_GRID_POINTS = 5000
+
+_TRACK_SPANS = 2.013
+"""A track is this many times as high as the range of all but the extreme 4 % of the pixels."""
+
+# Shares of the pairs of neighbours in which just one pixel is at the plane's minimum.
+_TRUE_ZEROS = 0.005
+_MANY_ZEROS = 0.12
+
+_WELL_LIT = 0.03
+"""Noise under this share of the range is too fine to be mistaken for spikes."""
+
+_GRAIN_GROWTH = 1.513
+_GRAIN_SHARE = 0.1513
+
+_EASED = 0.8
+"""How far the score may be lowered for spikes that are also large."""
+
+_SURE_OVER_THRESHOLD = 1.5
+_SPOT_SIGMAS = 6.013
+_SPOTS_PER_HIT = 0.1
+_SPOTS_PER_CLUSTER = 20
+
+# On a crowded frame, what the noise of its bright parts would hide is left, down to this share.
+_CROWDED_SHARE = 0.01
+_FAINT_SIGMAS = 3.013
+
+
+@dataclass(frozen=True)
+class _Scene:
+    """What evenly spread pixels show, before any spike is looked for."""
+
+    rules: SpikeRules
+    grainy: bool
+    """Whether the signal itself comes in large grains, as with few photons or ions per pixel."""
+    bright_noise: float
+
+
+def fit_rules(survey: Survey, padded: Plane, marks: Array) -> SpikeRules:
+    """Fit to the mirrored sample of a plane."""
+    tolerance, grid = TOLERANCE * survey.span, _grid(marks)
+    if survey.two_valued or grid.size == 0:
+        return SpikeRules(noise=NoiseModel(0.0, 0.0, 0.0, tolerance**2), tolerance=tolerance)
+    return _fit_thresholds(_read_scene(survey, padded, grid), padded, marks)
+
+
+def _grid(marks: Array) -> Array:
+    """Evenly spread places. An odd step visits every phase of a colour mosaic or JPEG block."""
+    height, width = marks.shape
+    step = isqrt(marks.size // _GRID_POINTS) | 1
+    rows, columns = (np.arange(MARGIN, size - MARGIN, step) for size in (height, width))
+    places = np.add.outer(rows * width, columns).ravel()
+    return np.asarray(places[marks.take(places) == CLEAN])
+
+
+def _quantiles(values: Array, *shares: float) -> list[float]:
+    ranked = np.sort(values)
+    return [float(ranked[int(share * (ranked.size - 1))]) for share in shares]
+
+
+def _read_scene(survey: Survey, padded: Plane, grid: Array) -> _Scene:
+    tolerance = TOLERANCE * survey.span
+    values, beside = padded.take(grid), padded.take(grid + 1)
+    level, excess, *_ = measure(padded, grid, tolerance)
+    lowest, highest = _quantiles(values, 0.02, 0.98)
+    middle, bright = _quantiles(level, 0.5, 0.85)
+    zeros = float(np.mean((values == survey.minimum) != (beside == survey.minimum)))
+    least = least_noise(survey, values, beside)
+    if zeros > _MANY_ZEROS:
+        # Only the largest errors show the noise then: 3 % of normal ones pass 2.17 sigma.
+        least = max(least, _quantiles(np.abs(excess[level <= middle + tolerance]), 0.97)[0] / 2.17)
+    rules = SpikeRules(
+        noise=fit_noise(level, excess, least),
+        tolerance=tolerance,
+        track_height=_TRACK_SPANS * (highest - lowest),
+        dark=zeros <= _MANY_ZEROS,
+    )
+    bright_noise = float(rules.noise.sigma(np.array(bright)))
+    dim = bright_noise > _WELL_LIT * (bright - lowest)
+    grainy = zeros > _TRUE_ZEROS or (dim and _grains_follow_scene(padded, grid, tolerance))
+    return _Scene(rules, grainy, bright_noise)
+
+
+def _grains_follow_scene(padded: Plane, grid: Array, tolerance: float) -> bool:
+    """Whether bright parts have large peaks, and larger than dim parts. Defects fall anywhere."""
+    background = surroundings(padded, grid)[0]
+    excess = padded.take(grid) - background
+    lowest, dim, bright, highest = _quantiles(background, 0.02, 0.25, 0.75, 0.98)
+    (dim_grain,) = _quantiles(excess[background <= dim + tolerance], 0.95)
+    (grain,) = _quantiles(excess[background >= bright - tolerance], 0.95)
+    return grain > max(_GRAIN_GROWTH * dim_grain, _GRAIN_SHARE * (highest - lowest)) + tolerance
+
+
+def _fit_thresholds(scene: _Scene, padded: Plane, marks: Array) -> SpikeRules:
+    rules, pixels = scene.rules, marks.size - int(np.count_nonzero(marks))
+    places = screen(padded, marks, rules.limit, rules.bright, rules.dark)
+    peaks = measure(padded, places, rules.tolerance)
+    sizes, noise = np.abs(peaks.excess), rules.noise.sigma(peaks.level)
+    scores = np.minimum(sizes / noise, peaks.contrast)
+    tail = read_tail(scores, pixels, may_slope=not scene.grainy)
+    sigmas, small, faint = tail.threshold, 0.0, 0.0
+    if tail.outliers:
+        # Where spikes are also larger than the noise's peaks, size can do part of the telling.
+        start = max(LOWEST, _EASED * sigmas)
+        small = valley(sizes[scores > start], _quantiles(sizes[scores > sigmas], 0.5)[0])
+        large = read_tail(scores[sizes > small], pixels, may_slope=not scene.grainy, start=start)
+        sigmas = min(sigmas, large.threshold)
+    if tail.sloping and tail.outliers > _CROWDED_SHARE * pixels:
+        (crowd,) = _quantiles(sizes, 1 - _CROWDED_SHARE * pixels / sizes.size)
+        faint = min(_FAINT_SIGMAS * scene.bright_noise, crowd - rules.tolerance)
+    tall = (peaks.strongest > _SPOT_SIGMAS * noise) & (sizes > _SPOT_SIGMAS / 2 * noise)
+    others = places[tall & (scores <= sigmas)]
+    return replace(
+        rules,
+        sigmas=sigmas,
+        contrast=sigmas,
+        sharpness=_fit_sharpness(padded, marks, others, rules.noise, tail, pixels),
+        threshold=faint,
+        small=small,
+        sure=max(SURE, _SURE_OVER_THRESHOLD * tail.threshold),
+    )
+
+
+def _fit_sharpness(
+    padded: Plane, marks: Array, places: Array, noise: NoiseModel, tail: Tail, pixels: int
+) -> float:
+    """Sharper than the scene's own spots, or lenient if it has many hits and next to no spots."""
+    background, height, doubt, sharpness = measure_clusters(padded, marks, places, noise)
+    tall = np.abs(height) > _SPOT_SIGMAS * noise.sigma(background)
+    spots = np.count_nonzero(tall & (sharpness > 0) & (sharpness < BLURRED))
+    if tail.sloping and spots < _SPOTS_PER_HIT * tail.outliers:
+        return BLURRED
+    scores = np.minimum(np.abs(height) / doubt, sharpness)
+    # Among many spots, the few that are sharp are more likely spots than clusters.
+    spotty = spots > _SPOTS_PER_CLUSTER * max(np.count_nonzero(scores > SHARP), 1)
+    start = max(VERY_SHARP if spotty else SHARP, tail.threshold)
+    return end_of_tail(scores, pixels, start, tail.outliers)
