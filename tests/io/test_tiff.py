@@ -46,6 +46,7 @@ LAYOUTS = {
     "shaped": (noisy((2, 5, 24, 32)), None, GREY),
     "imagej": (noisy((3, 2, 24, 32), "u2"), 1, {"imagej": True, "metadata": {"axes": "ZCYX"}}),
     "imagej of one page": (noisy((5, 24, 32)), 0, {"imagej": True, "truncate": True}),
+    "shaped of one page": (noisy((5, 24, 32)), None, {"truncate": True}),
     "ome": (noisy((2, 2, 24, 32)), 0, {"ome": True, "metadata": {"axes": "CZYX"}}),
     "huge": (noisy((300, 1100)), None, {}),
     "huge rgb in tiles": (noisy_colour(shape=(300, 40)), -1, RGB | {"tile": (48, 16)}),
@@ -64,7 +65,7 @@ def storage(path):
     with tifffile.TiffFile(path) as tiff:
         page = [getattr(tiff.pages.first, name) for name in names.split()]
         series = [(each.shape, each.axes, each.kind) for each in tiff.series]
-        return tiff.byteorder, tiff.is_bigtiff, series, page
+        return tiff.byteorder, tiff.is_bigtiff, len(tiff.pages), series, page
 
 
 def shown(path, mode):
@@ -264,3 +265,16 @@ def test_a_small_file_that_declares_a_vast_image_is_refused(side, compression, t
             tiff.pages.first.tags[name].overwrite(side)
     error = refusal(source)
     assert "over the limit" in error or "fewer pixels than it declares" in error
+
+
+@pytest.mark.parametrize(("tag", "vital"), [("Software", False), ("BitsPerSample", True)])
+def test_a_broken_tag_is_noted_or_refused_but_never_logged(tag, vital, streamed, tmp_path, caplog):
+    source = tmp_path / "in.tif"
+    tifffile.imwrite(source, noisy_colour(), compression="zlib")
+    with tifffile.TiffFile(source) as tiff:
+        pointer = tiff.pages.first.tags[tag].offset + 8
+    with source.open("rb+") as file:
+        file.seek(pointer)
+        file.write(b"\x7f" * 4)
+    assert "damaged" in (refusal(source) if vital else clean(source).notes[0])
+    assert not caplog.records

@@ -42,7 +42,8 @@ class TiffDetails:
     resolution_unit: int | None = None
     byte_order: Any = None
     big: bool = False
-    is_imagej: bool = False
+    one_page: bool = False
+    """Whether all pixels follow the first page's, as in ImageJ's stacks of over 4 GB."""
     tags: tuple[tuple[Tag, ...], ...] = ((),)
     """Those of the first page, or of every page if they are pages of their own."""
     metadata: dict[str, Any] | None = None

@@ -14,6 +14,7 @@ from ..._core.tiling import overlap, shape_of, within
 from ..._core.types import Array, Window
 from ..frames import Frames, RawFrames
 from .tiff_details import complement
+from .tiff_log import captured
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class EncodedFrames(Frames):
 
     @cached_property
     def _decode(self) -> Any:
-        with TiffFile(self.path) as tiff:
+        with captured(), TiffFile(self.path) as tiff:
             page = tiff.pages.get(self.key_page).aspage()
             decode, tables, header = page.decode, page.jpegtables, page.jpegheader
 

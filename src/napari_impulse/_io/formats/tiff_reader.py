@@ -1,18 +1,13 @@
 """Read a TIFF as images: one for each series that it describes, or each run of like pages."""
 
-import logging
 import math
-import re
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TIFF, TiffFile, TiffPage
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, RESUNIT, TIFF, TiffFile, TiffPage
 
 from ..._core.types import Array
 from ..image import FileProblem, Image
@@ -22,6 +17,7 @@ from . import tiff_metadata
 from .jpeg import SMEARED
 from .tiff_details import COLOUR_MAP, DESCRIPTION, Tag, TiffDetails, carried_tags, complement
 from .tiff_frames import InvertedFrames, frames_of, is_raw, segment_shape
+from .tiff_log import damage_reported
 
 _UNDESCRIBED = ("generic", "uniform")
 _DIALECTS = ("imagej", "ome", "shaped")
@@ -30,8 +26,6 @@ _PLAIN_COLOURS = (*(PHOTOMETRIC(code) for code in range(4)), PHOTOMETRIC.MASK)
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 _SIDE_TABLES = {330: "pyramid levels", 34665: "Exif data", 34853: "GPS data"}
 _LARGEST_RAMP_STEP = 0.05
-_VITAL = re.compile(rf"page|corrupted|TiffTag {DESCRIPTION}\b")
-_OBJECT_NAMES = re.compile(r"<[^>]*> ")
 
 
 @dataclass
@@ -60,7 +54,7 @@ class _Run:
 
 
 def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
-    with _damage_reported(notes), _open(path, notes) as tiff:
+    with damage_reported(notes), _open(path, notes) as tiff:
         first = tiff.pages.first
         limits.check(first.shape, streamed=limits.stream)
         described = tiff.series[0].kind not in _UNDESCRIBED
@@ -73,31 +67,6 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
         for run in runs:
             _check_segments(run, limits)
         return [_image(path, run, lazy, notes) for run, lazy in zip(runs, streamed, strict=True)]
-
-
-@contextmanager
-def _damage_reported(notes: list[str]) -> Iterator[None]:
-    """tifffile logs a broken chain of pages or a broken tag, and goes on without them."""
-    errors: list[str] = []
-    thread = threading.get_ident()
-
-    def catch(record: logging.LogRecord) -> bool:
-        if record.thread == thread and record.levelno >= logging.ERROR:
-            errors.append(record.getMessage())
-        return record.thread != thread
-
-    logger = logging.getLogger("tifffile")
-    logger.addFilter(catch)
-    try:
-        yield
-    except IndexError as error:
-        raise FileProblem("is truncated or damaged (its pages cannot be found)") from error
-    finally:
-        logger.removeFilter(catch)
-    for message in errors:
-        if _VITAL.search(message):
-            raise FileProblem(f"is truncated or damaged ({_OBJECT_NAMES.sub('', message)})")
-        notes.append("Some damaged metadata was left out.")
 
 
 def _open(path: Path, notes: list[str]) -> TiffFile:
@@ -176,6 +145,8 @@ def _check_segments(run: _Run, limits: Limits) -> None:
     key, end = run.key, run.key.parent.filehandle.size
     if key.dtype is None or key.compression not in TIFF.DECOMPRESSORS:
         raise FileProblem("uses a sample format or compression that cannot be decoded")
+    if key.samplesperpixel < TIFF.PHOTOMETRIC_SAMPLES.get(key.photometric, math.inf):
+        raise FileProblem("is damaged (its colour model is unknown or does not fit its samples)")
     if not is_raw(key):
         limits.check((*segment_shape(key), key.shaped[-1]))
     start = run.series and run.series.dataoffset
@@ -269,10 +240,10 @@ def _details(run: _Run) -> TiffDetails:
         predictor=key.predictor != 1,
         tile=segment_shape(key) if key.is_tiled else None,
         resolution=tiff_metadata.stored_resolution(key),
-        resolution_unit=key.resolutionunit,
+        resolution_unit=key.resolutionunit if key.resolutionunit in tuple(RESUNIT) else None,
         byte_order=tiff.byteorder,
         big=tiff.is_bigtiff,
-        is_imagej=run.kind == "imagej",
+        one_page=run.kind in _DIALECTS and run.series.is_truncated,
         tags=run.tags,
         metadata={"axes": run.axes} if run.series and run.kind not in _DIALECTS else None,
     )

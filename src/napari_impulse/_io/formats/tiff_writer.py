@@ -10,6 +10,7 @@ from tifffile import COMPRESSION, DATATYPE, PHOTOMETRIC, RESUNIT, TiffFile, Tiff
 from ..image import FileProblem, Image
 from .tiff_details import COLOUR_MAP, ORIENTATION, Tag, TiffDetails
 from .tiff_encoder import Encoder
+from .tiff_log import captured
 from .tiff_metadata import ome_metadata
 
 _CLASSIC_BYTES = 2**32 - 2**26
@@ -26,13 +27,11 @@ def write(path: Path, images: Sequence[Image], notes: list[str]) -> None:
     described = [_described(image, ome, notes) for image in images]
     first: TiffDetails = described[0].native
     size = sum(image.size * image.data.dtype.itemsize for image in images)
-    big = first.big or size > _CLASSIC_BYTES
-    if big and first.is_imagej and not first.big:
-        notes.append("A stack over 4 GB is written as BigTIFF, which Fiji opens with Bio-Formats.")
+    big = first.big or (size > _CLASSIC_BYTES and not first.one_page)
     with TiffWriter(path, bigtiff=big, byteorder=first.byte_order, ome=ome) as writer:
         corrections = [fix for image in described for fix in _write_pages(writer, image, notes)]
     if any(corrections):
-        with TiffFile(path, mode="r+") as tiff:
+        with captured(), TiffFile(path, mode="r+") as tiff:
             for page, fix in zip(tiff.pages, corrections, strict=True):
                 for name, value in fix.items():
                     page.aspage().tags[name].overwrite(value)
@@ -89,11 +88,12 @@ def _write_pages(writer: TiffWriter, image: Image, notes: list[str]) -> list[dic
     if indexed := details.photometric == PHOTOMETRIC.PALETTE:
         fix["PhotometricInterpretation"] = int(PHOTOMETRIC.PALETTE)
     planar_config = "contig" if details.interleaved else "separate" if details.planar else None
-    one_by_one = len(details.tags) == len(pages) > 1
+    pages, trailing = (pages[:1], pages[1:]) if details.one_page else (pages, [])
+    one_by_one = len(details.tags) == len(pages)
     for number, tags in enumerate(details.tags):
         writer.write(
             encoder.segments(image.data, [pages[number]] if one_by_one else pages),
-            shape=page_shape if one_by_one else shape,
+            shape=page_shape if one_by_one and not details.metadata else shape,
             dtype=dtype,
             photometric=PHOTOMETRIC.MINISBLACK if indexed else details.photometric,
             planarconfig=planar_config,
@@ -110,8 +110,8 @@ def _write_pages(writer: TiffWriter, image: Image, notes: list[str]) -> list[dic
             metadata=details.metadata,
             extratags=[*tags, *_colour_map(image, encoder.bits)],
         )
-        if not one_by_one:
-            break
+    for segment in encoder.segments(image.data, trailing):
+        writer.filehandle.write(segment)
     return [fix] * len(pages)
 
 
