@@ -21,6 +21,7 @@ class User:
     def open(self, name):
         self.docks.append(self.viewer.window.add_plugin_dock_widget("napari-impulse", name)[1])
         self.pause()
+        self.pause()  # The first makes it a tab, the second lays that out.
         return self.docks[-1]
 
     def close(self, dock):
@@ -64,6 +65,7 @@ def shared_viewer(qapp):
     settings.experimental.triangulation_backend = "Pure python"  # Spares compiling napari's own.
     viewer = napari.Viewer()
     viewer.window.resize(*WINDOW)
+    viewer.window.main_menu.window().setAnimated(False)
     yield viewer
     viewer.close()
     gc.unfreeze()

@@ -82,10 +82,9 @@ def test_every_dock_fits_a_small_screen_with_any_method(user, viewer):
 
 def test_opening_the_docks_loads_no_kernel_and_the_demo_then_cleans():
     script = f"""
-import sys
+import os, sys
+os.environ["NAPARI_CONFIG"] = ""
 import napari
-from napari.settings import get_settings
-get_settings()._config_path = None
 viewer = napari.Viewer(show=False)
 for name in {WIDGETS}:
     viewer.window.add_plugin_dock_widget("napari-impulse", name)

@@ -174,7 +174,7 @@ def test_without_a_reference_compare_says_what_can_be_known(user, viewer):
     assert dock.status.message.value == "Compared 2 methods on stack[1:2, 0:48, 0:48]"
 
     user.press(dock.hold_out)
-    user.press(dock.scope.buttons["All planes"])
+    user.press(dock.scope.buttons["Whole image"])
     user.press(dock.compare)
     assert dock.table.table.column_headers[0].startswith("Held-out")
     assert row_names(dock.table) == ["salt_pepper", "median"]

@@ -1,8 +1,6 @@
 """Checking, correcting, confining and repeating a result."""
 
 import shlex
-import subprocess
-import sys
 
 import dask.array as da
 import numpy as np
@@ -14,6 +12,7 @@ from qtpy.QtWidgets import QApplication
 from scipy import ndimage
 
 import napari_impulse as impulse
+from napari_impulse._cli import main
 from napari_impulse._widgets.work.spots import MOST_PIXELS, find_spots
 
 
@@ -71,6 +70,12 @@ def test_among_very_many_spots_the_largest_are_kept():
     spots = find_spots(before, 0 * before, before > 0, None, box, lambda done, total: None)
     assert [spot.before for spot in spots.found] == list(range(7200, 7200 - MOST_PIXELS, -1))
     assert not spots.complete
+
+
+def test_a_track_is_one_spot():
+    before = np.diag([9.0, 1, 8, 1, 7, 0, 3])
+    spots = find_spots(before, 0 * before, before > 0, None, np.s_[10:17, 0:7], lambda *_: None)
+    assert [spot.position for spot in spots.found] == [(10, 0), (16, 6)]
 
 
 def test_before_has_the_contrast_of_the_result(user, viewer):
@@ -150,15 +155,21 @@ def test_shapes_protect_or_confine_on_every_plane_in_world_coordinates(user, vie
     assert dock.status.message.value == "region marks no pixel of noisy: draw a region in it."
 
     shapes, inside = dock.region.picker.value, np.zeros((40, 40), bool)
-    corners = np.array([[0, 4.6, 4.6], [0, 4.6, 19.4], [0, 9.4, 19.4], [0, 9.4, 4.6]])
-    shapes.add_rectangles(corners * (1, 0.5, 0.5) + (0, 100, 0))
+    shapes.add_rectangles(np.array([[4.6, 4.6], [9.4, 19.4]]))
     inside[5:10, 5:20] = True
     user.press(dock.preview)
     assert_array_equal(dock.review.display.map.data != 0, (changed & ~inside)[:1])
-    corners = np.array([[0, 25.2, 25], [0, 25.2, 35], [0, 35.2, 35], [0, 35.2, 25]])
-    shapes.add_ellipses(corners * (1, 0.5, 0.5) + (0, 100, 0))
+    assert viewer.layers.index(shapes) > viewer.layers.index(dock.review.display.image)
+
+    ellipse = np.array([[0, 25.2, 25], [0, 25.2, 35], [0, 35.2, 35], [0, 35.2, 25]])
+    line = np.array([[0, 3, 2], [0, 3, 12]])
+    in_world = [at * (1, 0.5, 0.5) + (0, 100, 0) for at in (ellipse, line)]
+    dock.region.picker.value = viewer.add_shapes(
+        in_world, shape_type=["ellipse", "line"], edge_width=0.5
+    )
     rows, columns = np.indices((40, 40))
-    inside |= np.hypot(rows - 30.2, columns - 30) <= 5
+    inside = np.hypot(rows - 30.2, columns - 30) <= 5
+    inside[3, 2:13] = True
     user.press(dock.region.mode.buttons["Clean only it"])
     user.press(dock.clean)
     assert_array_equal(dock.review.display.map.data != 0, changed & inside)
@@ -199,7 +210,8 @@ def test_the_copied_call_and_command_give_the_result_again(user, viewer, tmp_pat
     assert dock.review.copied.value.startswith("Copied.\n")
     program, *words = shlex.split(QApplication.clipboard().text())
     assert program == "napari-impulse"
-    subprocess.run([sys.executable, "-m", "napari_impulse", *words], check=True)
+    with pytest.raises(SystemExit, match="0"):
+        main(words)
     assert_array_equal(tifffile.imread(words[words.index("-o") + 1]), result)
 
 

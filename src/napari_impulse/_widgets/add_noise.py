@@ -83,10 +83,7 @@ class AddNoise(Panel):
         )
         # The map comes first, so that a dock that moves to the noisy image finds it.
         add(self.viewer, true_map, visible=False)
-        cover(source, add(self.viewer, image, select=True))
-        layers = self.viewer.layers
-        layers.move(layers.index(true_map), len(layers))
-        layers.selection.active = image
+        cover(source, add(self.viewer, image, select=True, at=len(self.viewer.layers) - 1))
         self.status.say(
             f"{TITLES[params['kind']]}, {percent(params['density'])}: {pixels(hits)} hit",
             f"To see which, show the layer {true_map.name}.",

@@ -107,7 +107,8 @@ class Defects(Panel):
         add(self.viewer, layer, select=True)
         count = int(np.count_nonzero(defects.mask))
         if 0 < count <= _MOST_RINGS:
-            rings = ring_layer(np.argwhere(defects.mask), placement, f"{name} spots")
+            positions, side = np.argwhere(defects.mask), max(defects.mask.shape)
+            rings = ring_layer(positions, side, placement, f"{name} spots")
             self._rings = add(self.viewer, rings)
         self.status.say(f"The map has {pixels(count)}.")
 

@@ -4,11 +4,14 @@ from typing import Any
 
 import napari
 
+from .denoise import Denoise
+
 
 def open_demo() -> Any:
     """Open a viewer on a noisy sample and press Clean. The result arrives once Qt's loop runs."""
     viewer = napari.Viewer(title="napari-impulse demo")
     viewer.open_sample("napari-impulse", "photograph")
-    _, denoise = viewer.window.add_plugin_dock_widget("napari-impulse", "Denoise")
+    denoise = Denoise(viewer)
+    viewer.window.add_dock_widget(denoise, name="Denoise (Impulse)")  # As the menus know it.
     denoise.clean.native.click()
     return viewer

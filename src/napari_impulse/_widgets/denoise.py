@@ -9,7 +9,7 @@ from .._core.types import Array, Progress
 from .layers.making import COVERING, add, image_layer
 from .layers.reading import full_resolution, read_source
 from .layers.roles import Role, is_stack, metadata
-from .layers.view import in_sight, shown_box, shown_planes
+from .layers.view import focus, in_sight, is_large, shown_box, shown_planes
 from .parts.controls import line, row, set_shown
 from .parts.method_form import MethodForm
 from .parts.panel import Panel
@@ -31,7 +31,7 @@ class Denoise(Panel):
         super().__init__(napari_viewer)
         self.image = LayerPicker(self.viewer)
         self.form = MethodForm(self.only_method or "auto", fixed=bool(self.only_method))
-        self.region = RegionForm(self.viewer)
+        self.region = RegionForm(self.viewer, self.image)
         self.review = Review(self)
         self.preview = LivePreview(self, self.review, lambda: self.image.value, self.settings)
         self.clean = self.action("Clean", self._clean_all, main=True)
@@ -62,8 +62,7 @@ class Denoise(Panel):
         self._form_edited()
 
     def settings(self) -> Settings:
-        region = self.region.region(self.image.value)
-        return Settings(self.form.method.name, self.form.params(), region)
+        return Settings(self.form.method.name, self.form.params(), self.region.region())
 
     def _image_changed(self) -> None:
         layer = self.image.value
@@ -71,7 +70,7 @@ class Denoise(Panel):
         on_demand = layer is not None and (layer.multiscale or is_lazy(full_resolution(layer)))
         self.clean.text = "Clean all planes" if stack else "Clean"
         self.clean_plane.text = "This plane only" if stack else "This view only"
-        set_shown(self.clean_plane, stack or on_demand)
+        set_shown(self.clean_plane, stack or on_demand or is_large(layer))
         self.preview.settings_changed()
         self.later(self.preview.restart)  # napari may be in the middle of removing layers.
 
@@ -81,8 +80,9 @@ class Denoise(Panel):
         self.preview.settings_changed()
 
     def _clean_all(self) -> None:
+        settings = self.settings()
         self.preview.stop()
-        self.review.clean(self.image.value, self.settings())
+        self.review.clean(self.image.value, settings)
 
     def _clean_plane(self) -> None:
         source, settings = read_source(self.image.value), self.settings()
@@ -99,7 +99,8 @@ class Denoise(Panel):
 
     def _add_sets(self) -> None:
         whole = read_source(self.image.value)
-        source = whole.part(shown_planes(self.viewer, whole))
+        source = whole.part(focus(self.viewer, whole))
+        self.preview.stop()
 
         def work(progress: Progress) -> dict[str, Array]:
             return neutrosophic_sets(

@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import Any
 
+from napari.layers import Image
+
 from ..work.outcome import Outcome
 from ..work.spots import Spot
 from .making import COVERING, add, cover, discard, image_layer, map_layer, ring_layer
@@ -102,15 +104,14 @@ class Display:
     def _place_before(self) -> None:
         if not self._holds(self._before):
             self._before = self._add_image(self.outcome.source.data, "before", metadata(Role.AID))
-            layers = self.viewer.layers
-            layers.move(layers.index(self._before), layers.index(self.image) + 1)
         for name in ("contrast_limits", "gamma", "colormap"):
             setattr(self._before, name, getattr(self.image, name))
 
     def _ring(self, spots: list[Spot]) -> None:
         source, positions = self.outcome.source, [spot.position for spot in spots]
         if spots and not self._holds(self.rings):
-            layer = ring_layer(positions, source.placement, f"{source.name} spots")
+            side = max((source.whole or source).layout.plane_shape)
+            layer = ring_layer(positions, side, source.placement, f"{source.name} spots")
             self.rings = add(self.viewer, layer)
         elif spots and spots != self._ringed:
             self.rings.data, self.rings.selected_data = positions, set()
@@ -120,9 +121,14 @@ class Display:
         self._ringed = spots
 
     def _add_image(self, data: Any, name: str, facts: dict[str, Any]) -> Any:
+        """Above every image, but under the user's shapes, points and labels."""
+        source, layers = self.outcome.source, self.viewer.layers
+        covered = [
+            at for at, old in enumerate(layers) if isinstance(old, Image) or old is source.layer
+        ]
         look = COVERING if self.preview else {}
-        layer = image_layer(self.outcome.source, data, name, facts, self.outcome.limits, **look)
-        return add(self.viewer, layer)
+        layer = image_layer(source, data, name, facts, self.outcome.limits, **look)
+        return add(self.viewer, layer, at=max(covered, default=-1) + 1)
 
     def _facts(self, role: Role) -> dict[str, Any]:
         return facts_of(self.outcome, Role.AID if self.preview else role)

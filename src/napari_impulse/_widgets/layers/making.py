@@ -88,14 +88,14 @@ def labels_layer(
     return layer
 
 
-def ring_layer(positions: Any, placement: Mapping[str, Any], name: str) -> Any:
-    """Rings keep a size on the screen at which they can be seen however far the view zooms out."""
+def ring_layer(positions: Any, side: int, placement: Mapping[str, Any], name: str) -> Any:
+    """Rings that can be seen when a plane of this side fits the canvas, and stay small up close."""
     return Points(
         positions,
         name=name,
         metadata=metadata(Role.AID),
-        size=7,
-        canvas_size_limits=(14, 10_000),
+        size=max(side / 40, 5),
+        canvas_size_limits=(4, 34),
         face_color="transparent",
         border_color=_RING_COLOUR,
         border_width=0.1,
@@ -121,10 +121,12 @@ def _levels(source: Source, data: Any, stand_ins: Any) -> list[Any]:
     return [data, *(data[tuple(slice(None, None, int(n)) for n in step[:axes])] for step in steps)]
 
 
-def add(viewer: Any, layer: Any, *, select: bool = False, visible: bool = True) -> Any:
+def add(
+    viewer: Any, layer: Any, *, select: bool = False, visible: bool = True, at: int | None = None
+) -> Any:
     """Unless asked, leave the selection alone: the user may be drawing in another layer."""
     selected = list(viewer.layers.selection)
-    viewer.add_layer(layer)
+    viewer.layers.insert(len(viewer.layers) if at is None else at, layer)
     layer.visible = visible
     if selected and not select:
         viewer.layers.selection = selected

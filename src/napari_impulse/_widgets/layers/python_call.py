@@ -16,15 +16,15 @@ def python_call(display: Display) -> str:
         for name, value in result.params.items()
         if value is not None
     ]
-    part = source.subscript
+    early, late = ("", source.subscript) if display.outcome.in_context else (source.subscript, "")
     if result.method == BY_HAND:
-        calls = [f"cleaned = impulse.restore({', '.join([f'image{part}', *arguments])})"]
+        calls = [f"cleaned = impulse.restore({', '.join(['image', *arguments])})"]
     else:
         calls = [
             f"result = impulse.denoise({', '.join(['image', repr(result.method), *arguments])})",
-            f"cleaned = result.image{part}",
+            f"cleaned = result.image{late}",
         ]
-    return "\n".join(["import napari_impulse as impulse", f"image = {image}", *calls])
+    return "\n".join(["import napari_impulse as impulse", f"image = {image}{early}", *calls])
 
 
 def _stored(display: Display, name: str) -> str:

@@ -40,6 +40,13 @@ def in_sight(viewer: Any, source: Source, box: Box) -> Box:
     return tuple(sides)
 
 
+def is_large(layer: Any) -> bool:
+    """Whether `in_sight` narrows the planes of this layer."""
+    if layer is None:
+        return False
+    return bool(np.prod(layer.level_shapes[0][: layer.ndim][-2:]) > _LARGEST_SIDE**2)
+
+
 def focus(viewer: Any, source: Source) -> Box:
     """A box that is quick to compute, where the user is looking."""
     return in_sight(viewer, source, shown_planes(viewer, source))

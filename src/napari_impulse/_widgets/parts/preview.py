@@ -13,7 +13,7 @@ from ..layers.reading import read_source
 from ..layers.view import in_sight, shown_box
 from ..work.outcome import Outcome, PartCleaner
 from ..work.settings import Settings
-from ..work.source import Box, Source, box_shape
+from ..work.source import Box, Source, box_shape, contains
 from .controls import tip
 from .panel import Panel
 from .review import Review
@@ -76,9 +76,10 @@ class LivePreview(CheckBox):
 
     def settings_changed(self) -> None:
         self._settings = self._box = None
-        if self.value and not self._panel.locked:
-            self._panel.stop()
+        if self.value:
             self._timer.start()
+            if not self._panel.locked:
+                self._panel.stop()
 
     def _connect(self) -> None:
         viewer, layer = self._panel.viewer, self._get_layer()
@@ -106,8 +107,10 @@ class LivePreview(CheckBox):
             cleaner = self._cleaner = self._cleaner or PartCleaner(read_source(self._get_layer()))
             settings = self._settings = self._settings or self._get_settings()
             source = cleaner.source
-            box = in_sight(panel.viewer, source, shown_box(panel.viewer, source))
-            if box == self._box:
+            shown = shown_box(panel.viewer, source)
+            box = in_sight(panel.viewer, source, shown)
+            zoomed_in = box != shown and self._box is not None and contains(self._box, box)
+            if box == self._box or zoomed_in:
                 return
             self._box = box
             _check_size(source, box)

@@ -7,6 +7,7 @@ import numpy as np
 from magicgui.widgets import CheckBox
 from qtpy.QtWidgets import QApplication
 
+from ..._api.results import pixels
 from ..._core.classes import CLASS_COLOURS, CLASS_NAMES
 from ..._core.errors import ImpulseError
 from ..layers.display import Display, View
@@ -17,6 +18,7 @@ from ..layers.view import focus, go_to
 from ..work.command import command_line
 from ..work.outcome import Outcome, clean_all, repair_marked, spots_in
 from ..work.settings import Settings
+from ..work.source import subscript
 from ..work.spots import Spots
 from .controls import Fold, Group, Legend, Note, Switch, line, tip
 from .panel import Panel
@@ -24,7 +26,7 @@ from .panel import Panel
 _SPARSE_SHARE = 0.005
 """Up to this share of flagged pixels, the map does not hide the result, so it is shown at once."""
 
-_FEW_SPOTS = 100
+_FEW_SPOTS = 150
 """Up to this many spots to a plane, rings help more than they clutter."""
 
 
@@ -38,7 +40,7 @@ class Review(Group):
         action = panel.action
         self.view, self.legend = Switch(View, self._show), Legend()
         self.ring = CheckBox(text="Ring the spots")
-        self.ring.tooltip = tip("Rings can be seen however far you zoom out.")
+        self.ring.tooltip = tip("Rings make single pixels easy to find in the whole image.")
         self.previous = action("◂", lambda: self.step(-1), "The previous spot")
         self.next = action("Next spot ▸", lambda: self.step(1), "Largest change first")
         self.previous.native.setFixedWidth(26)
@@ -162,6 +164,8 @@ class Review(Group):
         summary, detail = outcome.summary, outcome.reason
         if display.image is None:
             summary = summary.replace("repaired", "flagged")
+        if outcome.source.lazy:
+            detail += f" {pixels(outcome.spots.flagged)} in {subscript(outcome.spots.searched)}."
         if has_stand_in_levels(outcome.source):
             detail += " Zoom in to see the result: its smaller levels are the original's."
         self._panel.status.say(

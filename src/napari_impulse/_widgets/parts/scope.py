@@ -1,18 +1,18 @@
-"""Work on the plane on display, or on a whole stack."""
+"""Work on the plane on display, or on the whole image."""
 
 from typing import Any
 
 from ..layers.roles import is_stack
-from ..layers.view import focus
+from ..layers.view import focus, is_large
 from ..work.source import Box, Source
 from .controls import Switch
 from .pickers import LayerPicker
 
-_IN_VIEW, _ALL = "This plane", "All planes"
+_IN_VIEW, _ALL = "Plane in view", "Whole image"
 
 
 class Scope(Switch):
-    """Offered only for a stack. Of a huge plane, "this plane" is the part in sight."""
+    """Offered for a stack, and for a large plane, of which only the part in sight is in view."""
 
     def __init__(self, viewer: Any, image: LayerPicker) -> None:
         super().__init__((_IN_VIEW, _ALL), lambda: None)
@@ -20,8 +20,7 @@ class Scope(Switch):
         image.changed.connect(self.refresh)
 
     def refresh(self) -> None:
-        self.visible = is_stack(self._image.value)
+        self.visible = is_stack(self._image.value) or is_large(self._image.value)
 
     def box(self, source: Source) -> Box:
-        whole = is_stack(source.layer) and self.chosen == _ALL
-        return source.everything if whole else focus(self._viewer, source)
+        return source.everything if self.chosen == _ALL else focus(self._viewer, source)

@@ -37,6 +37,8 @@ class Outcome:
     counts: dict[int, int]
     """Pixels of each class; empty if the result is lazy."""
     spots: Spots
+    in_context: bool = False
+    """Whether a part was cleaned along with the rest of its image, not cut out first."""
 
     @property
     def summary(self) -> str:
@@ -52,11 +54,8 @@ class Outcome:
 
     @property
     def share(self) -> float:
-        """Of the pixels, flagged. For a lazy result, a guess from the part first shown."""
-        if self.counts:
-            return sum(self.counts.values()) / int(np.prod(self.result.noise_map.shape))
-        shown = int(np.prod(box_shape(self.spots.searched)))
-        return len(self.spots.found) / shown if self.spots.complete else 1
+        """Of the pixels, flagged. Of a lazy result, only those in the part that was searched."""
+        return self.spots.flagged / int(np.prod(box_shape(self.spots.searched)))
 
 
 def clean_all(source: Source, settings: Settings, focus: Box, progress: Progress) -> Outcome:
@@ -93,7 +92,7 @@ class PartCleaner:
         before, after, noise_map = clean_box(prepared, box, progress, self._surveys)
         part = replace(source.part(box), data=before, smaller_levels=())
         result = Result(after, noise_map, prepared.method, prepared.params, prepared.noise)
-        return describe(part, result, part.everything, progress)
+        return replace(describe(part, result, part.everything, progress), in_context=True)
 
 
 def repair_marked(source: Source, marks: Array, progress: Progress) -> Outcome:

@@ -53,9 +53,8 @@ class Source:
 
     @property
     def subscript(self) -> str:
-        """The box as Python writes it; nothing for a whole image."""
-        sides = ", ".join(f"{side.start}:{side.stop}" for side in self.box or ())
-        return f"[{sides}]" if sides else ""
+        """Nothing for a whole image."""
+        return subscript(self.box) if self.box else ""
 
     def part(self, box: Box) -> "Source":
         """The box, still in its place. A lazy image is not read."""
@@ -85,6 +84,15 @@ def as_dask(data: Any) -> Any:
 def cut(data: Any, box: Box) -> Any:
     """Slicing a zarr array would read it."""
     return (as_dask(data) if is_lazy(data) else data)[box]
+
+
+def subscript(box: Box) -> str:
+    """The box as Python writes it."""
+    return f"[{', '.join(f'{side.start}:{side.stop}' for side in box)}]"
+
+
+def contains(outer: Box, inner: Box) -> bool:
+    return all(a.start <= b.start and b.stop <= a.stop for a, b in zip(outer, inner, strict=True))
 
 
 def box_shape(box: Box) -> tuple[int, ...]:

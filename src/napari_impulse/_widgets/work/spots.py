@@ -16,7 +16,7 @@ MOST_PIXELS = 3000
 
 @dataclass(frozen=True)
 class Spot:
-    """The pixel that changed most among those it touches."""
+    """The pixel that changed most in a group of flagged pixels that touch."""
 
     position: tuple[int, ...]
     before: float
@@ -25,11 +25,15 @@ class Spot:
 
 @dataclass(frozen=True)
 class Spots:
-    """Largest change first. `complete` if they stand for every flagged pixel in `searched`."""
+    """The spots of the box `searched`, largest change first."""
 
     found: list[Spot]
     searched: Box
-    complete: bool
+    flagged: int
+
+    @property
+    def complete(self) -> bool:
+        return self.flagged <= MOST_PIXELS
 
 
 def find_spots(
@@ -40,10 +44,26 @@ def find_spots(
     searched: Box,
     progress: Progress,
 ) -> Spots:
-    """The arrays hold the box `searched`, and positions count from the start of what holds it."""
+    """The arrays hold the box `searched` of an image, and the positions are in that image."""
     layout = Layout(before.shape, channel_axis)
+    pixels = _most_changed(before, after, noise_map, layout, progress)
+    positions = [
+        tuple(at + side.start for at, side in zip(pixel, searched, strict=False))
+        for pixel in pixels
+    ]
+    found, waiting = [], set(positions)
+    for pixel, position in zip(pixels, positions, strict=True):
+        if position in waiting:
+            found.append(Spot(position, float(before[pixel]), float(after[pixel])))
+            _remove_group(waiting, position, layout.plane_axes)
+    return Spots(found, searched, int(np.count_nonzero(noise_map)))
+
+
+def _most_changed(
+    before: Array, after: Array, noise_map: Array, layout: Layout, progress: Progress
+) -> list[tuple[int, ...]]:
+    """A plane at a time: a list of every flagged pixel could be larger than the image."""
     pixels, sizes = np.empty((0, before.ndim), np.intp), np.empty(0)
-    flagged = 0
     for index in layout.indices():
         key = layout.key(index)
         at = np.nonzero(noise_map[key])
@@ -55,21 +75,23 @@ def find_spots(
         here[:, list(layout.plane_axes)] = np.column_stack([each[kept] for each in at])
         pixels, sizes = np.concatenate([pixels, here]), np.concatenate([sizes, change[kept]])
         kept = _largest(sizes)
-        pixels, sizes, flagged = pixels[kept], sizes[kept], flagged + len(change)
+        pixels, sizes = pixels[kept], sizes[kept]
         progress(1, 1)
+    return [tuple(pixel) for pixel in pixels[np.argsort(-sizes, kind="stable")].tolist()]
 
-    found = []
-    seen: set[tuple[int, ...]] = set()
-    for pixel in map(tuple, pixels[np.argsort(-sizes, kind="stable")].tolist()):
-        position = tuple(at + side.start for at, side in zip(pixel, searched, strict=False))
+
+def _remove_group(
+    waiting: set[tuple[int, ...]], start: tuple[int, ...], plane_axes: tuple[int, int]
+) -> None:
+    frontier = [start]
+    while frontier:
         reach = (
-            (at - 1, at, at + 1) if axis in layout.plane_axes else (at,)
-            for axis, at in enumerate(position)
+            (at - 1, at, at + 1) if axis in plane_axes else (at,)
+            for axis, at in enumerate(frontier.pop())
         )
-        if seen.isdisjoint(product(*reach)):
-            found.append(Spot(position, float(before[pixel]), float(after[pixel])))
-        seen.add(position)
-    return Spots(found, searched, complete=flagged <= MOST_PIXELS)
+        touching = waiting.intersection(product(*reach))
+        waiting -= touching
+        frontier += touching
 
 
 def _largest(sizes: Array) -> Array:
