@@ -1,6 +1,6 @@
 """A camera's noise as a function of brightness: read noise plus shot noise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from .._core.survey import Survey
 from .._core.types import Array
 
-TOLERANCE = 1e-6
-"""Differences below this share of a plane's span may be rounding, and decide nothing."""
-
 # Finer at the top, because most pixels of most frames are background.
 _LEVEL_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99])
 _FEWEST_PER_LEVEL = 40
+_PLAIN_SPANS = (1e-7, 1e15)
+_ROUNDINGS = 8
+_FINEST_SHARE = 1e-10
 _CLIP = 2.61  # Times the upper quartile of a normal error's size, this is 3 sigma.
 _NOISE_PER_COUNT = 0.57
 _USUAL_COUNT, _USUAL_SHARE = 16, 0.005
@@ -38,6 +38,36 @@ class NoiseModel:
     def sigma(self, level: Array) -> Array:
         variance = np.maximum(self.intercept + self.slope * (level - self.origin), self.floor)
         return np.asarray(np.sqrt(variance))
+
+
+def quantiles(values: Array, *shares: float) -> list[float]:
+    """Values that occur, so that they scale exactly with the image. Quicker than NumPy's."""
+    ranked = np.sort(values)
+    return [float(ranked[int(share * (ranked.size - 1))]) for share in shares]
+
+
+def working_unit(minimum: float, maximum: float) -> float:
+    """1, or the power of two to divide by where variances would overflow or vanish."""
+    half_span = maximum / 2 - minimum / 2
+    plain = half_span == 0 or _PLAIN_SPANS[0] < half_span < _PLAIN_SPANS[1]
+    return 1.0 if plain else 2.0 ** int(np.log2(half_span))
+
+
+def in_units(survey: Survey, unit: float) -> Survey:
+    if unit == 1:
+        return survey
+    return replace(
+        survey,
+        minimum=survey.minimum / unit,
+        maximum=survey.maximum / unit,
+        stored_sample=survey.sample.astype(float) / unit,
+    )
+
+
+def rounding_error(values: Array, span: float) -> float:
+    """Differences this small decide nothing. One huge outlier among the values hardly widens it."""
+    magnitude = quantiles(np.abs(values), 0.98)[0] if values.size else 0.0
+    return max(_ROUNDINGS * float(np.finfo(values.dtype).eps) * magnitude, _FINEST_SHARE * span)
 
 
 def fit_noise(levels: Array, errors: Array, least: float) -> NoiseModel:
@@ -79,9 +109,9 @@ def _clipped_variance(sizes: Array) -> float:
     return float(kept @ kept / kept.size)
 
 
-def least_noise(survey: Survey, values: Array, beside: Array) -> float:
+def least_noise(survey: Survey, values: Array, beside: Array, tolerance: float) -> float:
     """The noise that whole counts imply, from some pixels and a neighbour of each."""
-    tolerance, usual = TOLERANCE * survey.span, max(_USUAL_COUNT, _USUAL_SHARE * values.size)
+    usual = max(_USUAL_COUNT, _USUAL_SHARE * values.size)
     if survey.two_valued:
         return tolerance
     steps = np.abs(values - beside)

@@ -3,75 +3,23 @@
 import numpy as np
 
 from .._core.jit import inlined, kernel
-from .._core.types import Array, Plane
+from .._core.types import Array, Mask, Plane
 from .spike_rings import Clusters, measure_clusters
 from .spike_rules import SHARP, SpikeRules
-from .spike_scores import (
-    CLEAN,
-    OUTSIDE,
-    SPIKE,
-    Variance,
-    along_edge,
-    as_variance,
-    peak_at,
-    screen,
-    value_at,
-    variance_at,
-)
-
-_HALF = 0.4987  # Not quite a half, on which whole numbers would often tie.
-
-_ALONE = 0.7013
-"""A spike with no neighbour of half its height keeps this share of its excess in all directions."""
-
-_WORTH_A_RING = 1.3013
-"""A cluster passes the limit by this factor in its strongest direction."""
+from .spike_scores import CLEAN, OUTSIDE, SPIKE, value_at
+from .spike_singles import HALF, mark_singles
 
 _FRINGE_DOUBTS = 4.2013
+
+# How many steps around its members the weaker pixels of each kind are taken.
+_SEED_ONLY, _CLUSTER, _TRACK = 0, 1, 2
+
+# A track is followed for a piece from each of its peaks, and that piece must be thin.
 _TRACK_PIECE = 16
 _TRACK_WIDTH = 2.6
 _TRACK_LENGTH = 5
 
 _ROWS, _COLUMNS = np.delete(np.indices((3, 3)).reshape(2, 9) - 1, 4, axis=1).copy()
-
-
-@kernel
-def _mark_lone(
-    values: Array,
-    marks: Array,
-    width: int,
-    places: Array,
-    limit: Variance,
-    settings: tuple[float, float, float, float],
-    signs: tuple[bool, bool],
-    passed: Array,
-    spikes: Array,
-) -> tuple[int, int]:
-    """Mark and list the spikes that touch no other, and count them.
-
-    The peaks that may touch others move to the front of `places`, and are counted too.
-    """
-    least_contrast, small, caution, tolerance = settings
-    marked = undecided = 0
-    for number in range(places.size):
-        at = places[number]
-        level, excess, contrast, weakest, strongest = peak_at(values, width, at, tolerance)
-        least = np.sqrt(variance_at(level, limit))
-        factor = caution if abs(excess) < small else 1.0
-        large = (signs[0] if excess > 0 else signs[1]) & (abs(excess) > factor * least)
-        sharp = large & (contrast > factor * least_contrast)
-        alone = sharp & (weakest > _ALONE * strongest)
-        if large & ~alone & (weakest > tolerance):
-            height, contrast, company = along_edge(values, width, at, tolerance)
-            if abs(height) > factor * least and contrast > factor * least_contrast:
-                sharp, alone = True, company < _HALF * abs(height)
-        # Written whatever the verdict, because no processor could predict it.
-        marks[np.uintp(at)], spikes[np.uintp(marked)] = SPIKE * alone, at
-        places[np.uintp(undecided)], passed[np.uintp(undecided)] = at, sharp
-        marked += alone
-        tall = (strongest > _WORTH_A_RING * least) & (abs(excess) > _HALF * least)
-        undecided += ~alone & (sharp | tall)
-    return marked, undecided
 
 
 @inlined
@@ -90,7 +38,7 @@ def _flood(
     while done < count < found.size and length <= reach:
         for neighbour in range(8):
             at = found[np.uintp(done)] + _ROWS[neighbour] * width + _COLUMNS[neighbour]
-            if (value_at(values, at) - ground) * scale > _HALF:
+            if (value_at(values, at) - ground) * scale > HALF:
                 new = (value_at(marks, at) != OUTSIDE) & (count < found.size)
                 for other in range(count):
                     new &= found[other] != at
@@ -113,21 +61,22 @@ def _mark_clusters(
     background: Array,
     margin: Array,
     fringe: Array,
-    max_cluster: int,
+    largest: Array,
     reach: int,
     found: Array,
     spikes: Array,
 ) -> int:
-    """With a `fringe` of 0 only the seed is marked; with 2, it may lie on a track."""
+    """Mark and list what grows from each seed, unless it is too large; and count the list."""
     marked = 0
     for number in range(seeds.size):
         found[0], ground, steps = seeds[number], background[number], fringe[number]
         count, length = _flood(values, marks, width, ground, reach, found)
         thin = length >= _TRACK_LENGTH and count < _TRACK_WIDTH * length
-        if (count > max_cluster or length > reach) and not (thin and steps == 2):
+        if (count > largest[number] or length > reach) and not (thin and steps == _TRACK):
             continue
+        steps = steps if thin else min(steps, _CLUSTER)
         sign, least = (1 if value_at(values, found[0]) > ground else -1), margin[number]
-        for member in range(count if steps else 1):
+        for member in range(count if steps != _SEED_ONLY else 1):
             at = found[member]
             for row in range(-steps, steps + 1):
                 for near in range(at + row * width - steps, at + row * width + steps + 1):
@@ -139,56 +88,64 @@ def _mark_clusters(
     return marked
 
 
-def _mark_singles(padded: Plane, marks: Array, rules: SpikeRules) -> tuple[Array, Array, Array]:
-    """Returns the spikes marked, the places that may lie in clusters, and which of those passed."""
-    places = screen(padded, marks, rules.limit, rules.bright, rules.dark)
-    spikes, passed = np.empty_like(places), np.empty(places.size, bool)
-    settings = (rules.contrast, rules.small, rules.sure / rules.contrast, rules.tolerance)
-    marked, undecided = _mark_lone(
-        padded.ravel(),
-        marks.ravel(),
-        padded.shape[1],
-        places,
-        as_variance(rules.limit, padded),
-        tuple(map(padded.dtype.type, settings)),
-        (rules.bright, rules.dark),
-        passed,
-        spikes,
-    )
-    return spikes[:marked], places[:undecided], passed[:undecided]
-
-
-def _fringes(clusters: Clusters, limit: Array, rules: SpikeRules) -> Array:
-    """How far the weak pixels around each peak are taken: 1 for a cluster, 2 for a track."""
+def _kinds(clusters: Clusters, rules: SpikeRules) -> tuple[Mask, Mask]:
+    """Which peaks are high and sharp enough for a cluster, and which for a track."""
     size = np.abs(clusters.height)
-    scores = np.minimum(size / clusters.doubt, clusters.sharpness) * (size > limit)
-    cluster = scores > np.where(
-        size > rules.small, rules.sharpness, max(rules.sharpness, rules.sure)
+    scores = size / clusters.doubt
+    least = np.where(size > rules.small, rules.sharpness, max(rules.sharpness, rules.sure))
+    towering, sharp = clusters.height > rules.track_height, max(SHARP, rules.contrast)
+    cluster = np.minimum(scores, clusters.sharpness) > np.where(
+        towering, np.minimum(least, sharp), least
     )
-    track = (clusters.height > rules.track_height) & (scores > max(SHARP, rules.contrast))
-    return np.where(track, 2, cluster).astype(np.intp)
+    return cluster, towering & (np.minimum(scores, clusters.line_sharpness) > sharp)
 
 
 def mark_spikes(padded: Plane, marks: Array, rules: SpikeRules) -> Array:
     """Turn the marks of a mirrored tile's spikes from CLEAN to SPIKE, and return their places."""
-    singles, places, passed = _mark_singles(padded, marks, rules)
+    singles, places, passed = mark_singles(padded, marks, rules)
     clusters = measure_clusters(padded, marks, places, rules.noise)
     limit = rules.limit.sigma(clusters.background)
-    fringe = _fringes(clusters, limit, rules)
-    allowed = np.where(clusters.height > 0, rules.bright, rules.dark)
-    seeds = np.flatnonzero((passed | (fringe > 0)) & allowed & (np.abs(clusters.height) > limit))
-    members = np.empty(padded.size, np.int32)
-    marked = _mark_clusters(
-        padded.ravel(),
-        marks.ravel(),
-        padded.shape[1],
+    high = np.maximum(clusters.height * rules.bright, -clusters.height * rules.dark) > limit
+    cluster, track = _kinds(clusters, rules)
+    seeds = np.flatnonzero(high & (passed | cluster | track))
+    grown = _grow(
+        padded,
+        marks,
         places[seeds],
         clusters.background[seeds],
-        np.maximum(limit[seeds], _FRINGE_DOUBTS * clusters.doubt[seeds]),
-        fringe[seeds],
-        rules.max_cluster,
-        rules.reach,
-        np.empty(max(rules.max_cluster + 1, _TRACK_PIECE), np.intp),
-        members,
+        np.maximum(limit, _FRINGE_DOUBTS * clusters.doubt * ~track)[seeds],
+        np.maximum(track * _TRACK, cluster * _CLUSTER)[seeds],
+        (passed | cluster)[seeds] * rules.max_cluster,
+        rules,
     )
-    return np.concatenate([singles, members[:marked]])
+    return np.concatenate([singles, grown])
+
+
+def are_compact(
+    padded: Plane, marks: Array, seeds: Array, background: Array, rules: SpikeRules
+) -> Mask:
+    """Which peaks are no larger than a cluster may be."""
+    marks, margin = marks.copy(), np.zeros_like(background)
+    fringe, largest = np.full(seeds.size, _SEED_ONLY), np.full(seeds.size, rules.max_cluster)
+    _grow(padded, marks, seeds, background, margin, fringe, largest, rules)
+    return np.asarray(marks.take(seeds) == SPIKE)
+
+
+def _grow(
+    padded: Plane,
+    marks: Array,
+    seeds: Array,
+    background: Array,
+    margin: Array,
+    fringe: Array,
+    largest: Array,
+    rules: SpikeRules,
+) -> Array:
+    found = np.empty(max(rules.max_cluster + 1, _TRACK_PIECE), np.intp)
+    spikes = np.empty(padded.size, np.int32)
+    tile = padded.ravel(), marks.ravel(), padded.shape[1]
+    return spikes[
+        : _mark_clusters(
+            *tile, seeds, background, margin, fringe, largest, rules.reach, found, spikes
+        )
+    ]

@@ -11,11 +11,12 @@ import numpy as np
 
 from .._core.survey import Survey
 from .._core.types import Array, Plane
-from .noise_model import TOLERANCE, NoiseModel, fit_noise, least_noise
+from .noise_model import NoiseModel, fit_noise, least_noise, quantiles, rounding_error
+from .spike_clusters import are_compact
 from .spike_rings import measure_clusters, surroundings
 from .spike_rules import BLURRED, SHARP, SURE, VERY_SHARP, SpikeRules
 from .spike_scores import CLEAN, MARGIN, measure, screen
-from .tails import LOWEST, Tail, end_of_tail, read_tail, valley
+from .tails import LOWEST, Tail, end_of_tail, read_tail, stays_high, valley
 
 _GRID_POINTS = 5000
 
@@ -29,11 +30,15 @@ _MANY_ZEROS = 0.12
 _WELL_LIT = 0.03
 """Noise under this share of the range is too fine to be mistaken for spikes."""
 
-_GRAIN_GROWTH = 1.513
+_GRAIN_POINTS = 20000
+_GRAIN_GROWTH = 2.113
 _GRAIN_SHARE = 0.1513
 
 _EASED = 0.8
 """How far the score may be lowered for spikes that are also large."""
+
+_AMONG_HITS = 3.813
+"""On a frame that is full of hits, even a peak of this many sigmas is probably one."""
 
 _SURE_OVER_THRESHOLD = 1.5
 _SPOT_SIGMAS = 6.013
@@ -57,37 +62,34 @@ class _Scene:
 
 def fit_rules(survey: Survey, padded: Plane, marks: Array) -> SpikeRules:
     """Fit to the mirrored sample of a plane."""
-    tolerance, grid = TOLERANCE * survey.span, _grid(marks)
+    grid = _grid(marks, _GRID_POINTS)
+    tolerance = rounding_error(padded.take(grid), survey.span)
     if survey.two_valued or grid.size == 0:
         return SpikeRules(noise=NoiseModel(0.0, 0.0, 0.0, tolerance**2), tolerance=tolerance)
-    return _fit_thresholds(_read_scene(survey, padded, grid), padded, marks)
+    return _fit_thresholds(_read_scene(survey, padded, marks, grid, tolerance), padded, marks)
 
 
-def _grid(marks: Array) -> Array:
+def _grid(marks: Array, points: int) -> Array:
     """Evenly spread places. An odd step visits every phase of a colour mosaic or JPEG block."""
     height, width = marks.shape
-    step = isqrt(marks.size // _GRID_POINTS) | 1
+    step = isqrt(marks.size // points) | 1
     rows, columns = (np.arange(MARGIN, size - MARGIN, step) for size in (height, width))
     places = np.add.outer(rows * width, columns).ravel()
     return np.asarray(places[marks.take(places) == CLEAN])
 
 
-def _quantiles(values: Array, *shares: float) -> list[float]:
-    ranked = np.sort(values)
-    return [float(ranked[int(share * (ranked.size - 1))]) for share in shares]
-
-
-def _read_scene(survey: Survey, padded: Plane, grid: Array) -> _Scene:
-    tolerance = TOLERANCE * survey.span
+def _read_scene(
+    survey: Survey, padded: Plane, marks: Array, grid: Array, tolerance: float
+) -> _Scene:
     values, beside = padded.take(grid), padded.take(grid + 1)
     level, excess, *_ = measure(padded, grid, tolerance)
-    lowest, highest = _quantiles(values, 0.02, 0.98)
-    middle, bright = _quantiles(level, 0.5, 0.85)
+    lowest, highest = quantiles(values, 0.02, 0.98)
+    middle, bright = quantiles(level, 0.5, 0.85)
     zeros = float(np.mean((values == survey.minimum) != (beside == survey.minimum)))
-    least = least_noise(survey, values, beside)
+    least = least_noise(survey, values, beside, tolerance)
     if zeros > _MANY_ZEROS:
         # Only the largest errors show the noise then: 3 % of normal ones pass 2.17 sigma.
-        least = max(least, _quantiles(np.abs(excess[level <= middle + tolerance]), 0.97)[0] / 2.17)
+        least = max(least, quantiles(np.abs(excess[level <= middle + tolerance]), 0.97)[0] / 2.17)
     rules = SpikeRules(
         noise=fit_noise(level, excess, least),
         tolerance=tolerance,
@@ -96,17 +98,18 @@ def _read_scene(survey: Survey, padded: Plane, grid: Array) -> _Scene:
     )
     bright_noise = float(rules.noise.sigma(np.array(bright)))
     dim = bright_noise > _WELL_LIT * (bright - lowest)
-    grainy = zeros > _TRUE_ZEROS or (dim and _grains_follow_scene(padded, grid, tolerance))
+    grainy = zeros > _TRUE_ZEROS or (dim and _grains_follow_scene(padded, marks, tolerance))
     return _Scene(rules, grainy, bright_noise)
 
 
-def _grains_follow_scene(padded: Plane, grid: Array, tolerance: float) -> bool:
+def _grains_follow_scene(padded: Plane, marks: Array, tolerance: float) -> bool:
     """Whether bright parts have large peaks, and larger than dim parts. Defects fall anywhere."""
+    grid = _grid(marks, _GRAIN_POINTS)
     background = surroundings(padded, grid)[0]
     excess = padded.take(grid) - background
-    lowest, dim, bright, highest = _quantiles(background, 0.02, 0.25, 0.75, 0.98)
-    (dim_grain,) = _quantiles(excess[background <= dim + tolerance], 0.95)
-    (grain,) = _quantiles(excess[background >= bright - tolerance], 0.95)
+    lowest, dim, bright, highest = quantiles(background, 0.02, 0.25, 0.75, 0.98)
+    (dim_grain,) = quantiles(excess[background <= dim + tolerance], 0.95)
+    (grain,) = quantiles(excess[background >= bright - tolerance], 0.95)
     return grain > max(_GRAIN_GROWTH * dim_grain, _GRAIN_SHARE * (highest - lowest)) + tolerance
 
 
@@ -121,19 +124,20 @@ def _fit_thresholds(scene: _Scene, padded: Plane, marks: Array) -> SpikeRules:
     if tail.outliers:
         # Where spikes are also larger than the noise's peaks, size can do part of the telling.
         start = max(LOWEST, _EASED * sigmas)
-        small = valley(sizes[scores > start], _quantiles(sizes[scores > sigmas], 0.5)[0])
+        small = valley(sizes[scores > start], quantiles(sizes[scores > sigmas], 0.5)[0])
         large = read_tail(scores[sizes > small], pixels, may_slope=not scene.grainy, start=start)
         sigmas = min(sigmas, large.threshold)
     if tail.sloping and tail.outliers > _CROWDED_SHARE * pixels:
-        (crowd,) = _quantiles(sizes, 1 - _CROWDED_SHARE * pixels / sizes.size)
+        (crowd,) = quantiles(sizes, 1 - _CROWDED_SHARE * pixels / sizes.size)
         faint = min(_FAINT_SIGMAS * scene.bright_noise, crowd - rules.tolerance)
     tall = (peaks.strongest > _SPOT_SIGMAS * noise) & (sizes > _SPOT_SIGMAS / 2 * noise)
     others = places[tall & (scores <= sigmas)]
+    sharpness = _fit_sharpness(padded, marks, others, rules, tail, pixels)
     return replace(
         rules,
-        sigmas=sigmas,
+        sigmas=_AMONG_HITS if sharpness == BLURRED and sigmas == LOWEST else sigmas,
         contrast=sigmas,
-        sharpness=_fit_sharpness(padded, marks, others, rules.noise, tail, pixels),
+        sharpness=sharpness,
         threshold=faint,
         small=small,
         sure=max(SURE, _SURE_OVER_THRESHOLD * tail.threshold),
@@ -141,16 +145,21 @@ def _fit_thresholds(scene: _Scene, padded: Plane, marks: Array) -> SpikeRules:
 
 
 def _fit_sharpness(
-    padded: Plane, marks: Array, places: Array, noise: NoiseModel, tail: Tail, pixels: int
+    padded: Plane, marks: Array, places: Array, rules: SpikeRules, tail: Tail, pixels: int
 ) -> float:
     """Sharper than the scene's own spots, or lenient if it has many hits and next to no spots."""
-    background, height, doubt, sharpness = measure_clusters(padded, marks, places, noise)
-    tall = np.abs(height) > _SPOT_SIGMAS * noise.sigma(background)
+    background, height, doubt, sharpness, _ = measure_clusters(padded, marks, places, rules.noise)
+    tall = np.abs(height) > _SPOT_SIGMAS * rules.noise.sigma(background)
     spots = np.count_nonzero(tall & (sharpness > 0) & (sharpness < BLURRED))
     if tail.sloping and spots < _SPOTS_PER_HIT * tail.outliers:
         return BLURRED
     scores = np.minimum(np.abs(height) / doubt, sharpness)
+    sharp = scores > SHARP
+    scores = scores[sharp][are_compact(padded, marks, places[sharp], background[sharp], rules)]
+    start = max(SHARP, tail.threshold)
+    if stays_high(scores, pixels, start):
+        return start
     # Among many spots, the few that are sharp are more likely spots than clusters.
-    spotty = spots > _SPOTS_PER_CLUSTER * max(np.count_nonzero(scores > SHARP), 1)
-    start = max(VERY_SHARP if spotty else SHARP, tail.threshold)
+    if spots > _SPOTS_PER_CLUSTER * max(scores.size, 1):
+        start = max(start, VERY_SHARP)
     return end_of_tail(scores, pixels, start, tail.outliers)

@@ -4,16 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
 from .._restorers.nine import larger, smaller
 from .noise_model import NoiseModel
-from .spike_scores import SPIKE, Variance, as_variance, outer_offsets, value_at, variance_at
+from .spike_scores import (
+    SPIKE,
+    Variance,
+    as_variance,
+    outer_offsets,
+    pair_offsets,
+    value_at,
+    variance_at,
+)
 
 _SPREAD_PER_SIGMA = 1.413
 """The narrowest range that holds 10 of 16 normal values is about this wide."""
 
 _TIED = 1.0013
+_BATCH = 208  # Not a power of two, or the rows of a batch would evict each other from the cache.
 
 
 class Clusters(NamedTuple):
@@ -30,6 +39,8 @@ class Clusters(NamedTuple):
     It is exp(1 / sigma²) for a Gaussian spot, wherever its centre lies within the pixel, and 0
     for a pixel that is not a peak. No neighbour is taken to be lower than the doubt.
     """
+    line_sharpness: Array
+    """The same with the diagonals too, which is fair to slanting tracks but harsh on spots."""
 
 
 def _sorting_network(size: int) -> Array:
@@ -78,9 +89,15 @@ def surroundings(padded: Plane, places: Array) -> Array:
 
     Up to six of those may belong to a cluster, and at a corner of one only five do.
     """
-    out, ring = np.empty((2, places.size), padded.dtype), np.empty((16, 208), padded.dtype)
+    out, ring = np.empty((2, places.size), padded.dtype), np.empty((16, _BATCH), padded.dtype)
     _ring_statistics(padded.ravel(), places, padded.shape[1], ring, out)
     return out
+
+
+@inlined
+def _raised(values: Array, marks: Array, at: int, ground: float) -> float:
+    """A spike that has been found already says nothing about its neighbour."""
+    return (value_at(values, at) - ground) * (value_at(marks, at) != SPIKE)
 
 
 @kernel
@@ -92,25 +109,23 @@ def _sharpness(
         height = value_at(values, at) - ground
         doubt = larger(np.sqrt(variance_at(ground, noise)), ring[1, number])
         scale = 1 / height
-        least, highest, product = abs(doubt * scale), 0.0, np.inf
-        for offset in (np.intp(1), width, width - 1, width + 1):
-            # A spike that has been found already says nothing about its neighbour.
-            before = (value_at(values, at - offset) - ground) * (
-                value_at(marks, at - offset) != SPIKE
-            )
-            after = (value_at(values, at + offset) - ground) * (
-                value_at(marks, at + offset) != SPIKE
-            )
-            before, after = larger(least, before * scale), larger(least, after * scale)
+        least, highest, on_axes, on_diagonals = abs(doubt * scale), 0.0, np.inf, np.inf
+        for offset in pair_offsets(width):
+            before = larger(least, _raised(values, marks, at - offset, ground) * scale)
+            after = larger(least, _raised(values, marks, at + offset, ground) * scale)
             highest = larger(highest, larger(before, after))
             if offset == 1 or offset == width:
-                product = smaller(product, before * after)
+                on_axes = smaller(on_axes, before * after)
+            else:
+                on_diagonals = smaller(on_diagonals, before * after)
+        peak = highest < _TIED
         out[0, number], out[1, number] = height, doubt
-        out[2, number] = 1 / product if highest < _TIED else 0
+        out[2, number] = peak / on_axes
+        out[3, number] = peak / smaller(on_axes, np.sqrt(on_diagonals))
 
 
 def measure_clusters(padded: Plane, marks: Array, places: Array, noise: NoiseModel) -> Clusters:
-    ring, out = surroundings(padded, places), np.empty((3, places.size), padded.dtype)
+    ring, out = surroundings(padded, places), np.empty((4, places.size), padded.dtype)
     _sharpness(
         padded.ravel(),
         marks.ravel(),

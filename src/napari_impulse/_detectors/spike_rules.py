@@ -37,7 +37,7 @@ class SpikeRules:
     """An excess that is less than this must score `sure`, over both noise and roughness."""
     sure: float = SURE
     track_height: float = inf
-    max_cluster: int = 1
+    max_cluster: int = 9
     bright: bool = True
     dark: bool = True
 

@@ -4,7 +4,7 @@ A tile is mirrored at its edges and flattened, so a neighbour is a fixed offset 
 Opposite neighbours are taken in pairs, whose mean no gradient affects.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -20,9 +20,12 @@ CLEAN, SPIKE, OUTSIDE = 0, 1, 2
 
 Variance: TypeAlias = tuple[float, float, float, float]
 
-_HALF = np.float32(0.5)
-_ROUGHNESS_PER_PAIR = np.float32(1.1013 / 24)
-_ROUGHNESS_PER_LINE = np.float32(1.5013 / 8)  # Texture is often steady in one direction by chance.
+# Typed constants: Python's would widen float32 sums, and compile helpers once for each value.
+ONE_STEP = cast(int, np.intp(1))
+_HALF = cast(float, np.float32(0.5))
+_LEAST_RISE = cast(float, np.float32(0.6013))
+_ROUGHNESS_PER_PAIR = cast(float, np.float32(1.1013 / 24))
+_ROUGHNESS_PER_LINE = cast(float, np.float32(1.5013 / 8))  # Texture is often steady one way.
 
 # The top six bits of this number times a power of two tell which power it is.
 _DE_BRUIJN = 0x03F79D71B4CB0A89
@@ -64,17 +67,24 @@ def variance_at(level: float, model: Variance) -> float:
     return larger(model[3], model[1] + model[2] * (level - model[0]))
 
 
+@inlined
+def _base_and_roof(values: Array, width: int, at: int) -> tuple[float, float]:
+    """The lowest value that tops some pair, and the highest that lies under some pair."""
+    a, b = value_at(values, at - 1), value_at(values, at + 1)
+    base, roof = larger(a, b), smaller(a, b)
+    for offset in (width - 1, width, width + 1):
+        a, b = value_at(values, at - offset), value_at(values, at + offset)
+        base, roof = smaller(base, larger(a, b)), larger(roof, smaller(a, b))
+    return base, roof
+
+
 @kernel
 def _screen(
     values: Array, width: int, limit: Variance, signs: tuple[float, float], out: Array
 ) -> None:
     """Mark what passes the limit above, or below, both neighbours of some pair."""
     for at in range(width + 1, values.size - width - 1):
-        a, b = value_at(values, at - 1), value_at(values, at + 1)
-        base, roof = larger(a, b), smaller(a, b)
-        for offset in (width - 1, width, width + 1):
-            a, b = value_at(values, at - offset), value_at(values, at + offset)
-            base, roof = smaller(base, larger(a, b)), larger(roof, smaller(a, b))
+        base, roof = _base_and_roof(values, width, at)
         rise, fall = value_at(values, at) - base, roof - value_at(values, at)
         size = larger(rise * signs[0], fall * signs[1])
         out[np.uintp(at)] = size * abs(size) > variance_at(base, limit)
@@ -119,10 +129,16 @@ def _bend(values: Array, at: int, offset: int) -> float:
 
 
 @inlined
+def pair_offsets(width: int) -> tuple[int, int, int, int]:
+    """One of each opposite pair among the 8 neighbours: the two axes, then the diagonals."""
+    return ONE_STEP, width, width - 1, width + 1
+
+
+@inlined
 def outer_offsets(width: int) -> tuple[int, ...]:
     """One of each opposite pair among the 16 pixels that are two steps away."""
     two = 2 * width
-    return np.intp(2), width - 2, width + 2, two - 2, two - 1, two, two + 1, two + 2
+    return 2 * ONE_STEP, width - 2, width + 2, two - 2, two - 1, two, two + 1, two + 2
 
 
 @inlined
@@ -130,7 +146,7 @@ def peak_at(
     values: Array, width: int, at: int, tolerance: float
 ) -> tuple[float, float, float, float, float]:
     """The fields of `Peaks` for one pixel."""
-    a, b = _pair_sum(values, at, np.intp(1)), _pair_sum(values, at, width)
+    a, b = _pair_sum(values, at, ONE_STEP), _pair_sum(values, at, width)
     c, d = _pair_sum(values, at, width - 1), _pair_sum(values, at, width + 1)
     lower, upper = larger(smaller(a, b), smaller(c, d)), smaller(larger(a, b), larger(c, d))
     median = (lower + upper) * _HALF
@@ -144,6 +160,10 @@ def peak_at(
     for offset in outer_offsets(width):
         total += smaller(clip, abs(_pair_sum(values, at, offset) - median))
     weakest, strongest = larger(least, -most), larger(most, -least)
+    # Beside a sharp step every pair may straddle it, but the pixel is level with one side.
+    base, roof = _base_and_roof(values, width, at)
+    rise = centre - base if centre > level else roof - centre
+    weakest *= rise > _LEAST_RISE * clip
     return level, centre - level, weakest / (total * _ROUGHNESS_PER_PAIR), weakest, strongest
 
 
@@ -173,14 +193,14 @@ def along_edge(values: Array, width: int, at: int, tolerance: float) -> tuple[fl
 
     Third comes the largest excess of a neighbour along a parallel line.
     """
-    steps = (np.intp(1), width, width - 1, width + 1)
+    steps = pair_offsets(width)
     along, least = steps[0], _change(values, at, steps[0])
     for step in (width, width - 1, width + 1):
         change = _change(values, at, step)
         steadier = change + tolerance < least
         along, least = (step if steadier else along), (change if steadier else least)
     excess = _bend(values, at, along)
-    company = abs(_bend(values, at, 2 * along) - excess) * np.float32(2)
+    company = abs(_bend(values, at, 2 * along) - excess) / _HALF
     clip, total = abs(excess) * _HALF, tolerance + company
     for side in steps:
         for near in (at - side, at + side):

@@ -13,7 +13,9 @@ LOWEST = 4.2013
 """The lowest threshold, which normal noise passes about once in 40,000 pixels."""
 
 _CAUTIOUS = 8.0
-_HIGHEST = 30.0
+_HIGH, _HIGHEST = 29.0, 120.0
+_TOO_MANY = 0.001
+"""Past the high threshold, it rises only while more than this share of the pixels is above."""
 
 _RUNGS_PER_BIN = 3
 _RUNG = 1.25 ** (1 / _RUNGS_PER_BIN)
@@ -25,12 +27,17 @@ _FEW = 0.01
 """This share of the outliers may touch others and so be found as clusters."""
 
 _PLATEAU_SHARE = 3e-4
+"""Fewer outliers than this are no reason to go below the cautious threshold."""
+
 _PLATEAU_COUNT = 8
 _PLATEAU_FALL = 1.5
 """The most that counts may fall from one bin of a plateau to the next."""
 
 _SLOPE_FALL = 2.2
 """The most that they may fall to the mean of the next three, where a plateau may slope."""
+
+_STAYING_SHARE = 0.4
+"""Of the peaks of noise or texture above a score, fewer than this share pass twice that score."""
 
 _LEVEL_SHARE = 1 / 7
 """The most of the outliers that the first bin of a level plateau holds."""
@@ -40,7 +47,7 @@ _LEVEL_SHARE = 1 / 7
 class Tail:
     threshold: float
     outliers: int = 0
-    """How many scores lie on the plateau; 0 if there is none."""
+    """How many scores lie on the plateau; 0 if there is none, or only a thin one."""
     sloping: bool = False
     """Whether weak outliers outnumber strong ones, as with radiation and dark current."""
 
@@ -60,12 +67,16 @@ def read_tail(scores: Array, pixels: float, *, may_slope: bool, start: float = L
         first = above - second
         level = first <= _LEVEL_SHARE * above
         if (
-            second >= max(_PLATEAU_COUNT, _PLATEAU_SHARE * pixels)
+            threshold < _HIGH
+            and second >= max(_PLATEAU_COUNT, _PLATEAU_SHARE * pixels * (threshold < _CAUTIOUS))
             and first <= _PLATEAU_FALL * (second - third) + 2 + above / 100
             and (level or (may_slope and first <= _SLOPE_FALL * (second - fifth) / 3))
         ):
-            return Tail(threshold, above, sloping=not level)
+            plenty = above >= _PLATEAU_SHARE * pixels
+            return Tail(threshold, above, sloping=not level) if plenty else Tail(threshold)
         if threshold >= _CAUTIOUS and first <= max(2, _RARE * pixels):
+            break
+        if threshold >= _HIGH and above <= _TOO_MANY * pixels:
             break
     return Tail(threshold)
 
@@ -77,6 +88,12 @@ def end_of_tail(scores: Array, pixels: float, start: float, outliers: int) -> fl
     counts = np.array(_counts_above(scores, rungs))
     rare = counts[:tried] - counts[-tried:] <= max(1, _RARE * pixels, _FEW * outliers)
     return float(rungs[np.argmax(rare) if rare.any() else tried])
+
+
+def stays_high(scores: Array, pixels: float, start: float) -> bool:
+    """Whether the scores above `start` thin out too slowly to be noise or texture."""
+    above, far_above = _counts_above(scores, np.array([start, 2 * start]))
+    return far_above >= max(_PLATEAU_COUNT, _PLATEAU_SHARE / 2 * pixels, _STAYING_SHARE * above)
 
 
 def valley(sizes: Array, typical: float) -> float:

@@ -9,17 +9,24 @@ from scipy import ndimage
 from .._core.survey import Survey
 from .._core.types import Array, Mask, Plane
 from .._restorers.ranks import middles
-from .noise_model import TOLERANCE, NoiseModel, fit_noise, least_noise
-from .tails import read_tail
+from .noise_model import NoiseModel, fit_noise, least_noise, rounding_error
+from .tails import LOWEST
 
-GROWTH = 2
-"""How many steps from a zinger its spill is followed."""
+LONGEST = 48
+_LARGEST = 200
+"""Changes that are longer or larger than this, in pixels, belong to the scene."""
 
-_SPILL_SHARE = 0.6
-"""Spill must score this share of what a zinger must."""
+_SPILL = 3.013
+"""The score of what a zinger spills into. It is fixed, so a higher threshold flags no more."""
 
 _DETAIL_SHARE = 0.0713
 """Motion and flicker change a pixel by about this share of the range of its 3x3 window."""
+
+_CHANGE_SHARE = 0.8013
+_THRESHOLDS = [6.013 * 1.1**step for step in range(18)]
+_FEW_COUNT, _FEW_SHARE = 4, 0.002
+_STAYING_SHARE = 0.65
+"""If this share of the patches also passes twice the threshold, they are no grain."""
 
 _DIM_AND_BRIGHT = (0.3, 0.95)
 _RELIABLE_CONTRAST = 2.013
@@ -68,13 +75,25 @@ class Transients:
         scores = comparison.scores(self.noise)
         found = np.zeros(scores.shape, bool)
         for sign in self.signs:
-            found |= ndimage.binary_dilation(
-                sign * scores > self.sigmas,
-                np.ones((3, 3)),
-                GROWTH,
-                mask=sign * scores > _SPILL_SHARE * self.sigmas,
-            )
+            labels, tops = _small_patches(sign * scores, self.sigmas)
+            found |= (tops > 0)[labels]
         return found, comparison.expected
+
+
+def _small_patches(scores: Plane, sigmas: float) -> tuple[Array, Array]:
+    """Label the patches that outliers form with their spill, and give each label's top score.
+
+    That is 0 for the background, for a patch under `sigmas`, and for a wide change.
+    """
+    labels, count = ndimage.label(scores > min(_SPILL, sigmas), np.ones((3, 3)))
+    tops, outliers = np.zeros(count + 1), scores > sigmas
+    np.maximum.at(tops, labels[outliers], scores[outliers])
+    areas = np.bincount(labels.ravel())
+    tops[areas > _LARGEST] = 0
+    boxes = ndimage.find_objects(labels)
+    for label in np.flatnonzero((areas > LONGEST) & (tops > 0)):
+        tops[label] *= max(side.stop - side.start for side in boxes[label - 1]) <= LONGEST
+    return labels, tops
 
 
 def _local_range(plane: Plane) -> Plane:
@@ -93,6 +112,11 @@ def _compare(frames: Sequence[Plane], drifts: Sequence[Drift]) -> Comparison:
     expected = lower + (upper - lower) / 2
     beyond = np.maximum(own - np.fmax(*others[:2]), np.fmin(*others[:2]) - own)
     unrest = np.maximum((upper - lower) / 2, _DETAIL_SHARE * _local_range(expected))
+    # How the nearest frames differ around the pixel shows motion, and the grain of few photons.
+    change = np.nan_to_num(np.abs(others[0] - others[1]))
+    for axis in (0, 1):
+        change = ndimage.correlate1d(change, np.full(5, 0.2), axis)
+    unrest = np.maximum(unrest, change * _CHANGE_SHARE)
     return Comparison(expected, own - expected, np.maximum(beyond, 0), unrest)
 
 
@@ -117,20 +141,29 @@ def _median(values: Array) -> float:
     return float(np.median(values))
 
 
+def _threshold(tops: Array, pixels: int) -> float:
+    """The same for most frames, but higher where grain makes many weak patches."""
+    for sigmas in _THRESHOLDS:
+        near, above, far = (np.count_nonzero(tops > sigmas * step) for step in (1 / 1.4, 1, 2))
+        if near <= max(_FEW_COUNT, _FEW_SHARE * pixels) or far >= _STAYING_SHARE * above:
+            break
+    return sigmas
+
+
 def fit_transients(surveys: Sequence[Survey], polarity: str, sigmas: float | None) -> Transients:
     """Fit the first frame to the others, which come in order of their distance from it."""
     samples = [survey.sample for survey in surveys]
     widest = max(surveys, key=lambda survey: survey.span)
     span = max(survey.maximum for survey in surveys) - min(survey.minimum for survey in surveys)
-    tolerance = TOLERANCE * (span or 1)
+    values = widest.sample.ravel()
+    tolerance = rounding_error(values[~np.isnan(values)], span or 1)
     drifts = [_fit_drift(samples[0], other, tolerance) for other in samples[1:]]
     comparison = _compare(samples, drifts)
-    values = widest.sample.ravel()
-    least = max(least_noise(widest, values[1:], values[:-1]), tolerance)
+    least = least_noise(widest, values[1:], values[:-1], tolerance)
     noise = fit_noise(comparison.expected.ravel(), comparison.excess.ravel(), least)
     if sigmas is None:
-        scores = np.abs(comparison.scores(noise))
-        scores = scores[~np.isnan(scores)]
-        sigmas = read_tail(scores, scores.size, may_slope=False).threshold
+        scores = comparison.scores(noise)
+        tops = np.concatenate([_small_patches(sign * scores, LOWEST)[1] for sign in (1, -1)])
+        sigmas = _threshold(tops, scores.size)
     signs = {"both": (1, -1), "bright": (1,), "dark": (-1,)}[polarity]
     return Transients(drifts, noise, sigmas, signs)

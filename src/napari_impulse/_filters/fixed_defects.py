@@ -13,12 +13,12 @@ from .._core.layout import Layout, Planes, spread
 from .._core.plan import plane_by_plane
 from .._core.tiling import tiles
 from .._core.types import Array, Index, Mask, Plane, Progress
+from .._detectors.spike_rules import SpikeRules
 from .._restorers.ranks import middles
 from . import hot_pixels
 
 FEWEST_FRAMES = 3
 _MOST_FRAMES = 11
-_MAX_CLUSTER = 9
 
 
 def frame_axis(layout: Layout, axis: int) -> int:
@@ -82,7 +82,11 @@ def fixed_defects(
     layout, frame = planes.layout, Layout(planes.layout.plane_shape)
     channels = _sampled_frames(layout, frame_axis(layout, axis))
     report = progress or (lambda done, total: None)
-    settings: dict[str, Any] = {"threshold": None, "max_cluster": _MAX_CLUSTER, "tracks": True}
+    settings: dict[str, Any] = {
+        "threshold": None,
+        "max_cluster": SpikeRules.max_cluster,
+        "tracks": True,
+    }
     fit = partial(hot_pixels.fit, polarity=polarity, sigmas=sigmas, **settings)
     job = Job(frame, plane_by_plane(frame, fit))
     mask = np.zeros(frame.shape, bool)

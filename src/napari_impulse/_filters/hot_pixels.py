@@ -10,6 +10,7 @@ from .._core.arrays import to_plane
 from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Array, Plane, Repairs
+from .._detectors.noise_model import in_units, working_unit
 from .._detectors.spike_clusters import mark_spikes
 from .._detectors.spike_fit import fit_rules
 from .._detectors.spike_rules import SpikeRules
@@ -29,6 +30,12 @@ def fit(
     max_cluster: int,
     tracks: bool,
 ) -> Filter:
+    unit = working_unit(survey.minimum, survey.maximum)
+    survey = in_units(survey, unit)
+    if threshold is not None:
+        threshold = min(
+            threshold / unit, 2 * survey.span
+        )  # Any more is the same, but may overflow.
     fitted = fit_rules(survey, *_mirrored(survey.stored_sample, survey))
     rules = replace(
         fitted.with_thresholds(sigmas, threshold),
@@ -37,8 +44,8 @@ def fit(
         bright=polarity != "dark",
         dark=polarity == "dark" or (polarity == "both" and fitted.dark),
     )
-    sparse = partial(_repairs, rules, survey)
-    return Filter(partial(_estimate, rules, survey), 2 * (rules.reach + 1), sparse)
+    sparse = partial(_repairs, rules, survey) if unit == 1 else None
+    return Filter(partial(_estimate, rules, survey, unit), 2 * (rules.reach + 1), sparse)
 
 
 def _reflect(lines: Plane) -> None:
@@ -76,8 +83,8 @@ def _repairs(rules: SpikeRules, survey: Survey, tile: Array) -> Repairs:
     return Repairs(rows - MARGIN, columns - MARGIN, padded.take(places), new)
 
 
-def _estimate(rules: SpikeRules, survey: Survey, tile: Plane) -> Plane:
-    rows, columns, _, new = _repairs(rules, survey, tile)
+def _estimate(rules: SpikeRules, survey: Survey, unit: float, tile: Plane) -> Plane:
+    rows, columns, _, new = _repairs(rules, survey, tile.astype(survey.working_dtype) / unit)
     estimate = tile.copy()
-    estimate[rows, columns] = new
+    estimate[rows, columns] = new * unit
     return estimate

@@ -13,7 +13,8 @@ from .._core.plan import Group, GroupFilter, Plan
 from .._core.survey import Survey
 from .._core.types import Index, Mask, Plane, Window
 from .._detectors.defect_map import DefectMap
-from .._detectors.transients import GROWTH, fit_transients
+from .._detectors.noise_model import in_units, working_unit
+from .._detectors.transients import LONGEST, fit_transients
 from .fixed_defects import fixed_defects, frame_axis
 from .masked import masked_plan
 
@@ -57,10 +58,13 @@ def _with_nearest_frames(layout: Layout, index: Index, axis: int) -> Group:
 def _fit(
     polarity: str, sigmas: float | None, group: Group, surveys: Sequence[Survey]
 ) -> GroupFilter:
-    transients = fit_transients(surveys, polarity, sigmas)
+    unit = working_unit(min(s.minimum for s in surveys), max(s.maximum for s in surveys))
+    transients = fit_transients([in_units(survey, unit) for survey in surveys], polarity, sigmas)
 
     def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
-        found, expected = transients.find(tiles)
-        return [np.where(found, expected, tiles[0])]
+        found, expected = transients.find(
+            tiles if unit == 1 else [tile.astype(float) / unit for tile in tiles]
+        )
+        return [np.where(found, expected * unit, tiles[0])]
 
-    return GroupFilter(apply, GROWTH + 1)
+    return GroupFilter(apply, LONGEST + 2)

@@ -15,7 +15,8 @@ _ENOUGH_FOR_A_MEDIAN = 5
 def _from_pairs(
     values: Array, marks: Array, width: int, places: Array, steepness: float, out: Array
 ) -> None:
-    zero, one, two = steepness - steepness, np.float32(1), np.float32(2)
+    one = steepness / steepness  # In the plane's own type, which keeps float32 fast.
+    zero, two = one - one, one + one
     for number in range(places.size):
         at = places[number]
         reference = total = weights = zero
@@ -28,7 +29,7 @@ def _from_pairs(
             before, after = np.uintp(at - offset), np.uintp(at + offset)
             a, b = values[before], values[after]
             gap = (a - b) * steepness
-            weight = nearness * np.float32(marks[before] | marks[after] == 0) / (one + gap * gap)
+            weight = nearness * (marks[before] | marks[after] == 0) / (one + gap * gap)
             reference = a if weights == 0 else reference
             total += weight * ((a - reference) + (b - reference))
             weights += weight
