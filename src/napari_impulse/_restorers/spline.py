@@ -11,7 +11,7 @@ from .._core.types import Array, Mask, Plane
 _STEPS = 5
 _TENSION = 0.3
 _MOMENTUM = 0.55
-# 64 + 8 * tension is the stiffest mode of the energy; momentum keeps rates up to 3 times this stable.
+# The divisor is the stiffest mode of the energy. With this momentum, up to 3 over it is stable.
 _RATE = 1.6 / (64 + 8 * _TENSION)
 
 
