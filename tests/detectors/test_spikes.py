@@ -8,7 +8,7 @@ from napari_impulse._detectors.noise_model import NoiseModel, fit_noise
 from napari_impulse._detectors.spike_clusters import are_compact
 from napari_impulse._detectors.spike_rings import measure_clusters, surroundings
 from napari_impulse._detectors.spike_rules import SpikeRules
-from napari_impulse._detectors.spike_scores import OUTSIDE, fill_margin, measure, screen
+from napari_impulse._detectors.spike_scores import OUTSIDE, measure, mirror_margin, screen
 from napari_impulse._detectors.tails import LOWEST, read_tail, valley
 from napari_impulse._restorers.pairs import pair_means
 
@@ -17,9 +17,7 @@ STEPS_AWAY = np.abs(np.indices((5, 5)) - 2).max(axis=0)
 
 
 def marks_for(plane):
-    marks = np.zeros(plane.shape, np.uint8)
-    fill_margin(marks, OUTSIDE)
-    return marks
+    return np.pad(np.zeros(np.subtract(plane.shape, 4), np.uint8), 2, constant_values=OUTSIDE)
 
 
 @pytest.fixture(params=[np.float32, np.float64])
@@ -36,6 +34,15 @@ def windows(plane, places):
 def pairs(window, steps):
     ring = window[steps == STEPS_AWAY]
     return np.array([ring, ring[::-1]])[:, : ring.size // 2]
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 5), (2, 2), (3, 2), (6, 7)])
+def test_mirror_margin(shape):
+    tile = np.random.default_rng(0).random(shape)
+    padded = np.pad(tile, 2)
+    mirror_margin(padded, marks := np.zeros(padded.shape, np.uint8))
+    np.testing.assert_array_equal(padded, np.pad(tile, 2, "reflect"))
+    np.testing.assert_array_equal(marks, marks_for(padded))
 
 
 @pytest.mark.parametrize(("bright", "dark"), [(True, True), (True, False), (False, True)])

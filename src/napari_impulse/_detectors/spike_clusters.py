@@ -4,9 +4,10 @@ import numpy as np
 
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Mask, Plane
-from .spike_rings import Clusters, measure_clusters
+from .._restorers.nine import larger, smaller
+from .spike_rings import measure_clusters
 from .spike_rules import SHARP, SpikeRules
-from .spike_scores import CLEAN, OUTSIDE, SPIKE, value_at
+from .spike_scores import CLEAN, OUTSIDE, SPIKE, Variance, as_variance, value_at, variance_at
 from .spike_singles import HALF, mark_singles
 
 _FRINGE_DOUBTS = 4.2013
@@ -58,29 +59,31 @@ def _mark_clusters(
     marks: Array,
     width: int,
     seeds: Array,
-    background: Array,
-    margin: Array,
-    fringe: Array,
-    largest: Array,
+    heights: Array,
     reach: int,
     found: Array,
     spikes: Array,
 ) -> int:
-    """Mark and list what grows from each seed, unless it is too large; and count the list."""
+    """Mark and list what grows from each seed, unless it is too large; and count the list.
+
+    A row of `seeds` holds a place, its kind and the most pixels it may have if it is no track.
+    A row of `heights` holds its background, and how far above that its weaker pixels must be.
+    """
     marked = 0
-    for number in range(seeds.size):
-        found[0], ground, steps = seeds[number], background[number], fringe[number]
+    for number in range(len(seeds)):
+        found[0], steps, largest = seeds[number, 0], seeds[number, 1], seeds[number, 2]
+        ground, margin = heights[number, 0], heights[number, 1]
         count, length = _flood(values, marks, width, ground, reach, found)
         thin = length >= _TRACK_LENGTH and count < _TRACK_WIDTH * length
-        if (count > largest[number] or length > reach) and not (thin and steps == _TRACK):
+        if (count > largest or length > reach) and not (thin and steps == _TRACK):
             continue
         steps = steps if thin else min(steps, _CLUSTER)
-        sign, least = (1 if value_at(values, found[0]) > ground else -1), margin[number]
+        sign = 1 if value_at(values, found[0]) > ground else -1
         for member in range(count if steps != _SEED_ONLY else 1):
             at = found[member]
             for row in range(-steps, steps + 1):
                 for near in range(at + row * width - steps, at + row * width + steps + 1):
-                    raised = (near == at) | (sign * (value_at(values, near) - ground) > least)
+                    raised = (near == at) | (sign * (value_at(values, near) - ground) > margin)
                     new = raised & (value_at(marks, near) == CLEAN)
                     marks[np.uintp(near)] |= SPIKE * new
                     spikes[np.uintp(marked)] = near
@@ -88,64 +91,69 @@ def _mark_clusters(
     return marked
 
 
-def _kinds(clusters: Clusters, rules: SpikeRules) -> tuple[Mask, Mask]:
-    """Which peaks are high and sharp enough for a cluster, and which for a track."""
-    size = np.abs(clusters.height)
-    scores = size / clusters.doubt
-    least = np.where(size > rules.small, rules.sharpness, max(rules.sharpness, rules.sure))
-    towering, sharp = clusters.height > rules.track_height, max(SHARP, rules.contrast)
-    cluster = np.minimum(scores, clusters.sharpness) > np.where(
-        towering, np.minimum(least, sharp), least
-    )
-    return cluster, towering & (np.minimum(scores, clusters.line_sharpness) > sharp)
+@kernel
+def _choose_seeds(
+    places: Array,
+    passed: Array,
+    clusters: tuple[Array, ...],
+    limit: Variance,
+    settings: tuple[float, ...],
+    seeds: Array,
+    heights: Array,
+) -> int:
+    """List the peaks that are high and sharp enough to grow from, and count them."""
+    background, height, doubt, sharpness, line_sharpness = clusters
+    bright, dark, usual, small, sure, track_height, track_sharpness, max_cluster = settings
+    count = 0
+    for number in range(places.size):
+        least = np.sqrt(variance_at(background[number], limit))
+        size = larger(height[number] * bright, -height[number] * dark)
+        score, towering = size / doubt[number], height[number] > track_height
+        needed = usual if size > small else larger(usual, sure)
+        needed = smaller(needed, track_sharpness) if towering else needed
+        cluster = smaller(score, sharpness[number]) > needed
+        track = towering & (smaller(score, line_sharpness[number]) > track_sharpness)
+        seeds[count, 0] = places[number]
+        seeds[count, 1] = _TRACK if track else (_CLUSTER if cluster else _SEED_ONLY)
+        seeds[count, 2] = max_cluster * (passed[number] | cluster)
+        heights[count, 0] = background[number]
+        heights[count, 1] = least if track else max(least, _FRINGE_DOUBTS * doubt[number])
+        count += (size > least) & (passed[number] | cluster | track)
+    return count
+
+
+def _grow(padded: Plane, marks: Array, seeds: Array, heights: Array, rules: SpikeRules) -> Array:
+    found = np.empty(max(rules.max_cluster + 1, _TRACK_PIECE), np.intp)
+    spikes = np.empty(min(padded.size, len(seeds) * found.size * (2 * _TRACK + 1) ** 2), np.intp)
+    tile = padded.ravel(), marks.ravel(), padded.shape[1]
+    return spikes[: _mark_clusters(*tile, seeds, heights, rules.reach, found, spikes)]
 
 
 def mark_spikes(padded: Plane, marks: Array, rules: SpikeRules) -> Array:
     """Turn the marks of a mirrored tile's spikes from CLEAN to SPIKE, and return their places."""
     singles, places, passed = mark_singles(padded, marks, rules)
-    clusters = measure_clusters(padded, marks, places, rules.noise)
-    limit = rules.limit.sigma(clusters.background)
-    high = np.maximum(clusters.height * rules.bright, -clusters.height * rules.dark) > limit
-    cluster, track = _kinds(clusters, rules)
-    seeds = np.flatnonzero(high & (passed | cluster | track))
-    grown = _grow(
-        padded,
-        marks,
-        places[seeds],
-        clusters.background[seeds],
-        np.maximum(limit, _FRINGE_DOUBTS * clusters.doubt * ~track)[seeds],
-        np.maximum(track * _TRACK, cluster * _CLUSTER)[seeds],
-        (passed | cluster)[seeds] * rules.max_cluster,
-        rules,
+    settings = (
+        *(rules.bright, rules.dark, rules.sharpness, rules.small, rules.sure),
+        *(rules.track_height, max(SHARP, rules.contrast), rules.max_cluster),
     )
-    return np.concatenate([singles, grown])
+    seeds, heights = np.empty((places.size, 3), np.intp), np.empty((places.size, 2), padded.dtype)
+    count = _choose_seeds(
+        places,
+        passed,
+        tuple(measure_clusters(padded, marks, places, rules.noise)),
+        as_variance(rules.limit, padded),
+        tuple(map(padded.dtype.type, settings)),
+        seeds,
+        heights,
+    )
+    return np.concatenate([singles, _grow(padded, marks, seeds[:count], heights[:count], rules)])
 
 
 def are_compact(
-    padded: Plane, marks: Array, seeds: Array, background: Array, rules: SpikeRules
+    padded: Plane, marks: Array, places: Array, background: Array, rules: SpikeRules
 ) -> Mask:
     """Which peaks are no larger than a cluster may be."""
-    marks, margin = marks.copy(), np.zeros_like(background)
-    fringe, largest = np.full(seeds.size, _SEED_ONLY), np.full(seeds.size, rules.max_cluster)
-    _grow(padded, marks, seeds, background, margin, fringe, largest, rules)
-    return np.asarray(marks.take(seeds) == SPIKE)
-
-
-def _grow(
-    padded: Plane,
-    marks: Array,
-    seeds: Array,
-    background: Array,
-    margin: Array,
-    fringe: Array,
-    largest: Array,
-    rules: SpikeRules,
-) -> Array:
-    found = np.empty(max(rules.max_cluster + 1, _TRACK_PIECE), np.intp)
-    spikes = np.empty(padded.size, np.int32)
-    tile = padded.ravel(), marks.ravel(), padded.shape[1]
-    return spikes[
-        : _mark_clusters(
-            *tile, seeds, background, margin, fringe, largest, rules.reach, found, spikes
-        )
-    ]
+    marks, seeds = marks.copy(), np.empty((places.size, 3), np.intp)
+    seeds[:, 0], seeds[:, 1:] = places, (_SEED_ONLY, rules.max_cluster)
+    _grow(padded, marks, seeds, np.column_stack([background, np.zeros_like(background)]), rules)
+    return np.asarray(marks.take(places) == SPIKE)

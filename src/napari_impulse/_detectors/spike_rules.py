@@ -1,6 +1,7 @@
 """What a spike must exceed, and how large it may be."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf, isqrt
 
 from .noise_model import NoiseModel
@@ -41,7 +42,7 @@ class SpikeRules:
     bright: bool = True
     dark: bool = True
 
-    @property
+    @cached_property
     def limit(self) -> NoiseModel:
         """The model whose sigma is the least excess."""
         return self.noise.limit(self.sigmas, max(self.threshold, self.tolerance))

@@ -51,8 +51,22 @@ def as_variance(model: NoiseModel, plane: Plane) -> Variance:
     return number(model.origin), number(model.intercept), number(model.slope), number(model.floor)
 
 
-def fill_margin(padded: Array, value: int) -> None:
-    padded[:MARGIN] = padded[-MARGIN:] = padded[:, :MARGIN] = padded[:, -MARGIN:] = value
+@kernel
+def mirror_margin(padded: Plane, marks: Array) -> None:
+    """Fill the margin as `numpy.pad` would with "reflect", and mark it as outside."""
+    height, width = padded.shape
+    for step in range(1, MARGIN + 1):
+        inward = step * (height > 2 * MARGIN + 1)
+        for column in range(MARGIN, width - MARGIN):
+            padded[MARGIN - step, column] = padded[MARGIN + inward, column]
+            padded[step - MARGIN - 1, column] = padded[-1 - MARGIN - inward, column]
+            marks[MARGIN - step, column] = marks[step - MARGIN - 1, column] = OUTSIDE
+    for row in range(height):
+        for step in range(1, MARGIN + 1):
+            inward = step * (width > 2 * MARGIN + 1)
+            padded[row, MARGIN - step] = padded[row, MARGIN + inward]
+            padded[row, step - MARGIN - 1] = padded[row, -1 - MARGIN - inward]
+            marks[row, MARGIN - step] = marks[row, step - MARGIN - 1] = OUTSIDE
 
 
 @inlined

@@ -14,7 +14,7 @@ from .._detectors.noise_model import in_units, working_unit
 from .._detectors.spike_clusters import mark_spikes
 from .._detectors.spike_fit import fit_rules
 from .._detectors.spike_rules import SpikeRules
-from .._detectors.spike_scores import MARGIN, OUTSIDE, fill_margin
+from .._detectors.spike_scores import MARGIN, OUTSIDE, mirror_margin
 from .._restorers.pairs import nearest_medians, pair_means
 
 _EDGE_SIGMAS = 6
@@ -48,28 +48,18 @@ def fit(
     return Filter(partial(_estimate, rules, survey, unit), 2 * (rules.reach + 1), sparse)
 
 
-def _reflect(lines: Plane) -> None:
-    """Fill the margins as `numpy.pad` would, which spares it a copy of the tile."""
-    for step in range(1, MARGIN + 1):
-        inward = step if len(lines) > 2 * MARGIN + 1 else 0
-        lines[MARGIN - step] = lines[MARGIN + inward]
-        lines[-1 - MARGIN + step] = lines[-1 - MARGIN - inward]
-
-
 def _mirrored(tile: Array, survey: Survey) -> tuple[Plane, Array]:
     """The tile as a plane with a margin, and its marks."""
-    padded = np.empty(np.add(tile.shape, 2 * MARGIN), survey.working_dtype)
+    padded = np.empty([size + 2 * MARGIN for size in tile.shape], survey.working_dtype)
     plain = survey.all_finite and tile.dtype.kind != "b"
     padded[MARGIN:-MARGIN, MARGIN:-MARGIN] = tile if plain else to_plane(tile, padded.dtype)
-    _reflect(padded[:, MARGIN:-MARGIN])
-    _reflect(padded.T)
     marks = np.zeros(padded.shape, np.uint8)
+    mirror_margin(padded, marks)
     if not survey.all_finite:
         # Missing values are filled for the tests to read, but are never repaired from.
         missing = np.flatnonzero(np.isnan(padded))
         marks.ravel()[missing] = OUTSIDE
         padded.ravel()[missing] = nearest_medians(padded, marks, missing, MARGIN)
-    fill_margin(marks, OUTSIDE)
     return padded, marks
 
 
@@ -77,10 +67,9 @@ def _repairs(rules: SpikeRules, survey: Survey, tile: Array) -> Repairs:
     padded, marks = _mirrored(tile, survey)
     places = mark_spikes(padded, marks, rules)
     step = _EDGE_SIGMAS * sqrt(rules.noise.floor)
-    rows = places // padded.shape[1]
-    columns = places - rows * padded.shape[1]
+    rows, columns = np.divmod(places - MARGIN * (padded.shape[1] + 1), padded.shape[1])
     new = pair_means(padded, marks, places, step, rules.reach)
-    return Repairs(rows - MARGIN, columns - MARGIN, padded.take(places), new)
+    return Repairs(rows, columns, padded.take(places), new)
 
 
 def _estimate(rules: SpikeRules, survey: Survey, unit: float, tile: Plane) -> Plane:

@@ -42,6 +42,8 @@ def _from_nearest(
 ) -> None:
     height, width = plane.shape
     for number in range(places.size):
+        if out[number] == out[number]:
+            continue
         row, column = places[number] // width, places[number] % width
         count = radius = 0
         while count < _ENOUGH_FOR_A_MEDIAN and radius < most:
@@ -57,11 +59,14 @@ def _from_nearest(
         out[number] = held[(count - 1) // 2] / 2 + held[count // 2] / 2 if count else np.nan
 
 
+def _fill_rest(plane: Plane, marks: Array, places: Array, radius: int, out: Array) -> Array:
+    _from_nearest(plane, marks, places, radius, np.empty((2 * radius + 1) ** 2, plane.dtype), out)
+    return out
+
+
 def nearest_medians(plane: Plane, marks: Array, places: Array, radius: int) -> Array:
     """The median of the smallest window, up to `radius`, with enough unmarked pixels; else NaN."""
-    out, held = np.empty(places.size, plane.dtype), np.empty((2 * radius + 1) ** 2, plane.dtype)
-    _from_nearest(plane, marks, places, radius, held, out)
-    return out
+    return _fill_rest(plane, marks, places, radius, np.full(places.size, np.nan, plane.dtype))
 
 
 def pair_means(plane: Plane, marks: Array, places: Array, step: float, radius: int) -> Array:
@@ -74,6 +79,4 @@ def pair_means(plane: Plane, marks: Array, places: Array, step: float, radius: i
     _from_pairs(
         plane.ravel(), marks.ravel(), plane.shape[1], places, plane.dtype.type(1 / step), out
     )
-    left = np.flatnonzero(np.isnan(out))
-    out[left] = nearest_medians(plane, marks, places[left], radius)
-    return out
+    return _fill_rest(plane, marks, places, radius, out)
