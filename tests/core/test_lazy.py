@@ -1,5 +1,6 @@
 """Lazy images give lazy results that equal those in memory."""
 
+import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 import zarr
 from files import METHOD, noisy, stream_small_images
+from images import drawing, flipped
 
 import napari_impulse as impulse
 from napari_impulse._api.prepare import prepare
@@ -16,6 +18,7 @@ from napari_impulse._core.engine import Job
 from napari_impulse._core.recent import Recent
 from napari_impulse._core.streaming import stream
 from napari_impulse._core.threads import thread_count
+from napari_impulse._methods.table import METHODS
 
 CALLS = {
     "stack": ((3, 2, 20, 24), METHOD, {}),
@@ -78,6 +81,15 @@ def test_a_lazy_result_equals_the_one_in_memory(name, library):
     computed, noise_map = dask.compute(result.image, result.noise_map)
     np.testing.assert_array_equal(computed, expected.image, strict=True)
     np.testing.assert_array_equal(noise_map, expected.noise_map, strict=True)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_every_method_runs_on_a_huge_plane_in_a_graph_that_can_be_sent_away(name):
+    kind, shape = METHODS[name].images, (270, 40)
+    image = noisy((5, *shape) if kind == "stack" else shape)
+    image = flipped(drawing(shape), 0.05) if kind == "bilevel" else image
+    sent = pickle.dumps(impulse.denoise(da.from_array(image, chunks=100), name).image)
+    np.testing.assert_array_equal(pickle.loads(sent), impulse.denoise(image, name).image)
 
 
 @pytest.mark.parametrize("name", CALLS)

@@ -120,6 +120,7 @@ def test_a_zarr_store_is_replaced_whole_but_not_from_within():
     zarr.create_group("old.zarr").create_array("raw", data=noisy())
     assert statuses(["old.zarr/raw"], "old.zarr", overwrite=True) == ["failed"]
     assert statuses(["in/a.tif"], "old.zarr", overwrite=True) == ["done"]
+    assert statuses(["old.zarr"], "old.zarr/within.tif") == ["failed"]
     np.testing.assert_array_equal(zarr.load("old.zarr"), cleaned(noisy()))
     assert sorted(path.name for path in Path().iterdir()) == ["in", "old.zarr"]
 

@@ -166,18 +166,20 @@ def identity(path: Path) -> str:
 
 def _without_clashes(targets: Sequence[Target]) -> list[Target]:
     inputs = {identity(target.source): target.source for target in targets}
-    stores = [target.source for target in targets if is_zarr(target.source)]
+    stores = {key: source for key, source in inputs.items() if is_zarr(source)}
+    holders = {
+        str(folder): source for key, source in inputs.items() for folder in Path(key).parents
+    }
     owners: dict[str, Path] = {}
 
     def clash(source: Path, path: Path) -> str:
         if (key := identity(path)) in owners:
             return f"would share the output {path} with {owners[key]}"
-        if inputs.get(key, source) != source and key != identity(source):
+        if key in inputs and key != identity(source):
             return f"would replace another input, {inputs[key]}"
-        for store in stores:
-            if key != identity(store) and (_inside(path, store) or _inside(store, path)):
-                return f"its output {path} overlaps the input {store}"
-        return ""
+        around = (stores.get(str(folder)) for folder in Path(key).parents)
+        overlapped = holders.get(key) or next(filter(None, around), None)
+        return f"its output {path} overlaps the input {overlapped}" if overlapped else ""
 
     checked = []
     for target in targets:

@@ -10,7 +10,7 @@ from ..image import FileProblem
 
 # Pages, the description, or the tags that say how pixels are stored.
 _VITAL = re.compile(r"page|corrupted|TiffTag (25[6-9]|262|266|27[03789]|284|317|32[0-5]|33[89])\b")
-_OBJECT_NAMES = re.compile(r"<[^>]*> ")
+_PYTHON_NOISE = re.compile(r"<[^>]*> |raised \w+\('|'\)$")
 
 
 @contextmanager
@@ -41,5 +41,5 @@ def damage_reported(notes: list[str]) -> Iterator[None]:
         raise FileProblem("is truncated or damaged (its pages cannot be found)") from error
     for message in errors:
         if _VITAL.search(message):
-            raise FileProblem(f"is truncated or damaged ({_OBJECT_NAMES.sub('', message)})")
+            raise FileProblem(f"is truncated or damaged ({_PYTHON_NOISE.sub('', message)})")
         notes.append("Some damaged metadata was left out.")
