@@ -23,13 +23,18 @@ _DETAIL_SHARE = 0.0713
 """Motion and flicker change a pixel by about this share of the range of its 3x3 window."""
 
 _CHANGE_SHARE = 0.8013
+"""Times the mean difference between two frames, this is about the noise of one."""
+
 _THRESHOLDS = [6.013 * 1.1**step for step in range(18)]
 _FEW_COUNT, _FEW_SHARE = 4, 0.002
+"""So few patches near the threshold do no harm, whatever they are."""
+
 _STAYING_SHARE = 0.65
 """If this share of the patches also passes twice the threshold, they are no grain."""
 
 _DIM_AND_BRIGHT = (0.3, 0.95)
 _RELIABLE_CONTRAST = 2.013
+"""A gain is fitted only if dim and bright differ by this many typical steps between pixels."""
 
 
 @dataclass(frozen=True)

@@ -33,9 +33,8 @@ def fit(
     unit = working_unit(survey.minimum, survey.maximum)
     survey = in_units(survey, unit)
     if threshold is not None:
-        threshold = min(
-            threshold / unit, 2 * survey.span
-        )  # Any more is the same, but may overflow.
+        # Any more would flag the same nothing, but its square may overflow.
+        threshold = min(threshold / unit, 2 * survey.span)
     fitted = fit_rules(survey, *_mirrored(survey.stored_sample, survey))
     rules = replace(
         fitted.with_thresholds(sigmas, threshold),
