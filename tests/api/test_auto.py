@@ -66,6 +66,12 @@ def test_true_zeros_are_not_pepper(mean, gain):
     assert (result.image <= counts).all()
 
 
+def test_counts_with_many_more_zeros_than_chance_are_not_pepper():
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(5, (128, 128)) * (rng.random((128, 128)) > 0.6)
+    assert (impulse.denoise(counts).image <= counts).all()
+
+
 def test_a_background_clipped_at_zero_is_not_pepper():
     image = np.random.default_rng(0).normal(-1, 2, (128, 128)).clip(0)
     assert (impulse.denoise(image).image <= image).all()

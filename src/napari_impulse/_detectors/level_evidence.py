@@ -14,6 +14,9 @@ from .block_density import estimate_density, sum_around
 
 _FAR_SPREADS = 4
 _HITS_PER_NEAR_MISS = 3
+# Of the distance to a level: wide enough to hold small counts, and narrow enough to leave out a
+# photograph's highlights. The odd digit keeps whole numbers off the boundary.
+_NEAR_LOW, _NEAR_HIGH = 0.501, 0.201
 _FEWEST_HITS = 3  # Any image has one darkest and one brightest pixel.
 _COMMON = 0.02
 _ENOUGH_GREY = 20_000
@@ -31,16 +34,20 @@ class _Evidence:
     hits: int
     """Those at the level."""
     near_misses: int
-    """Those that are grey, but more than halfway to it."""
+    """Those that are grey, but most of the way to it."""
+    rough: bool
+    """Whether the image's own grain reaches the level."""
 
     def allows(self, share: float) -> bool:
         """Whether these pixels were hit nearly as often as noise of that share would hit them."""
         return self.hits + _FEWEST_HITS > share * self.pixels / 3
 
     def proves(self, share: float) -> bool:
-        """Far more hits than are due are content: the rim of a black or white area."""
+        """Far more hits than are due are the rim of an area, and many amid grain are true zeros."""
         most = 3 * (share * self.pixels + _FEWEST_HITS)
-        return share > 0 and _HITS_PER_NEAR_MISS * self.near_misses < self.hits < most
+        grainy = self.rough and self.near_misses > _COMMON * (self.pixels - self.hits)
+        plausible = share > 0 and not (grainy and share > _COMMON)
+        return plausible and _HITS_PER_NEAR_MISS * self.near_misses < self.hits < most
 
 
 def is_count_floor(sample: Plane, levels: Levels) -> bool:
@@ -49,8 +56,11 @@ def is_count_floor(sample: Plane, levels: Levels) -> bool:
     if zeros <= 10 * tops:
         return False
     grey = sample[(sample > levels.low) & (sample < levels.high)]
-    ones = np.count_nonzero(grey == grey.min(initial=np.inf))
-    return bool(grey.size > ones > grey.size / 3 and zeros > ones / 3)
+    one = grey.min(initial=np.inf)
+    ones = np.count_nonzero(grey == one)
+    # A single grey value is a flat background, unless the three values are spaced as 0, 1 and 2.
+    evenly_spaced = abs((one - levels.low) / (levels.high - levels.low) - 0.5) < 1e-4
+    return bool((grey.size > ones or evenly_spaced) and 3 * ones > grey.size and 3 * zeros > ones)
 
 
 def confirmed_shares(sample: Plane, levels: Levels) -> tuple[float, float]:
@@ -89,13 +99,16 @@ def _weigh(position: Array, grey: Mask, black: Mask, white: Mask) -> tuple[_Evid
     variance = sum_around(values * values) / np.maximum(count, 1) - mean * mean
     valid = grey | black | white
 
-    def side(at_level: Mask, distance: Array, around: Array) -> _Evidence:
-        fewest = _MANY_NEIGHBOURS if _roughness(distance, grey) > _ROUGH else 1
-        far = (count >= fewest) & (around * around > _FAR_SPREADS**2 * variance)
-        near = grey & (distance < 0.501 * around)  # Keeps whole numbers off the boundary.
-        return _Evidence(*(int(np.count_nonzero(far & p)) for p in (valid, at_level, near)))
+    def side(at_level: Mask, distance: Array, around: Array, reach: float) -> _Evidence:
+        rough = _roughness(distance, grey) > _ROUGH
+        far = (count >= (_MANY_NEIGHBOURS if rough else 1)) & (
+            around * around > _FAR_SPREADS**2 * variance
+        )
+        near = grey & (distance < reach * around)
+        pixels, hits, misses = (int(np.count_nonzero(far & p)) for p in (valid, at_level, near))
+        return _Evidence(pixels, hits, misses, rough)
 
-    return side(black, position, mean), side(white, 1 - position, 1 - mean)
+    return side(black, position, mean, _NEAR_LOW), side(white, 1 - position, 1 - mean, _NEAR_HIGH)
 
 
 def _roughness(distance: Array, grey: Mask) -> float:

@@ -101,7 +101,7 @@ def _log_odds(own_rate: float, other_rate: float, occurs: bool) -> tuple[float, 
 def _retest(
     plane: Plane, fill: Plane, places: Array, low: float, high: float, odds: Array, content: Mask
 ) -> None:
-    height, width = plane.shape
+    (height, width), scale = plane.shape, 1 / (high - low)
     for number, place in enumerate(places):
         row, column = place // width, place % width
         bright, guess = int(plane[row, column] >= high), fill[row, column]
@@ -112,9 +112,9 @@ def _retest(
                 value = plane[y, x]
                 same += (bright & (value >= high)) | (~bright & (value <= low))
                 grey += (value > low) & (value < high)
-                squares += (fill[y, x] - guess) ** 2
+                squares += ((fill[y, x] - guess) * scale) ** 2
         evidence = odds[bright, 0] + odds[bright, 1] * same + odds[bright, 2] * grey
-        shortfall = high - guess if bright else guess - low
+        shortfall = (high - guess if bright else guess - low) * scale
         content[number] = evidence * math.sqrt(squares / 8) >= _SHORTFALL_WEIGHT * shortfall
 
 
