@@ -187,6 +187,19 @@ def test_without_a_reference_compare_says_what_can_be_known(user, viewer):
     assert (source.visible, viewer.canvas.grid.enabled) == (True, False)
 
 
+def test_the_difference_of_an_rgb_image_shows_the_channel_that_changed(user, viewer):
+    image = np.full((16, 16, 3), 100, np.uint8)
+    image[4, 4, 2], image[9, 9, 0] = 255, 0
+    viewer.add_image(image, rgb=True)
+    dock = user.open("Compare methods")
+    dock.methods.ticks.tick(["median"])
+    user.press(dock.compare)
+    user.press(dock.difference)
+    expected = np.zeros((16, 16))
+    expected[4, 4], expected[9, 9] = 155, -100
+    assert_array_equal(viewer.layers["median difference"].data, expected)
+
+
 def test_a_sweep_is_plotted_in_the_viewers_theme_and_exported(user, viewer, choose_file, tmp_path):
     viewer.add_image(photo(48))
     dock = user.open("Sweep density")

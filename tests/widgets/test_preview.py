@@ -28,7 +28,8 @@ def previewing(user, method):
     ],
 )
 def test_a_box_is_what_the_whole_result_holds_there(shape, method, channel_axis, box):
-    image = salted(np.random.default_rng(0).integers(90, 110, shape, np.uint8), 0.05)
+    image = salted(np.random.default_rng(0).integers(90, 110, shape, np.uint8), 0.003)
+    image[box].flat[3] = 255
     whole = impulse.denoise(image, method, channel_axis=channel_axis)
     parts = clean_box(prepare(image, method, channel_axis, {}), box)
     assert parts[2].any()

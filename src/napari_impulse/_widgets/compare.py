@@ -21,7 +21,7 @@ from .work.comparison import Comparison, compare_on, differences
 from .work.source import cut
 
 _HELD_OUT = (
-    "Spoils a few clean pixels on purpose, and ranks the methods by how well they repair those. "
+    "spoils a few clean pixels on purpose, and ranks the methods by how well they repair those. "
     "It does not count harm done to other clean pixels."
 )
 
@@ -36,7 +36,7 @@ class Compare(Panel):
         self.truth = LayerPicker.optional(self.viewer, is_map)
         self._truth_row = row("True map", self.truth, "If known, adds misses and false alarms.")
         self.hold_out = CheckBox(text="Rank by repairing held-out clean pixels")
-        self.hold_out.tooltip = tip(_HELD_OUT)
+        self.hold_out.tooltip = tip(f"This {_HELD_OUT}")
         self.methods, self.scope = MethodTicks(self.viewer), Scope(self.viewer, self.image)
         self.compare = self.action("Compare", self._compare, main=True)
         self.gallery: Gallery | None = None
@@ -156,7 +156,7 @@ class Compare(Panel):
             unsuited = [trial.label for trial in comparison.trials if trial.error]
             notes = [f"Not suited to this image: {', '.join(unsuited)}."] * bool(unsuited)
             if "held_out_rank" in columns:
-                notes.append(f"Held-out rank: {_HELD_OUT}")
+                notes.append(f"The held-out test {_HELD_OUT}")
             elif "psnr" not in columns:
                 notes.append("Without a reference, the figures say what changed, not what is best.")
             part = comparison.source.subscript

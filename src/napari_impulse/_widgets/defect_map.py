@@ -14,7 +14,7 @@ from .._core.types import Progress
 from .._detectors.defect_map import DefectMap
 from .layers.making import add, discard, labels_layer, ring_layer
 from .layers.reading import full_resolution, plane_placement, read_source
-from .layers.roles import Role, is_defect_map, is_map, metadata
+from .layers.roles import Role, is_defect_map, is_map, is_stack, metadata
 from .parts.controls import Note, heading, line, row
 from .parts.dialogs import ask_what_to_open, ask_where_to_save
 from .parts.panel import Panel
@@ -65,6 +65,8 @@ class Defects(Panel):
 
     def _find(self) -> None:
         source, axis = read_source(self.image.value), self.axis.value
+        if not is_stack(source.layer):
+            raise ImpulseError(f"{source.name} is one frame: finding defects needs a stack.")
 
         def work(progress: Progress) -> DefectMap:
             return find_defects(

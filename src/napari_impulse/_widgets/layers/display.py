@@ -3,12 +3,12 @@
 from enum import StrEnum
 from typing import Any
 
-from napari.layers import Image
+from napari.layers import Image, Labels
 
 from ..work.outcome import Outcome
 from ..work.spots import Spot
 from .making import COVERING, add, cover, discard, image_layer, map_layer, ring_layer
-from .roles import CHANNEL_MAP, Role, identity, metadata, role_of
+from .roles import CHANNEL_MAP, Role, identity, metadata
 
 
 class View(StrEnum):
@@ -54,7 +54,7 @@ class Display:
         outcome, source, viewer = self.outcome, self.outcome.source, self.viewer
         for layer in viewer.layers:
             ours = layer.metadata.get("source_id") == identity(source.layer)
-            if ours and role_of(layer) == Role.NOISE_MAP and layer is not self.map:
+            if ours and isinstance(layer, Labels) and layer is not self.map:
                 layer.visible = False
         if with_image and not self._holds(self.image):
             name = f"{source.name} {'preview' if self.preview else 'cleaned'}"

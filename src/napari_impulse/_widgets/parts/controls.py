@@ -50,8 +50,9 @@ def row(label: str, control: Widget, hint: str = "", unit: str = "") -> Group:
     labelled = line(caption, control)
     if unit:
         after = Label(value=unit)
-        after.native.setWordWrap(len(unit) > _LONG_UNIT)
-        after.native.setMaximumWidth(_LABEL_WIDTH)
+        if len(unit) > _LONG_UNIT:
+            after.native.setWordWrap(True)
+            after.native.setFixedWidth(_LABEL_WIDTH)
         labelled.append(after)
     labelled.native.layout().setStretch(1, 1)
     labelled.tooltip = control.tooltip = tip(hint)

@@ -53,7 +53,7 @@ class MethodPicker(ComboBox):
                     box.count() - 1, tip(method.description), Qt.ItemDataRole.ToolTipRole
                 )
         box.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
-        box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 30)
+        box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 60)
 
     def reset_choices(self, *_: Any) -> None:
         """magicgui would empty the list."""

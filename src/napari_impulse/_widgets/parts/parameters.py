@@ -14,7 +14,7 @@ from ..._core.parameter import Parameter
 from .controls import Group, row, tip
 
 _NO_LIMIT = 10**9
-_TITLES = {"repair_nan": "Also repair NaN and infinity"}
+_TITLES = {"repair_nan": "Also repair NaN and infinity", "fixed": "Same pixels in every plane"}
 
 
 def title_of(parameter: Parameter) -> str:

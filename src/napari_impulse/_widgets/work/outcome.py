@@ -126,11 +126,12 @@ def describe(source: Source, result: Result, focus: Box, progress: Progress) -> 
     counts = {}
     if not source.lazy:
         counts = {value: int(np.count_nonzero(result.noise_map == value)) for value in CLASS_NAMES}
-    spots = spots_in(source, result, focus if source.lazy else source.everything, progress)
+    examined = focus if source.lazy else source.everything
+    spots = spots_in(source, result, examined, progress)
     overlay = source.flattened(result.noise_map)
     if not source.lazy and not source.rgb:
         overlay = overlay.copy()  # It may be painted in.
-    limits = display_limits(source, load(result.image[focus]))
+    limits = display_limits(source, load(result.image[examined]))
     return Outcome(source, result, overlay, limits, counts, spots)
 
 
