@@ -1,0 +1,100 @@
+"""Make the pictures under docs/images by driving the real viewer on the samples.
+
+Without a display: xvfb-run -a -s "-screen 0 1600x1000x24" python docs/make_screenshots.py
+"""
+
+import os
+from pathlib import Path
+
+os.environ["NAPARI_CONFIG"] = ""  # napari's defaults, not the developer's preferences.
+
+import napari
+import numpy as np
+from PIL import Image
+from qtpy.QtCore import QEventLoop, QTimer
+
+IMAGES = Path(__file__).parent / "images"
+WINDOW = (1280, 720)
+
+
+class Scene:
+    """A viewer with one sample and one dock."""
+
+    def __init__(self, sample, dock):
+        self.viewer = napari.Viewer()
+        self.viewer.window.resize(*WINDOW)
+        self.viewer.open_sample("napari-impulse", sample)
+        self.dock = self.viewer.window.add_plugin_dock_widget("napari-impulse", dock)[1]
+        self.wait()
+        self.viewer.reset_view()
+
+    def wait(self):
+        while True:
+            loop = QEventLoop()
+            QTimer.singleShot(300, loop.quit)
+            loop.exec()
+            if not self.dock.runner.busy:
+                break
+        if self.dock.status.failed:
+            raise RuntimeError(self.dock.status.message.value)
+
+    def press(self, *buttons):
+        for button in buttons:
+            button.native.click()
+            self.wait()
+
+    def save(self, name, *, full_colour=False):
+        self.wait()
+        pixels = self.viewer.window.screenshot(canvas_only=False, flash=False)
+        picture = Image.fromarray(pixels).convert("RGB")
+        if not full_colour:
+            picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
+        picture.save(IMAGES / f"{name}.png", optimize=True)
+
+
+def overview():
+    scene = Scene("colour", "Denoise")
+    scene.press(scene.dock.clean)
+    scene.viewer.canvas.grid.update({"enabled": True, "shape": (2, 1), "spacing": 4})
+    scene.viewer.reset_view()
+    scene.save("viewer", full_colour=True)
+
+
+def hot_pixels():
+    scene = Scene("fluorescence", "Denoise")
+    review = scene.dock.review
+    scene.press(scene.dock.clean)
+    review.ring.value = True
+    scene.press(review.view.buttons["Changes"])
+    scene.save("hot-pixels-cleaned")
+    scene.press(review.next, review.view.buttons["Before"])
+    scene.save("hot-pixels-spot")
+
+
+def scans():
+    scene = Scene("page", "Denoise")
+    dock = scene.dock
+    scene.press(dock.clean, dock.review.view.buttons["Changes"])
+    scene.save("scan-changes")
+    dock.region.unfold()
+    scene.press(dock.region.draw)
+    shapes, (height, width) = dock.region.picker.value, dock.image.value.data.shape
+    shapes.add_rectangles(np.array([[0.69, 0.33], [0.93, 0.61]]) * (height, width))
+    scene.press(dock.preview)
+    scene.save("scan-region")
+
+
+def comparing():
+    scene = Scene("photograph", "Compare methods")
+    scene.press(scene.dock.compare)
+    scene.save("compare-grid")
+    scene = Scene("photograph", "Sweep density")
+    scene.press(scene.dock.sweep)
+    scene.save("compare-sweep")
+
+
+if __name__ == "__main__":
+    IMAGES.mkdir(exist_ok=True)
+    for make in (overview, hot_pixels, scans, comparing):
+        make()
+        napari.Viewer.close_all()
