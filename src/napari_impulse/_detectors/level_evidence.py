@@ -16,7 +16,7 @@ _FAR_SPREADS = 4
 _HITS_PER_NEAR_MISS = 3
 # Of the distance to a level: wide enough to hold small counts, and narrow enough to leave out a
 # photograph's highlights. The odd digit keeps whole numbers off the boundary.
-_NEAR_LOW, _NEAR_HIGH = 0.501, 0.201
+_WIDE, _NARROW = 0.501, 0.201
 _FEWEST_HITS = 3  # Any image has one darkest and one brightest pixel.
 _COMMON = 0.02
 _ENOUGH_GREY = 20_000
@@ -108,7 +108,8 @@ def _weigh(position: Array, grey: Mask, black: Mask, white: Mask) -> tuple[_Evid
         pixels, hits, misses = (int(np.count_nonzero(far & p)) for p in (valid, at_level, near))
         return _Evidence(pixels, hits, misses, rough)
 
-    return side(black, position, mean, _NEAR_LOW), side(white, 1 - position, 1 - mean, _NEAR_HIGH)
+    pepper = side(black, position, mean, _WIDE)
+    return pepper, side(white, 1 - position, 1 - mean, _WIDE if pepper.rough else _NARROW)
 
 
 def _roughness(distance: Array, grey: Mask) -> float:
