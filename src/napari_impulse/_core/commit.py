@@ -126,11 +126,11 @@ def _scatter(
 
 
 def commit_repairs(
-    stored: Array, repairs: Repairs, core: Window, limits: Limits, image: Array, noise_map: Array
+    repairs: Repairs, core: Window, limits: Limits, image: Array, noise_map: Array
 ) -> None:
-    """As `commit`, for estimates of a few finite pixels."""
+    """As `commit`, for estimates of a few finite pixels of an image that holds the others."""
     shape = (1, repairs.new.size)
-    new, classes = np.zeros(shape, stored.dtype), np.empty(shape, np.uint8)
+    new, classes = np.zeros(shape, image.dtype), np.empty(shape, np.uint8)
     commit(
         new,  # What is stored for an untouched pixel is never used.
         repairs.old.reshape(shape),
@@ -142,8 +142,7 @@ def commit_repairs(
         image=new,
         noise_map=classes,
     )
-    image[...], noise_map[...] = stored[core], UNTOUCHED
-    bits = f"u{stored.itemsize}"  # Kernels know neither float16 nor a foreign byte order.
+    bits = f"u{image.itemsize}"  # Kernels know neither float16 nor a foreign byte order.
     top, left = core[0].start, core[1].start
     _scatter(
         repairs.rows,

@@ -1,22 +1,40 @@
 """Run a plan on tiles. The in-memory, lazy and preview paths all come through here."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import count
+from operator import call
+from typing import Any
 
 import numpy as np
 
 from .arrays import to_plane
+from .classes import UNTOUCHED
 from .commit import Limits, commit, commit_repairs
-from .layout import Layout, PlaneMasks, Planes
-from .plan import Group, Plan
+from .layout import Layout, PlaneMasks
+from .plan import Group, GroupFilter, Plan
 from .survey import SAMPLE_SIDE, Survey, survey_plane
 from .threads import run_each, thread_count
-from .tiling import MAX_HALO, grown, overlap, shape_of, tiles, within
+from .tiling import MAX_HALO, grown, overlap, tiles, within
 from .types import Array, Progress, Sliceable, Window
 
 Cleaned = tuple[Array, Array]
 """An image and its noise map."""
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A group's filter, with what else the engine takes from the surveys."""
+
+    group: Group
+    filter: GroupFilter
+    limits: Limits
+    dtype: np.dtype[Any]
+
+    @property
+    def halo(self) -> int:
+        return min(self.filter.halo, MAX_HALO)
 
 
 @dataclass(frozen=True)
@@ -47,7 +65,6 @@ class Job:
         surveys: Sequence[Survey] | None = None,
         region: Window | None = None,
         *,
-        out: Sequence[Cleaned] | None = None,
         tile_done: Callable[[], object] | None = None,
     ) -> Sequence[Cleaned]:
         """Clean a region of a group, from a 2-D source for each plane it reads.
@@ -55,32 +72,50 @@ class Job:
         Returns the region of each plane written. Only the tiles that it touches are read, once
         the surveys are known.
         """
-        shape = self.layout.plane_shape
+        fitted = self.fit(group, surveys or self.survey(sources))
         area = region or self.layout.whole_plane
-        surveys = surveys or self.survey(sources)
-        fitted = self.plan.fit(group, surveys)
-        halo = min(fitted.halo, MAX_HALO)
-        limits = Limits.of(surveys)
-        dtype = np.result_type(*(survey.working_dtype for survey in surveys))
-        results = out or [
-            (np.empty(shape_of(area), sources[0].dtype), np.empty(shape_of(area), np.uint8))
-            for _ in group.writes
-        ]
         touched = self.tiles(area)
         (top, left), (bottom, right) = touched[0], touched[-1]
-        held = grown((slice(top.start, bottom.stop), slice(left.start, right.stop)), halo, shape)
+        covered = slice(top.start, bottom.stop), slice(left.start, right.stop)
+        held = grown(covered, fitted.halo, self.layout.plane_shape)
         blocks = [source[held] for source in sources]
+        originals = (blocks[group.reads.index(index)][within(area, held)] for index in group.writes)
+        results = [(plane.copy(), np.zeros(plane.shape, np.uint8)) for plane in originals]
+        self.repair(fitted, blocks, held, results, area, tile_done)
+        return results
+
+    def fit(self, group: Group, surveys: Sequence[Survey]) -> Fitted:
+        dtype = np.result_type(*(survey.working_dtype for survey in surveys))
+        return Fitted(group, self.plan.fit(group, surveys), Limits.of(surveys), dtype)
+
+    def repair(
+        self,
+        fitted: Fitted,
+        blocks: Sequence[Array],
+        held: Window,
+        results: Sequence[Cleaned],
+        area: Window,
+        tile_done: Callable[[], object] | None,
+    ) -> None:
+        """Repair an area, from blocks of the planes that hold it and its halo.
+
+        The results start as a copy of the area, and a map of zeros.
+        """
+        group, limits, sparse = fitted.group, fitted.limits, fitted.filter.sparse
 
         def clean_tile(tile: Window) -> None:
-            window, core = grown(tile, halo, shape), overlap(tile, area) or tile
+            window, core = (
+                grown(tile, fitted.halo, self.layout.plane_shape),
+                overlap(tile, area) or tile,
+            )
             stored = [block[within(window, held)] for block in blocks]
-            if fitted.sparse and not self.protect:
+            if sparse and not self.protect:
                 image, noise_map = (whole[within(core, area)] for whole in results[0])
-                repairs = fitted.sparse(stored[0])
-                commit_repairs(stored[0], repairs, within(core, window), limits, image, noise_map)
+                repairs = sparse(stored[0])
+                commit_repairs(repairs, within(core, window), limits, image, noise_map)
                 return
-            planes = [to_plane(part, dtype) for part in stored]
-            estimates = fitted.apply(planes, window)
+            planes = [to_plane(part, fitted.dtype) for part in stored]
+            estimates = fitted.filter.apply(planes, window)
             for index, estimate, (image, noise_map) in zip(
                 group.writes, estimates, results, strict=True
             ):
@@ -97,16 +132,15 @@ class Job:
                     noise_map=noise_map[within(core, area)],
                 )
 
-        run_each(clean_tile, touched, tile_done)
-        return results
+        run_each(clean_tile, self.tiles(area), tile_done)
 
 
 def run_in_memory(job: Job, image: Array, progress: Progress | None = None) -> Cleaned:
     layout, groups = job.layout, job.plan.groups
-    planes = Planes(image, layout)
-    covers_all = sum(len(group.writes) for group in groups) * np.prod(layout.plane_shape)
-    cleaned = np.empty(image.shape, image.dtype) if covers_all == image.size else image.copy()
-    noise_map = np.zeros(image.shape, np.uint8)
+    covered = sum(len(group.writes) for group in groups) * math.prod(layout.plane_shape)
+    cleaned, noise_map = np.empty(image.shape, image.dtype), np.empty(image.shape, np.uint8)
+    if covered < image.size:
+        cleaned[...], noise_map[...] = image, UNTOUCHED
     if not groups:
         return cleaned, noise_map
 
@@ -119,12 +153,19 @@ def run_in_memory(job: Job, image: Array, progress: Progress | None = None) -> C
             progress(next(done), total)
 
     def clean_group(group: Group) -> None:
-        job.clean(
-            group,
-            [planes[index] for index in group.reads],
-            out=[(cleaned[key], noise_map[key]) for key in map(layout.key, group.writes)],
-            tile_done=None if share_groups else step,
-        )
+        planes, fitted = [image[layout.key(index)] for index in group.reads], []
+
+        def fit() -> None:
+            fitted.append(job.fit(group, job.survey(planes)))
+
+        def copy() -> None:
+            for key in map(layout.key, group.writes):
+                cleaned[key], noise_map[key] = image[key], UNTOUCHED
+
+        run_each(call, [fit, copy])  # Fitting uses one thread, so the copy costs no time.
+        results = [(cleaned[key], noise_map[key]) for key in map(layout.key, group.writes)]
+        tile_done = step if progress and not share_groups else None
+        job.repair(fitted[0], planes, layout.whole_plane, results, layout.whole_plane, tile_done)
 
     step()
     if share_groups:

@@ -2,11 +2,13 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from numbers import Integral
+from queue import SimpleQueue
 from typing import TypeVar
 
 from .errors import ImpulseError
@@ -14,6 +16,7 @@ from .errors import ImpulseError
 T = TypeVar("T")
 
 _VARIABLE = "NAPARI_IMPULSE_THREADS"
+_ITEM_DONE, _WORKER_DONE = True, False
 _chosen: int | None = None
 _local = threading.local()
 
@@ -43,9 +46,7 @@ def thread_count() -> int:
         if not setting.isdecimal() or int(setting) < 1:
             raise ImpulseError(f"{_VARIABLE} must be a whole number from 1 up, not {setting!r}.")
         return int(setting)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return len(_cores())
 
 
 @contextmanager
@@ -61,24 +62,74 @@ def serial() -> Iterator[None]:
 @lru_cache(maxsize=1)
 def _pool(count: int, process: int) -> ThreadPoolExecutor:
     """Keyed by process, because a forked child inherits the pool without its threads."""
-    return ThreadPoolExecutor(count, "impulse", lambda: setattr(_local, "serial", True))
+    numbers = iter(range(count))
+
+    def start() -> None:
+        _local.serial, _local.number = True, next(numbers)
+
+    return ThreadPoolExecutor(count, "impulse", start)
 
 
 def run_each(
     work: Callable[[T], object], items: Sequence[T], finished: Callable[[], object] | None = None
 ) -> None:
     """Do `work` on every item. `finished` is called on this thread after each, and may raise."""
-    finished = finished or (lambda: None)
-    if len(items) < 2 or thread_count() == 1:
+    threads = thread_count()
+    workers = min(threads, len(items))
+    if workers < 2:
         for item in items:
             work(item)
-            finished()
+            if finished:
+                finished()
         return
-    pool = _pool(thread_count(), os.getpid())
-    futures = [pool.submit(work, item) for item in items]
+    waiting, cores = deque(items), _cores()
+    reports: SimpleQueue[bool] = SimpleQueue()
+
+    def drain() -> None:
+        try:
+            _keep_to(cores[_local.number :: threads] if workers == threads <= len(cores) else cores)
+            for item in _taken_from(waiting):
+                work(item)
+                if finished:
+                    reports.put(_ITEM_DONE)
+        except BaseException:
+            waiting.clear()
+            raise
+        finally:
+            reports.put(_WORKER_DONE)
+
+    pool = _pool(threads, os.getpid())
+    futures = [pool.submit(drain) for _ in range(workers)]
     try:
-        for future in futures:
-            future.result()
-            finished()
+        for _ in futures:
+            while reports.get() == _ITEM_DONE and finished:
+                finished()
     finally:
+        waiting.clear()
         wait([future for future in futures if not future.cancel()])
+    for future in futures:
+        future.result()
+
+
+def _taken_from(waiting: deque[T]) -> Iterator[T]:
+    with suppress(IndexError):
+        while True:
+            yield waiting.popleft()
+
+
+def _cores() -> list[int]:
+    """The cores that this thread may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return sorted(os.sched_getaffinity(0))
+    return list(range(os.cpu_count() or 1))
+
+
+def _keep_to(cores: list[int]) -> None:
+    """Give a worker its own share of the cores, while the whole pool is busy.
+
+    Threads that hand each other the GIL are otherwise often woken on one core, above all in
+    virtual machines, and a short call then ends before the scheduler parts them.
+    """
+    if hasattr(os, "sched_setaffinity"):
+        with suppress(OSError):
+            os.sched_setaffinity(0, cores)
