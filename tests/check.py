@@ -74,6 +74,8 @@ def install_python_packages():
 def main():
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Python 3.11 or later is needed.")
+    # Without cached bytecode, each process that the tests start spends seconds on imports.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     install_system_packages()
     install_python_packages()
     display = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24"] if needs_xvfb() else []

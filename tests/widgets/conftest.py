@@ -9,7 +9,7 @@ from qtpy.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
 from qtpy.QtWidgets import QFileDialog
 
 WINDOW = (1000, 600)  # Small, because drawing in software takes most of the time.
-PATIENCE_SECONDS = 180  # A first run compiles kernels.
+PATIENCE_SECONDS = 90  # A first run compiles kernels.
 
 
 class User:
@@ -116,14 +116,14 @@ def gate(monkeypatch):
     """Holds every cleaning job at its start until the test opens it."""
     from napari_impulse._core.engine import Job
 
-    gate, clean = Gate(), Job.clean
+    gate, repair = Gate(), Job.repair
 
     def held(*args, **kwargs):
         gate.threads.append(threading.current_thread())
         gate.reached.set()
         assert gate.opened.wait(PATIENCE_SECONDS)
-        return clean(*args, **kwargs)
+        return repair(*args, **kwargs)
 
-    monkeypatch.setattr(Job, "clean", held)
+    monkeypatch.setattr(Job, "repair", held)
     yield gate
     gate.opened.set()

@@ -15,7 +15,7 @@ _FLANK = 2
 
 
 @kernel
-def _count(signs: Array, first: int, stop: int, step: int, sign: int) -> int:
+def _count(signs: Array, first: int, stop: int, step: int, sign: np.int64) -> int:
     count = 0
     for at in range(first, stop, step):
         count += signs[at] == sign

@@ -72,7 +72,8 @@ def _covariance(down: float, across: float) -> float:
     rest = np.float32(1) - distance
     rest = rest if rest > np.float32(0) else np.float32(0)
     rest *= rest
-    return rest * rest * (np.float32(4) * distance + np.float32(1))
+    covariance: float = rest * rest * (np.float32(4) * distance + np.float32(1))
+    return covariance
 
 
 @fast_kernel

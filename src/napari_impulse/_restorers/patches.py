@@ -39,7 +39,7 @@ def _distances(guide: Array, trust: Array, top: int, left: int, out: Array) -> N
 
 
 @fast_kernel
-def _cutoff(distances: Array) -> float:
+def _cutoff(distances: Array) -> np.float32:
     """A distance that enough candidates do not exceed, by bisection on its logarithm."""
     low, high = np.float32(1e-9), np.float32(4 * _AREA)
     for _ in range(12):
@@ -51,7 +51,7 @@ def _cutoff(distances: Array) -> float:
 
 
 @fast_kernel
-def _condition(group: Array, count: int, known: Array, ridge: float, work: Array) -> None:
+def _condition(group: Array, count: int, known: Array, ridge: np.float32, work: Array) -> None:
     """Move the mean in `work[0]` to the conditional mean, given the residuals in `work[1]`.
 
     Conjugate gradients need only products with the group, so its covariance is never formed.

@@ -3,10 +3,14 @@
 All arithmetic is on differences, so a flat area is filled with exactly its value.
 """
 
+from typing import cast
+
 import numpy as np
 
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Mask, Plane
+
+_HALF = cast(float, np.float32(0.5))  # Python's 0.5 would widen float32 sums.
 
 _STEPS = 5
 _TENSION = 0.3
@@ -16,8 +20,8 @@ _RATE = 1.6 / (64 + 8 * _TENSION)
 
 
 @inlined
-def _mean(first: float, second: float, half: float) -> float:
-    both = first + (second - first) * half
+def _mean(first: float, second: float) -> float:
+    both = first + (second - first) * _HALF
     return second if first != first else (first if second != second else both)
 
 
@@ -25,14 +29,13 @@ def _mean(first: float, second: float, half: float) -> float:
 def _halve(fine: Plane, coarse: Plane) -> None:
     """Each coarse pixel is the mean of those of its four fine pixels that have a value."""
     height, width = fine.shape
-    half = np.float32(0.5)
     for row in range(coarse.shape[0]):
         upper, lower, out = fine[2 * row], fine[min(2 * row + 1, height - 1)], coarse[row]
         for x in range(width // 2):
-            left = _mean(upper[2 * x], lower[2 * x], half)
-            out[x] = _mean(left, _mean(upper[2 * x + 1], lower[2 * x + 1], half), half)
+            left = _mean(upper[2 * x], lower[2 * x])
+            out[x] = _mean(left, _mean(upper[2 * x + 1], lower[2 * x + 1]))
         if width % 2:
-            out[width // 2] = _mean(upper[width - 1], lower[width - 1], half)
+            out[width // 2] = _mean(upper[width - 1], lower[width - 1])
 
 
 @kernel
