@@ -51,3 +51,12 @@ def test_without_a_reference_the_held_out_ranking_matches_the_true_one():
     assert ours.scores["changed"] == np.count_nonzero(sizes)
     assert ours.scores["largest_change"] == sizes.max()
     assert ours.scores["noise_left"] < 0.5 < trials[0].scores["noise_left"]
+
+
+def test_held_out_spikes_are_like_the_images_own():
+    rng = np.random.default_rng(0)
+    frame = rng.normal(1000, 5, (128, 128)) + np.linspace(0, 3000, 128)
+    frame -= (rng.random(frame.shape) < 0.003) * rng.uniform(150, 300, frame.shape)
+    ours, blind = run_trials(frame, ["auto", "switching_median"], hold_out=True)
+    assert blind.scores["changed"] == 0
+    assert ours.scores["held_out_error"] < blind.scores["held_out_error"] / 4

@@ -10,11 +10,11 @@ import numpy as np
 
 from .._core.arrays import as_image
 from .._core.errors import ImpulseError
-from .._core.types import Array, Mask, Progress
+from .._core.types import Array, Progress
 from .._methods.table import find_method
 from .._metrics import METRICS, evaluate
-from .._noise import add_noise
 from .denoising import denoise, estimate_noise
+from .held_out import spoil_clean_pixels
 from .results import Result
 
 Entry: TypeAlias = str | tuple[str, Mapping[str, Any]]
@@ -30,9 +30,6 @@ EXPLANATIONS = METRICS | {
     "held_out_rank": "Rank by that error. It does not count harm done to other clean pixels",
     "seconds": "Wall time, without compiling",
 }
-
-_HELD_OUT_SHARE = 0.01
-_HELD_OUT_PIXELS = 200
 
 
 @dataclass(eq=False)
@@ -97,7 +94,7 @@ def run_trials(
             progress(len(trials), len(entries))
 
     options: dict[str, Any] = {"channel_axis": channel_axis, "progress": advance}
-    held_out = _spoil_clean_pixels(image, options) if hold_out else None
+    held_out = spoil_clean_pixels(image, options) if hold_out else None
     for label, (name, params) in entries.items():
         trial = Trial(label, image)
         try:
@@ -147,28 +144,6 @@ def _blind_scores(noisy: Array, result: Result, channel_axis: int | None) -> dic
         "largest_change": float(sizes.max(initial=0)),
         "noise_left": 100 * estimate_noise(result.image, channel_axis=channel_axis).density,
     }
-
-
-def _spoil_clean_pixels(noisy: Array, options: Mapping[str, Any]) -> tuple[Array, Mask]:
-    """Add a little more of the noise that the image has, at pixels that `auto` takes as clean."""
-    found = denoise(noisy, **options)
-    assert found.noise is not None
-    kind = "flip" if found.method == "despeckle" else found.method
-    levels: dict[str, Any] = {"low": found.noise.low, "high": found.noise.high}
-    clean = found.noise_map == 0
-    share = min(0.1, max(_HELD_OUT_SHARE, _HELD_OUT_PIXELS / max(int(clean.sum()), 1)))
-    spoiled, hit = add_noise(
-        noisy,
-        share,
-        kind,
-        rng=20_100,  # Not a small seed: the image's own noise may have come from one.
-        channel_axis=options["channel_axis"],
-        **(levels if kind in ("salt_pepper", "random_valued") else {}),
-    )
-    where = (hit != 0) & clean
-    if not where.any():
-        raise ImpulseError("The image has too few clean pixels to hold some out.")
-    return np.where(where, spoiled, noisy), where
 
 
 def _rms(errors: Array) -> float:

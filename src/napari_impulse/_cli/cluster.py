@@ -20,7 +20,7 @@ def connected(address: str | None) -> Iterator[None]:
         from distributed import Client
     except ImportError as error:
         raise ImpulseError(
-            "--scheduler needs dask.distributed: pip install 'napari-impulse[distributed]'."
+            "--scheduler needs dask.distributed: pip install distributed."
         ) from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)

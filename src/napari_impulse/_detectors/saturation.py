@@ -1,7 +1,7 @@
 """Tell impulses from extreme pixels that are content, in truly black or white areas.
 
-Areas and lines in which grey pixels are missing are found first. Each remaining extreme is then tested
-against a fill made without it. Both steps ask for more evidence as the noise gets denser.
+Areas and lines in which grey pixels are missing are found first. Each remaining extreme is then
+tested against a fill made without it. Both steps ask for more evidence as the noise gets denser.
 """
 
 import math
