@@ -20,7 +20,7 @@ from napari_impulse._methods.table import METHODS
 from napari_impulse._samples import SAMPLES
 
 NAMES = [*METHODS, "salt_pepper fast", "salt_pepper best"]
-SMALL, LARGE = 512, 1619
+SMALL = 512
 CASES = {
     "1 %": (0.01, False),
     "50 %": (0.5, False),
@@ -53,10 +53,9 @@ def noisy_for(name: str, side: int, density: float | None = None, saturated: boo
         sample, kind, usual = "fluorescence", "hot_pixels", 0.002
     elif method.name == "random_valued":
         kind = "random_valued"
-    # Both sizes repeat the same scene, so that they differ in nothing but size.
-    clean = tiled(tiled(clean_sample(sample), SMALL), side).astype(np.uint16)
+    clean = tiled(clean_sample(sample), side).astype(np.uint16)
     if saturated:
-        clean[np.arange(side) % SMALL >= SMALL // 5] = clean.max()
+        clean[side // 5 :] = clean.max()
     clean = np.stack([clean] * FRAMES) if method.images == "stack" else clean
     return impulse.add_noise(clean, usual if density is None else density, kind, rng=0)[0]
 
@@ -68,16 +67,18 @@ def call(name: str, noisy: Array) -> Callable[[], object]:
 
 def size_ratio(name: str, density: float, saturated: bool) -> float:
     impulse.set_threads(1)
-    small, large = (call(name, noisy_for(name, s, density, saturated)) for s in (SMALL, LARGE))
-    small()
-    return best_seconds(large) / best_seconds(small, 0.2)
+    small = noisy_for(name, SMALL, density, saturated)
+    # Ten mirror images, so that the two differ in nothing but size.
+    large = np.pad(small, [(0, 0)] * (small.ndim - 2) + [(0, SMALL), (0, 4 * SMALL)], "symmetric")
+    call(name, small)()
+    return best_seconds(call(name, large)) / best_seconds(call(name, small), 0.1)
 
 
 def thread_gain(name: str) -> float | None:
     method = METHODS[name.split()[0]]
     if method.is_recursive(method.check({})):
         return None
-    quick = best_seconds(call(name, noisy_for(name, SMALL)), 0.1) < 0.02
+    quick = best_seconds(call(name, noisy_for(name, SMALL)), 0.1) < 0.05
     run, times = call(name, noisy_for(name, 4096 if quick else 2048)), []
     for threads in (1, 2):
         impulse.set_threads(threads)
@@ -125,9 +126,9 @@ def main() -> None:
         "compiles its kernels; later ones load them from numba's cache.",
         table(("Sample", "Import", "First call", "After a restart"), map(start_row, SAMPLES)),
         "## Size and threads",
-        f"The time on {LARGE}² pixels over the time on {SMALL}², a tenth as many, on one thread: "
+        f"The time on ten mirrored copies of a {SMALL}² image over the time on one, on one thread: "
         "at three densities, and at 10 % with four fifths of the image saturated. The last column "
-        "is the gain from a second thread on 2048² pixels, or 4096² for the quickest methods. A "
+        "is the gain from a second thread on 2048² pixels, or 4096² for the quicker methods. A "
         "recursive method uses one thread for each plane.",
         table(("Method", *CASES, "Two threads"), rows),
         "## Memory",

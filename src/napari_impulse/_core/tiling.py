@@ -4,7 +4,9 @@ The grid depends on the plane's shape alone. A result therefore cannot depend on
 threads, on how a lazy array is chunked, or on which part of the plane a preview asks for.
 """
 
-from .types import Window
+from collections.abc import Callable
+
+from .types import Array, Window
 
 MAX_HALO = 160
 """The most context, in pixels, that a local filter may ask for around a tile."""
@@ -13,6 +15,7 @@ BLOCK_SHAPE = (2048, 2048)
 """How much of a huge plane is held in memory at once: a whole number of tiles."""
 
 _HUGE_PLANE_PIXELS = 4096 * 4096
+_CACHED_PIXELS = 512 * 512
 
 
 def is_huge(shape: tuple[int, ...]) -> bool:
@@ -31,7 +34,16 @@ def grid(shape: tuple[int, ...], cell: tuple[int, int]) -> list[Window]:
 
 def tiles(shape: tuple[int, ...]) -> list[Window]:
     # Small planes get low tiles so that threads can share them; large ones waste less on halos.
-    return grid(shape, (256 if shape[0] <= 1024 else 512, 1024))
+    return grid(shape, (256 if shape[0] * shape[1] <= 1024 * 1024 else 512, 1024))
+
+
+def by_bands(step: Callable[..., Array], halo: int, *planes: Array, out: Array) -> Array:
+    """Run a local step of a whole-plane filter on bands small enough to stay in the cache."""
+    width = out.shape[1]
+    for band in grid(out.shape, (max(_CACHED_PIXELS // width, 16 * halo, 1), width)):
+        window = grown(band, halo, out.shape)
+        out[band] = step(*(plane[window] for plane in planes))[within(band, window)]
+    return out
 
 
 def grown(window: Window, margin: int, shape: tuple[int, ...]) -> Window:

@@ -23,10 +23,10 @@ _WIDEST_BLUR = 24.0
 _SOLID_SHARE = 0.002  # Above it, a level is known to occur as content.
 
 _ROUNDS = 2
-_NEGLIGIBLE_SHARE = 1e-4
-_FARTHEST_FILL = 0.16  # As a share of the range, at density 1. Farther pixels are not retested.
+_NEGLIGIBLE_SHARE = 1e-3
+_FARTHEST_FILL = 0.16  # As a share of the range, at density 1. A farther pixel is never content.
 _LOG_ODDS_AGAINST_CONTENT = 2.0  # Where no solid area of that level was seen.
-_SHORTFALL_WEIGHT = 3.8
+_SHORTFALL_WEIGHT = 10.7
 _NEIGHBOUR_AGREES = 0.27
 _NEIGHBOUR_WEIGHT = 0.8
 _LEAST_RATE = 1e-6
@@ -98,24 +98,26 @@ def _log_odds(own_rate: float, other_rate: float, occurs: bool) -> tuple[float, 
 
 
 @kernel
-def _retest(
-    plane: Plane, fill: Plane, places: Array, low: float, high: float, odds: Array, content: Mask
-) -> None:
-    (height, width), scale = plane.shape, 1 / (high - low)
-    for number, place in enumerate(places):
-        row, column = place // width, place % width
-        bright, guess = int(plane[row, column] >= high), fill[row, column]
-        same = grey = 0
-        squares = 0.0
-        for y in range(max(row - 1, 0), min(row + 2, height)):
-            for x in range(max(column - 1, 0), min(column + 2, width)):
-                value = plane[y, x]
-                same += (bright & (value >= high)) | (~bright & (value <= low))
-                grey += (value > low) & (value < high)
-                squares += ((fill[y, x] - guess) * scale) ** 2
-        evidence = odds[bright, 0] + odds[bright, 1] * same + odds[bright, 2] * grey
-        shortfall = (high - guess if bright else guess - low) * scale
-        content[number] = evidence * math.sqrt(squares / 8) >= _SHORTFALL_WEIGHT * shortfall
+def _retest(plane: Plane, fill: Plane, bounds: Array, odds: Array, content: Mask) -> None:
+    """Which pixels would pass as content if they were extreme. The planes have a margin of one."""
+    low, high, scale, farthest = bounds[0], bounds[1], bounds[2], bounds[3]
+    (black, by_black, by_grey), (white, by_white, _) = odds[0], odds[1]
+    zero = np.float32(0)
+    for row in range(content.shape[0]):
+        for x in range(content.shape[1]):
+            guess, bright = fill[row + 1, x + 1], plane[row + 1, x + 1] >= high
+            by_high, by_low = (by_white, zero) if bright else (zero, by_black)
+            evidence, squares = (white if bright else black), zero
+            for down in range(3):
+                for across in range(3):
+                    value = plane[row + down, x + across]
+                    grey = by_grey if value == value else zero
+                    evidence += by_high if value >= high else (by_low if value <= low else grey)
+                    contrast = np.float32((fill[row + down, x + across] - guess) * scale)
+                    squares += contrast * contrast
+            shortfall = (high - guess if bright else guess - low) * scale
+            close = evidence * np.sqrt(squares) >= np.float32(_SHORTFALL_WEIGHT) * shortfall
+            content[row, x] = close & (shortfall < farthest)
 
 
 def find_impulses(plane: Plane, noise: Impulses) -> tuple[Mask, Plane, Plane]:
@@ -129,15 +131,15 @@ def find_impulses(plane: Plane, noise: Impulses) -> tuple[Mask, Plane, Plane]:
         [
             _log_odds(noise.pepper, noise.salt, noise.has_black),
             _log_odds(noise.salt, noise.pepper, noise.has_white),
-        ]
+        ],
+        np.float32,
     )
-    farthest = min(_FARTHEST_FILL / math.sqrt(noise.density), 1) * (high - low)
+    farthest = _FARTHEST_FILL / math.sqrt(noise.density)
+    bounds = np.array([low, high, 1 / (high - low), farthest], plane.dtype)
+    padded, content = np.pad(plane, 1, constant_values=np.nan), np.empty_like(impulses)
     for _ in range(_ROUNDS):
-        near = (fill < low + farthest) & (plane <= low) | (fill > high - farthest) & (plane >= high)
-        places = np.flatnonzero(impulses & near)
-        content = np.empty(len(places), bool)
-        _retest(plane, fill, places, low, high, odds, content)
-        kept = places[content]
+        _retest(padded, np.pad(fill, 1, "edge"), bounds, odds, content)
+        kept = np.flatnonzero(content & impulses)
         impulses.flat[kept] = False
         samples.flat[kept] = fill.flat[kept] = plane.flat[kept]
         if len(kept) <= _NEGLIGIBLE_SHARE * plane.size:

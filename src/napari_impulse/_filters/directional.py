@@ -1,10 +1,13 @@
 """Filters that test pixels along lines: DWM, SAWM, MDWF, and Li et al.'s union of the last two."""
 
+from functools import partial
+
 import numpy as np
 
 from .._core.levels import Levels, grey_levels
 from .._core.plan import Filter
 from .._core.survey import Survey
+from .._core.tiling import by_bands
 from .._core.types import Mask, Plane
 from .._detectors import lines
 from .._detectors.block_density import estimate_density
@@ -17,7 +20,6 @@ from .rules import MEAN, Rule
 
 _DWM_RADIUS = 2
 _DWM_DECAY = 0.8
-
 
 _MDWF_ENOUGH = (3,) * 5  # The clean pixels that a window needs, at each radius from 1.
 
@@ -53,19 +55,23 @@ def sawm(survey: Survey, *, threshold: float, low: float | None, high: float | N
 
 def _mdwf_repair(plane: Plane, noisy: Mask, levels: Levels) -> Plane:
     """Weighted means where clean pixels are near; from there recursively into the wide gaps."""
-    out = adaptive_mean(plane, noisy, _MDWF_ENOUGH)
+    means = partial(adaptive_mean, enough=_MDWF_ENOUGH)
+    out = by_bands(means, len(_MDWF_ENOUGH), plane, noisy, out=np.empty_like(plane))
     if (gaps := noisy & np.isnan(out)).any():
         repair_in_place(out, gaps, Rule(MEAN, -np.inf, np.inf), "priority")
-    return changed_only(plane, out, levels)
+    return by_bands(partial(changed_only, levels=levels), 0, plane, out, out=out)
 
 
 def mdwf(survey: Survey, *, threshold: float, low: float | None, high: float | None) -> Filter:
     levels = grey_levels(survey, low, high)
 
+    detect = partial(lines.mdwf_noise, threshold=threshold, levels=levels)
+
     def apply(plane: Plane) -> Plane:
         out, noisy = plane, np.zeros(plane.shape, bool)
         for _ in range(_MDWF_PASSES):
-            if not (found := lines.mdwf_noise(out, threshold, levels) & ~noisy).any():
+            found = by_bands(detect, lines.RADIUS, out, out=np.empty_like(noisy))
+            if not (found & ~noisy).any():
                 break
             noisy |= found
             out = _mdwf_repair(plane, noisy, levels)

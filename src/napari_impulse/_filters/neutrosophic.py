@@ -5,7 +5,8 @@ import numpy as np
 from .._core.levels import grey_levels
 from .._core.plan import Filter
 from .._core.survey import Survey
-from .._core.types import Plane
+from .._core.tiling import by_bands
+from .._core.types import Array, Plane
 from .._detectors.indeterminacy import deviation, value_range
 from .._detectors.ties import TIE, changed_only
 from .._restorers.adaptive import UNTIL_THREE, adaptive_mean
@@ -32,24 +33,31 @@ def weighted(survey: Survey, *, passes: int, low: float | None, high: float | No
     return Filter(apply, len(UNTIL_THREE) + 2 * passes)
 
 
-def _entropy(indeterminacy: Plane) -> float:
-    values = indeterminacy[~np.isnan(indeterminacy)].clip(0, 1)
-    counts = np.bincount(((values + TIE) * (_ENTROPY_BINS - 1)).astype(np.uint8))
-    shares = counts[counts > 0] / len(values)
+def _entropy(counts: Array) -> float:
+    shares = counts[counts > 0] / counts.sum()
     return float(-np.sum(shares * np.log(shares)))
 
 
 def entropy(survey: Survey, *, gamma: float) -> Filter:
     def apply(plane: Plane) -> Plane:
-        least, span = value_range(deviation(plane), survey.span)
-        before = np.inf
+        plane, spare = plane.copy(), np.empty_like(plane)
+        least, span = value_range(by_bands(deviation, 1, plane, out=spare), survey.span)
+        counts, before = np.zeros(_ENTROPY_BINS, np.intp), np.inf
+
+        def smooth(band: Plane, medians: Plane) -> Plane:
+            indeterminacy = (np.abs(band - medians) - least) / span
+            values = indeterminacy[~np.isnan(indeterminacy)].clip(0, 1)
+            bins = ((values + TIE) * (_ENTROPY_BINS - 1)).astype(np.uint8)
+            counts[:] += np.bincount(bins, minlength=_ENTROPY_BINS)
+            return np.where(indeterminacy > gamma + TIE, medians, band)
+
         for _ in range(_MOST_PASSES):
-            medians = window_median(plane)
-            indeterminacy = (np.abs(plane - medians) - least) / span
-            now = _entropy(indeterminacy)
+            counts[:] = 0
+            by_bands(smooth, 0, plane, by_bands(window_median, 1, plane, out=spare), out=spare)
+            now = _entropy(counts)
             if abs(now - before) <= _SETTLED_ENTROPY * now:
                 break
-            plane, before = np.where(indeterminacy > gamma + TIE, medians, plane), now
+            plane, spare, before = spare, plane, now
         return plane
 
     return Filter(apply)

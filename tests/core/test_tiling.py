@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+from images import salted, scene
+
+import napari_impulse as impulse
+from napari_impulse._core import tiling
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (700, 30), (1100, 2100), (3, 5000)])
+def test_tiles_cover_a_plane_once_and_never_cross_a_block(shape):
+    covered = np.zeros(shape, np.uint8)
+    for tile in tiling.tiles(shape):
+        covered[tile] += 1
+        blocks = tiling.grid(shape, tiling.BLOCK_SHAPE)
+        assert sum(tiling.overlap(tile, block) is not None for block in blocks) == 1
+    assert (covered == 1).all()
+
+
+@pytest.mark.parametrize("name", ["nef", "mdwf", "local_global"])
+def test_bands_do_not_change_a_whole_plane_filter(name, monkeypatch):
+    noisy = salted(scene((200, 30)), 0.7)
+    whole = impulse.denoise(noisy, name).image
+    monkeypatch.setattr(tiling, "_CACHED_PIXELS", 300)
+    np.testing.assert_array_equal(impulse.denoise(noisy, name).image, whole)
