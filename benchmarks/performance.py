@@ -170,8 +170,10 @@ def draw(results: dict[str, list[tuple[str, float, float, float]]], path: Path) 
             peer = name in PEERS
             axes.plot(cost, psnr, "s" if peer else "o", color="#D55E00" if peer else "#0072B2")
             if peer or not any(other[1] >= psnr and other[3] < cost for other in rows):
-                offset = (5, -9) if peer else (-4, 5)
-                axes.annotate(name, (cost, psnr), offset, textcoords="offset points", fontsize=7.5)
+                offset, side = ((0, -12), "center") if peer else ((-5, 1), "right")
+                axes.annotate(
+                    name, (cost, psnr), offset, textcoords="offset points", ha=side, size=7.5
+                )
     figure.savefig(path)
 
 

@@ -46,7 +46,7 @@ def _drain(
             best += 1
             continue
         ends[best] -= 1
-        place = queue[ends[best]]
+        place = np.int64(queue[ends[best]])
         if buckets[place] != best:
             continue
         buckets[place] = _SETTLED
@@ -85,7 +85,7 @@ def _by_priority(plane: Plane, suspects: Mask, rule: Rule) -> None:
     # A pixel only moves up, so enters each bucket once at most.
     sizes = [1] + [np.count_nonzero(buckets >= bucket) for bucket in range(_CLEARED, _BUCKETS)]
     starts = np.cumsum([0, *sizes[:-1]])
-    queue = np.empty(sum(sizes), np.int64)
+    queue = np.empty(sum(sizes), np.int32 if buckets.size < 2**31 else np.int64)
     _drain(plane, rule, buckets.ravel(), buckets.shape[1], queue, starts, starts.copy())
 
 
