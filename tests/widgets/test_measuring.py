@@ -164,6 +164,22 @@ def test_compare_shows_a_grid_a_sortable_table_and_differences(user, viewer, cho
     assert_array_equal(viewer.layers[2].data, expected.image)
 
 
+def test_the_grid_makes_way_for_a_new_result_and_comes_back(user, viewer):
+    viewer.add_image(salted(photo(48), 0.3), name="photo")
+    dock = user.open("Compare methods")
+    dock.methods.ticks.tick(["median"])
+    user.press(dock.compare)
+    user.press(user.open("Denoise").clean)
+    user.wait(lambda: not viewer.canvas.grid.enabled)
+    assert visible(viewer) == ["photo", "photo cleaned"]
+
+    dock.native.parent().raise_()
+    user.press(dock.side_by_side)
+    assert (visible(viewer), viewer.canvas.grid.enabled) == (["input", "median"], True)
+    user.press(dock.discard)
+    assert (visible(viewer), viewer.canvas.grid.enabled) == (["photo", "photo cleaned"], False)
+
+
 def test_without_a_reference_compare_says_what_can_be_known(user, viewer):
     source = viewer.add_image(salted(scene((3, 48, 48)), 0.1), name="stack")
     dock = user.open("Compare methods")
@@ -229,3 +245,16 @@ def test_a_sweep_is_plotted_in_the_viewers_theme_and_exported(user, viewer, choo
     choose_file(tmp_path / "no such folder" / "sweep.csv")
     user.press(dock.exports.csv)
     assert "cannot be written" in dock.status.message.value
+
+
+def test_a_sweep_says_at_which_density_a_method_gave_up(user, viewer):
+    viewer.add_image(photo(48))
+    dock = user.open("Sweep density")
+    dock.methods.ticks.tick(["fusion", "kfill"])
+    dock.densities.value = "50"
+    user.press(dock.sweep)
+    assert dock.status.detail.value == "Not suited to this image: kfill."
+    dock.methods.ticks.tick(["fusion"])
+    dock.densities.value = "50, 100"
+    user.press(dock.sweep)
+    assert dock.status.detail.value == "Not suited to this image: fusion at 100 %."

@@ -60,6 +60,7 @@ class Compare(Panel):
         self.reference.changed.connect(self._inputs_changed)
         self.closing.connect(self._close_gallery)
         self.layers_removed.connect(self._discard_if_removed)
+        self.viewer.layers.events.inserted.connect(self._layer_added)
         self._inputs_changed()
 
     def _result_controls(self) -> Group:
@@ -183,6 +184,15 @@ class Compare(Panel):
     def _discard_if_removed(self) -> None:
         if self.gallery and self.gallery.removed and not self.locked:
             self._discard()
+
+    def _layer_added(self, event: Any) -> None:
+        self.later(self._make_way)
+
+    def _make_way(self) -> None:
+        """A new image or result would else be one more small cell, and its map another."""
+        if self.gallery and self.gallery.crowded:
+            self.gallery.step_aside()
+            self.hint.say("Press Side by side, or click a row, to see the comparison again.")
 
     def _close_gallery(self) -> None:
         gallery, self.gallery = self.gallery, None

@@ -11,6 +11,7 @@ from .._api.results import percent
 from .._api.trials import Entry, Trial
 from .._core.errors import ImpulseError
 from .._core.types import Progress
+from .._report.tables import Rows
 from .layers.reading import read_source
 from .layers.roles import is_clean
 from .parts.controls import Group, row
@@ -72,9 +73,21 @@ class Sweep(Panel):
         self.methods.unfold(False)
         self.results.visible = True
         self.plot.plot(findings.rows)
-        unsuited = dict.fromkeys(row["method"] for row in findings.rows if row.get("error"))
-        self.status.say("", f"Not suited to this image: {', '.join(unsuited)}." * bool(unsuited))
+        self.status.say("", _gaps(findings.rows))
         self.reveal(self.results)
+
+
+def _gaps(rows: Rows) -> str:
+    """Name the methods that gave no result, and where, unless that was at every density."""
+    failures: dict[str, list[str]] = {}
+    for failed in (each for each in rows if each.get("error")):
+        failures.setdefault(failed["method"], []).append(percent(failed["density"]))
+    plotted = {each["method"] for each in rows if not each.get("error")}
+    names = [
+        f"{method} at {' and '.join(densities)}" if method in plotted else method
+        for method, densities in failures.items()
+    ]
+    return f"Not suited to this image: {', '.join(names)}." if names else ""
 
 
 def _shares(text: str) -> list[float]:

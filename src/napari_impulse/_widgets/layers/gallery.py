@@ -22,11 +22,9 @@ class Gallery:
 
     def __init__(self, viewer: Any, comparison: Comparison) -> None:
         self.viewer, self.comparison = viewer, comparison
-        self._hidden = [layer for layer in viewer.layers if layer.visible]
+        self._hidden: list[Any] = []
         self._grid = viewer.canvas.grid.model_dump()
         self._cell = min(viewer.canvas.viewbox_size(viewer.layers))
-        for layer in self._hidden:
-            layer.visible = False
         source, limits = comparison.source, comparison.limits
         self.input = self._add(source.data, "input", metadata(Role.AID), limits)
         self.results = {
@@ -37,11 +35,17 @@ class Gallery:
         }
         self.differences: dict[int, Any] = {}
         self.map: Any = None
+        self._side_by_side = False
         self._link([self.input, *self.results.values()])
 
     @property
     def removed(self) -> bool:
         return not any(layer in self.viewer.layers for layer in self.results.values())
+
+    @property
+    def crowded(self) -> bool:
+        """Whether another layer has taken a cell of the grid."""
+        return self._side_by_side and bool(self._others())
 
     def add_differences(self, arrays: dict[int, Array], limit: float) -> None:
         for number, array in arrays.items():
@@ -58,19 +62,33 @@ class Gallery:
         shown = [self.input, *pictures.values()] if picked is None else [pictures[picked]]
         if picked is not None and changes:
             shown.insert(0, self._map_of(picked))
+        for layer in self._others():
+            layer.visible = False
+            self._hidden.append(layer)
         for layer in self._layers():
             if layer.visible != (layer in shown):
                 layer.visible = layer in shown
         if shown[-1] in self.viewer.layers:
             self.viewer.layers.selection.active = shown[-1]
-        self._arrange(enabled=picked is None, stride=1, shape=(-1, -1), spacing=_GAP)
+        self._side_by_side = picked is None
+        self._arrange(enabled=self._side_by_side, stride=1, shape=(-1, -1), spacing=_GAP)
+
+    def step_aside(self) -> None:
+        """Hide its layers, and put the viewer back as it was until the next `show`."""
+        for layer in self._layers():
+            layer.visible = False
+        self._restore()
 
     def close(self) -> None:
         """Remove its layers, and put the viewer back as it was."""
         self.viewer.layers.unlink_layers(self._layers())
         discard(self.viewer, *self._layers())
+        self._restore()
+
+    def _restore(self) -> None:
         for layer in self._hidden:
             layer.visible = True
+        self._hidden, self._side_by_side = [], False
         self._arrange(**self._grid)
 
     def _arrange(self, **grid: Any) -> None:
@@ -87,6 +105,10 @@ class Gallery:
     def _layers(self) -> list[Any]:
         maps = [] if self.map is None else [self.map]
         return [self.input, *self.results.values(), *self.differences.values(), *maps]
+
+    def _others(self) -> list[Any]:
+        own = self._layers()
+        return [layer for layer in self.viewer.layers if layer.visible and layer not in own]
 
     def _map_of(self, number: int) -> Any:
         """One layer, on top, serves every result."""
