@@ -60,6 +60,14 @@ def test_sweep_draws_a_line_for_each_method_in_each_panel():
     assert figure.axes[0].lines[1].get_xydata().tolist() == expected
 
 
+def test_an_ief_of_zero_is_left_out_of_the_logarithmic_plot():
+    figure = Figure()
+    draw_sweep(figure, impulse.compare(photo(), ["median"], [0, 0.3]), metrics=("ief",))
+    axes = figure.axes[0]
+    heights = axes.yaxis.get_transform().transform(axes.lines[0].get_ydata())
+    assert np.isfinite(heights).tolist() == [False, True]
+
+
 def test_crop_finds_the_changes_and_marks_exactly_those():
     clean = np.full((2, 300, 400, 3), 50, np.uint8)
     noisy, noise_map = clean.copy(), np.zeros_like(clean)

@@ -1,6 +1,7 @@
 """Metrics against noise density, as the papers plot them."""
 
 from itertools import cycle
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -11,7 +12,11 @@ SWEPT = ("psnr", "ssim", "ief", "missed", "false_alarms")
 # Okabe and Ito's palette without its black and yellow, which vanish in one theme or the other.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#999999")
 _MARKERS = "osD^vP"
-_SCALES = {"ief": "log", "missed": "symlog", "false_alarms": "symlog"}
+_SCALES: dict[str, dict[str, Any]] = {
+    "ief": {"value": "log", "nonpositive": "mask"},  # It is 0 where there was no noise.
+    "missed": {"value": "symlog"},
+    "false_alarms": {"value": "symlog"},
+}
 
 
 def draw_sweep(
@@ -36,7 +41,7 @@ def draw_sweep(
             points = sorted((100 * r["density"], r[metric]) for r in scored if r["method"] == label)
             axes.plot(*zip(*points, strict=True), color=colour, marker=marker, markersize=4)
         if metric in _SCALES and any(0 < row[metric] < float("inf") for row in scored):
-            axes.set_yscale(_SCALES[metric])
+            axes.set_yscale(**_SCALES[metric])
         if metric in ("missed", "false_alarms"):
             axes.set_ylim(bottom=-0.2)
         axes.set_xlabel("Noise density (%)", color=foreground, fontsize=9)
