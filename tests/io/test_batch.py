@@ -215,3 +215,8 @@ def test_settings_that_no_file_could_use_stop_the_run_at_once(options, words):
     with pytest.raises(ImpulseError, match=words):
         statuses(**options)
     assert not Path("out").exists()
+
+
+def test_resuming_into_the_input_folder_says_that_the_originals_are_at_stake():
+    outcomes = run_batch(["in"], "in", METHOD, resume=True)
+    assert ["is the input itself" in outcome.error for outcome in outcomes] == [True] * 3

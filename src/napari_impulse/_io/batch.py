@@ -194,7 +194,7 @@ class _Batch:
         for path in target.paths:
             is_input = identity(path) == identity(target.source)
             ours = self.resume and not is_input and bool(self._own_entry(path, target))
-            if self.resume and not (ours or self.overwrite) and path.exists():
+            if self.resume and not (ours or is_input or self.overwrite) and path.exists():
                 raise ImpulseError(
                     f"{path}: exists, but is not known to come from {target.source} with these "
                     "settings; --overwrite replaces it."
