@@ -45,6 +45,17 @@ def test_batch_uses_the_denoise_settings_and_loses_nothing(user, tmp_path):
     )
 
 
+def test_batch_takes_paths_as_file_managers_give_them(user, tmp_path):
+    dropped, copied = tmp_path / "Größe #1.tif", tmp_path / "a b.tif"
+    for path in (dropped, copied):
+        tifffile.imwrite(path, salted(photo(32), 0.2))
+    dock = user.open("Batch")
+    dock.inputs.setPlainText(f'{dropped.as_uri()}\n"{copied}"')
+    dock.output.line_edit.value = (tmp_path / "out").as_uri()
+    user.press(dock.start)
+    assert {path.name for path in tmp_path.glob("out/*.tif")} == {dropped.name, copied.name}
+
+
 def test_a_defect_map_is_found_edited_saved_and_applied(user, viewer, choose_file, tmp_path):
     darks = np.random.default_rng(0).normal(100, 3, (5, 32, 32)).astype(np.uint16)
     darks[:, 4, 5] = darks[:, 20, 9] = darks[2, 15, 15] = 4000

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from magicgui.types import FileDialogMode
 from magicgui.widgets import CheckBox, ComboBox, FileEdit, PushButton
+from qtpy.QtCore import QUrl
 from qtpy.QtWidgets import QFileDialog, QPlainTextEdit
 
 from .._core.errors import ImpulseError
@@ -99,8 +100,8 @@ class Batch(Panel):
             self.inputs.appendPlainText(name)
 
     def _start(self) -> None:
-        settings, folder = self._shared.get(), self.output.line_edit.value.strip()
-        inputs = [name.strip() for name in self.inputs.toPlainText().splitlines() if name.strip()]
+        settings, folder = self._shared.get(), _path(self.output.line_edit.value)
+        inputs = [_path(text) for text in self.inputs.toPlainText().splitlines() if text.strip()]
         if not inputs:
             raise ImpulseError("Add the files or folders to clean.")
         if not folder:
@@ -156,6 +157,14 @@ class Batch(Panel):
         outcome = self._listed[number]
         told = outcome.error or " ".join([f"Written to {outcome.output}", *outcome.notes])
         self.status.detail.say(_in_our_words(told))
+
+
+def _path(text: str) -> str:
+    """File managers drop a file as a URL, and may copy its path in quotes."""
+    text = text.strip()
+    if text.startswith("file://"):
+        return QUrl(text).toLocalFile()
+    return text[1:-1] if text.startswith('"') and text.endswith('"') else text
 
 
 def _in_our_words(message: str) -> str:
