@@ -33,18 +33,20 @@ def test_demo_names_a_qt_that_does_not_start(monkeypatch):
     assert "no-such-platform" in _viewer_obstacle()
 
 
-def test_compare_sweeps_a_clean_image(tmp_path):
+def test_compare_sweeps_a_clean_image(tmp_path, capsys):
     Image.fromarray(photo()).save(tmp_path / "a&b.png")
     assert run("compare", tmp_path / "a&b.png", "-o", tmp_path / "report.html") == 0
+    assert "Measured on added noise: salt_pepper" in capsys.readouterr().out
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(part in page for part in ("a&amp;b.png", "Against noise density", "fusion"))
     assert run("compare", tmp_path / "a&b.png", "-o", tmp_path / "report.html") == 1
 
 
-def test_compare_ranks_methods_on_a_noisy_image(tmp_path):
+def test_compare_ranks_methods_on_a_noisy_image(tmp_path, capsys):
     Image.fromarray(salted(photo(), 0.4)).save(tmp_path / "noisy.png")
     table = tmp_path / "table.csv"
     assert run("compare", tmp_path / "noisy.png", "-o", table, "-m", "median", "-m", "auto") == 0
     with table.open(encoding="utf-8-sig") as file:
         ranks = {row["method"]: row["held_out_rank"] for row in csv.DictReader(file)}
     assert ranks == {"auto": "1", "median": "2"}
+    assert "does not count harm" in capsys.readouterr().out

@@ -18,6 +18,10 @@ from .outputs import prepare_outputs
 
 _PRINTED = ("density", "psnr", "ssim", "changed", "held_out_rank", "seconds")
 _VISIBLY_NOISY = 5e-4
+_HELD_OUT = (
+    "With no reference, the rank is for repairing clean pixels that were spoiled on purpose. "
+    "It does not count harm done to other clean pixels, so also look at how many changed."
+)
 
 
 def compare(
@@ -79,6 +83,7 @@ def compare(
 
         write_report(output, image.name, trials=trials, sweep=rows, facts=facts)
     _print(table)
+    say(_HELD_OUT if as_is else f"Measured on added noise: {kind}, seed {seed}.")
     say(f"Report: {output}")
 
 
