@@ -14,7 +14,8 @@ from .._core.bilevel import Polarity
 from .._core.survey import Survey
 from .._core.tiling import grid
 from .._core.types import Array, Mask
-from .patterns import CENTRE_BIT, block_codes, block_sums, mirrored, whole_blocks
+from .._restorers.ranks import mirrored
+from .patterns import CENTRE_BIT, block_codes, block_sums, whole_blocks
 
 _BLOCK = 4
 _AREA = _BLOCK**2

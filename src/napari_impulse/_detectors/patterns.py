@@ -8,11 +8,6 @@ CENTRE_BIT = 1 << 4
 """The bit of the middle pixel in the code of a 3 x 3 block."""
 
 
-def mirrored(ink: Mask, margin: int) -> Mask:
-    """Continue a page beyond its border, in such a way that a speck there stays as small."""
-    return np.pad(ink, margin, mode="reflect")
-
-
 def _shifts(array: Array, size: int, axis: int) -> list[Array]:
     length = max(array.shape[axis] - size + 1, 0)
     starts = [slice(start, start + length) for start in range(size)]

@@ -14,7 +14,8 @@ from .._core.prior import DEFAULT_PRIOR_PATH, Prior
 from .._core.survey import Survey
 from .._core.types import Array, Mask
 from .._detectors.flip_rate import flip_rates
-from .._detectors.patterns import block_codes, mirrored
+from .._detectors.patterns import block_codes
+from .._restorers.ranks import mirrored
 
 UNSEEN_COUNT = 0.5
 """The count of a block that training never met, so that a clean one can still stay as it is."""

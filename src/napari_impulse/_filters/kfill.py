@@ -7,7 +7,8 @@ from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Array, Mask
 from .._detectors.line_ends import line_ends, short_lines
-from .._detectors.patterns import block_sums, mirrored
+from .._detectors.patterns import block_sums
+from .._restorers.ranks import mirrored
 
 
 def fit(survey: Survey, *, size: int, passes: int) -> Filter:

@@ -6,7 +6,8 @@ from .._core.bilevel import Polarity
 from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Mask
-from .._detectors.patterns import block_sums, mirrored
+from .._detectors.patterns import block_sums
+from .._restorers.ranks import mirrored
 
 
 def fit_morphology(survey: Survey, *, size: int) -> Filter:

@@ -13,7 +13,7 @@ from .nine import larger, smaller
 _BATCH_VALUES = 1 << 17  # Few enough to stay in the processor's cache.
 
 
-def mirrored(plane: Plane, radius: int) -> Plane:
+def mirrored(plane: Array, radius: int) -> Array:
     """Pad without repeating the border, so that an impulse there gets no further votes."""
     return np.pad(plane, radius, mode="reflect")
 
