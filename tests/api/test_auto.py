@@ -72,6 +72,20 @@ def test_counts_with_many_more_zeros_than_chance_are_not_pepper():
     assert (impulse.denoise(counts).image <= counts).all()
 
 
+@pytest.mark.parametrize("side", [16, 32, 128])
+@pytest.mark.parametrize("largest", [3, 9, 19, 255])
+def test_evenly_spread_counts_among_zeros_are_not_salt_and_pepper(side, largest):
+    rng = np.random.default_rng(0)
+    counts = rng.integers(1, largest + 1, (side, side)) * (rng.random((side, side)) > 0.6)
+    assert (impulse.denoise(counts).image <= counts).all()
+
+
+def test_pepper_on_a_flat_grainy_background_is_pepper():
+    rng = np.random.default_rng(0)
+    image = rng.integers(90, 111, (64, 64)) * (rng.random((64, 64)) > 0.6)
+    assert impulse.denoise(image).image.min() > 50
+
+
 def test_a_background_clipped_at_zero_is_not_pepper():
     image = np.random.default_rng(0).normal(-1, 2, (128, 128)).clip(0)
     assert (impulse.denoise(image).image <= image).all()

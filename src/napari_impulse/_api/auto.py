@@ -13,6 +13,7 @@ from .._core.types import Array, Mask
 from .._detectors.flip_rate import estimate_flip_rate
 from .._detectors.level_evidence import confirmed_shares
 from .._detectors.random_density import estimate_random_density
+from .._detectors.sparse_counts import are_sparse_counts
 from .._methods.table import METHODS
 from .results import NoiseEstimate
 
@@ -81,10 +82,12 @@ def _examine_bilevel(survey: Survey) -> _Finding:
 
 def _examine_grey(survey: Survey, low: float | None, high: float | None) -> _Finding:
     levels = find_levels(survey, low, high)
-    stuck = _salt_and_pepper(survey, levels)
-    if stuck and (stuck.density >= _SPARSE or low is not None or high is not None):
+    given = low is not None or high is not None
+    counts = not given and are_sparse_counts(survey.sample, levels)
+    stuck = None if counts else _salt_and_pepper(survey, levels)
+    if stuck and (stuck.density >= _SPARSE or given):
         return stuck
-    if not stuck and (density := estimate_random_density(survey)):
+    if not (stuck or counts) and (density := estimate_random_density(survey)):
         reason = "Scattered pixels take values from all over the range"
         return _Finding("random_valued", density, levels, f"{reason}, so random_valued was chosen.")
     values, changes = _repairs("hot_pixels", survey)
