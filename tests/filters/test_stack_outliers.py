@@ -49,6 +49,25 @@ def test_an_object_that_has_moved_is_no_zinger():
     assert flagged(stack) == []
 
 
+def test_a_zinger_on_the_only_bright_spot_is_not_taken_for_a_change_of_gain():
+    squares = ((np.indices((16, 16)) - 8.5) ** 2).sum(axis=0)
+    still = np.stack([100 + 200 * np.exp(-squares / 2)] * 5).astype(np.uint16)
+    stack = still.copy()
+    stack[0, 8:11, 8:11] += 2000
+    np.testing.assert_array_equal(clean(stack).image, still)
+
+
+@pytest.mark.parametrize("frames", [3, 4, 8])
+def test_the_many_outliers_of_other_frames_are_not_taken_for_motion(frames):
+    stack = np.random.default_rng(0).integers(90, 111, (frames, 48, 48), np.uint8)
+    noisy, truth = impulse.add_noise(stack, 0.05, rng=1)
+    found = clean(noisy).noise_map != 0
+    assert found[truth != 0].mean() > 0.85
+    assert found[truth == 0].mean() < 0.001
+    lazy = clean(da.from_array(noisy, (1, 20, 20)))
+    np.testing.assert_array_equal(lazy.noise_map != 0, found)
+
+
 def test_what_lasts_two_frames_stays():
     stack = series()
     stack[2:4, 10, 10] += 3000

@@ -8,8 +8,8 @@ from scipy import ndimage
 
 from .._core.survey import Survey
 from .._core.types import Array, Mask, Plane
-from .._restorers.ranks import middles
-from .noise_model import NoiseModel, fit_noise, least_noise, rounding_error
+from .._restorers.ranks import middles, window_median
+from .noise_model import NoiseModel, fit_noise, least_noise, quantiles, rounding_error
 from .tails import LOWEST
 
 LONGEST = 48
@@ -26,13 +26,23 @@ _CHANGE_SHARE = 0.8013
 """Times the mean difference between two frames, this is about the noise of one."""
 
 _THRESHOLDS = [6.013 * 1.1**step for step in range(18)]
+_NEAR = 1.4
 _FEW_COUNT, _FEW_SHARE = 4, 0.002
 """So few patches near the threshold do no harm, whatever they are."""
 
 _STAYING_SHARE = 0.65
 """If this share of the patches also passes twice the threshold, they are no grain."""
 
-_DIM_AND_BRIGHT = (0.3, 0.95)
+_GAP_SHARE = 0.15
+"""Patches near the threshold, as a share of those well above it, that still leave a clear gap."""
+
+_FURTHER = 1.013
+"""Not quite 1, on which whole numbers would often tie."""
+
+_DIM, _BRIGHT = 0.3, 0.95
+_FEWEST_BRIGHT = 40
+"""Enough pixels that a zinger among them does not move their median."""
+
 _RELIABLE_CONTRAST = 2.013
 """A gain is fitted only if dim and bright differ by this many typical steps between pixels."""
 
@@ -73,16 +83,23 @@ class Transients:
     noise: NoiseModel
     sigmas: float
     signs: tuple[int, ...]
+    crowded: bool
+    """Whether outliers are so many that those of the other frames would pass for motion."""
 
     def find(self, frames: Sequence[Plane]) -> tuple[Mask, Plane]:
         """The outliers of the first frame, and what the others expect of each pixel."""
-        comparison = _compare(frames, self.drifts)
+        comparison = _compare(frames, self.drifts, self.crowded)
         scores = comparison.scores(self.noise)
         found = np.zeros(scores.shape, bool)
         for sign in self.signs:
             labels, tops = _small_patches(sign * scores, self.sigmas)
             found |= (tops > 0)[labels]
-        return found, comparison.expected
+        expected = comparison.expected
+        if self.crowded:
+            # Most of the other frames may be hit at one pixel, and then it is they that stand out.
+            around = window_median(expected)
+            found &= np.abs(frames[0] - around) > _FURTHER * np.abs(expected - around)
+        return found, expected
 
 
 def _small_patches(scores: Plane, sigmas: float) -> tuple[Array, Array]:
@@ -109,7 +126,7 @@ def _local_range(plane: Plane) -> Plane:
     return np.asarray(highest - lowest)
 
 
-def _compare(frames: Sequence[Plane], drifts: Sequence[Drift]) -> Comparison:
+def _compare(frames: Sequence[Plane], drifts: Sequence[Drift], crowded: bool) -> Comparison:
     own = frames[0]
     others = [drift.undo(frame) for drift, frame in zip(drifts, frames[1:], strict=True)]
     ranked = np.sort(np.stack(others, -1)).reshape(-1, len(others))
@@ -119,6 +136,8 @@ def _compare(frames: Sequence[Plane], drifts: Sequence[Drift]) -> Comparison:
     unrest = np.maximum((upper - lower) / 2, _DETAIL_SHARE * _local_range(expected))
     # How the nearest frames differ around the pixel shows motion, and the grain of few photons.
     change = np.nan_to_num(np.abs(others[0] - others[1]))
+    if crowded:
+        change = window_median(change)
     for axis in (0, 1):
         change = ndimage.correlate1d(change, np.full(5, 0.2), axis)
     unrest = np.maximum(unrest, change * _CHANGE_SHARE)
@@ -133,7 +152,7 @@ def _fit_drift(own: Plane, other: Plane, tolerance: float) -> Drift:
     if not known.any():
         return Drift()
     guide, level, change = guide[known], level[known], change[known]
-    low, high = np.quantile(guide, _DIM_AND_BRIGHT, method="lower")
+    low, high = quantiles(guide, _DIM, max(_DIM, min(_BRIGHT, 1 - _FEWEST_BRIGHT / guide.size)))
     (dim, dim_change), (bright, bright_change) = (
         (_median(level[part]), _median(change[part])) for part in (guide <= low, guide >= high)
     )
@@ -146,11 +165,27 @@ def _median(values: Array) -> float:
     return float(np.median(values))
 
 
+def _tops(scores: Plane) -> Array:
+    """The top scores of the small patches of both signs."""
+    tops = np.concatenate([_small_patches(sign * scores, LOWEST)[1] for sign in (1, -1)])
+    return np.asarray(tops[tops > 0])
+
+
+def _few(pixels: int) -> float:
+    return max(_FEW_COUNT, _FEW_SHARE * pixels)
+
+
+def _stand_apart(tops: Array, pixels: int) -> bool:
+    """Whether there are many strong patches and next to no weak ones, which grain would make."""
+    strong = int(np.count_nonzero(tops > _NEAR * _THRESHOLDS[0]))
+    return strong > _few(pixels) and tops.size - strong <= _GAP_SHARE * strong
+
+
 def _threshold(tops: Array, pixels: int) -> float:
     """The same for most frames, but higher where grain makes many weak patches."""
     for sigmas in _THRESHOLDS:
-        near, above, far = (np.count_nonzero(tops > sigmas * step) for step in (1 / 1.4, 1, 2))
-        if near <= max(_FEW_COUNT, _FEW_SHARE * pixels) or far >= _STAYING_SHARE * above:
+        near, above, far = (np.count_nonzero(tops > sigmas * step) for step in (1 / _NEAR, 1, 2))
+        if near <= _few(pixels) or far >= _STAYING_SHARE * above:
             break
     return sigmas
 
@@ -163,12 +198,14 @@ def fit_transients(surveys: Sequence[Survey], polarity: str, sigmas: float | Non
     values = widest.sample.ravel()
     tolerance = rounding_error(values[~np.isnan(values)], span or 1)
     drifts = [_fit_drift(samples[0], other, tolerance) for other in samples[1:]]
-    comparison = _compare(samples, drifts)
+    comparison = _compare(samples, drifts, crowded=False)
     least = least_noise(widest, values[1:], values[:-1], tolerance)
     noise = fit_noise(comparison.expected.ravel(), comparison.excess.ravel(), least)
+    tops, pixels, crowded = _tops(comparison.scores(noise)), samples[0].size, False
+    if tops.size > _few(pixels):
+        crowd = _tops(_compare(samples, drifts, crowded=True).scores(noise))
+        crowded = _stand_apart(crowd, pixels)
     if sigmas is None:
-        scores = comparison.scores(noise)
-        tops = np.concatenate([_small_patches(sign * scores, LOWEST)[1] for sign in (1, -1)])
-        sigmas = _threshold(tops, scores.size)
+        sigmas = _THRESHOLDS[0] if crowded else _threshold(tops, pixels)
     signs = {"both": (1, -1), "bright": (1,), "dark": (-1,)}[polarity]
-    return Transients(drifts, noise, sigmas, signs)
+    return Transients(drifts, noise, sigmas, signs, crowded)

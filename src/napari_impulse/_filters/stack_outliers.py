@@ -67,4 +67,4 @@ def _fit(
         )
         return [np.where(found, expected * unit, tiles[0])]
 
-    return GroupFilter(apply, LONGEST + 2)
+    return GroupFilter(apply, LONGEST + 3)
