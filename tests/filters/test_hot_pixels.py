@@ -156,6 +156,14 @@ def test_sparse_counts_stay_but_a_spike_among_them_goes(dtype):
     assert flagged(counts) == [[40, 40]]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_amplified_photons_of_a_faint_scene_stay(seed):
+    rng = np.random.default_rng(seed)
+    light = np.broadcast_to(np.linspace(0.05, 0.5, 128), (128, 128))
+    frame = rng.gamma(rng.poisson(light), 1200) + rng.normal(700, 100, light.shape)
+    assert np.mean(impulse.detect(frame, "hot_pixels") != 0) < 0.005
+
+
 def test_grain_that_follows_the_scene_stays():
     rng = np.random.default_rng(0)
     cells = np.exp(12 * ndimage.gaussian_filter(rng.normal(size=(200, 200)), 3))

@@ -10,7 +10,7 @@ from math import isqrt
 import numpy as np
 
 from .._core.survey import Survey
-from .._core.types import Array, Plane
+from .._core.types import Array, Mask, Plane
 from .noise_model import NoiseModel, fit_noise, least_noise, quantiles, rounding_error
 from .spike_clusters import are_compact
 from .spike_rings import measure_clusters, surroundings
@@ -33,6 +33,15 @@ _WELL_LIT = 0.03
 _GRAIN_POINTS = 20000
 _GRAIN_GROWTH = 2.113
 _GRAIN_SHARE = 0.1513
+_FAINT_SCENE, _OVER_NOISE = 1.513, 6.013
+"""Single photons are this many times the background's range, and its median deviation."""
+
+_OF_A_GRAIN = 0.2513
+_APART = 5
+"""Further than a cluster of defects reaches."""
+
+_RARER, _GATHERING = 0.413, 0.0313
+_BEYOND_CHANCE = 4.013
 
 _EASED = 0.8
 """How far the score may be lowered for spikes that are also large."""
@@ -108,9 +117,33 @@ def _grains_follow_scene(padded: Plane, marks: Array, tolerance: float) -> bool:
     background = surroundings(padded, grid)[0]
     excess = padded.take(grid) - background
     lowest, dim, bright, highest = quantiles(background, 0.02, 0.25, 0.75, 0.98)
-    (dim_grain,) = quantiles(excess[background <= dim + tolerance], 0.95)
-    (grain,) = quantiles(excess[background >= bright - tolerance], 0.95)
-    return grain > max(_GRAIN_GROWTH * dim_grain, _GRAIN_SHARE * (highest - lowest)) + tolerance
+    in_dim = excess[background <= dim + tolerance]
+    in_bright = excess[background >= bright - tolerance]
+    (dim_grain,), (grain,) = quantiles(in_dim, 0.95), quantiles(in_bright, 0.95)
+    if grain > max(_GRAIN_GROWTH * dim_grain, _GRAIN_SHARE * (highest - lowest)) + tolerance:
+        return True
+    # A scene of single photons hardly raises the background, and shows only in where they fall.
+    (noise,) = quantiles(np.abs(in_dim), 0.5)
+    least = bright + _OF_A_GRAIN * grain + tolerance
+    return grain > max(_FAINT_SCENE * (highest - lowest), _OVER_NOISE * noise) + tolerance and (
+        _are_rarer(in_dim > grain + tolerance, in_bright > grain + tolerance)
+        or _grains_gather(padded[MARGIN:-MARGIN, MARGIN:-MARGIN] > least)
+    )
+
+
+def _are_rarer(these: Mask, those: Mask) -> bool:
+    """Whether a far smaller share of these than of those is marked, and not by chance."""
+    found, due = np.count_nonzero(these), those.mean() * these.size
+    return bool(found < _RARER * due and due - found > _BEYOND_CHANCE * np.sqrt(due + found))
+
+
+def _grains_gather(grains: Mask) -> bool:
+    """Whether grains are commoner a few pixels from another than they are anywhere."""
+    flat, row = grains.ravel(), grains.shape[1]
+    offsets = [_APART * step for step in (1, row - 1, row, row + 1)]
+    found = sum(np.count_nonzero(flat[offset:] & flat[:-offset]) for offset in offsets)
+    due = sum(flat[offset:].size for offset in offsets) * (np.count_nonzero(flat) / flat.size) ** 2
+    return bool(found - due > max(_GATHERING * due, _BEYOND_CHANCE * np.sqrt(due)))
 
 
 def _fit_thresholds(scene: _Scene, padded: Plane, marks: Array) -> SpikeRules:
