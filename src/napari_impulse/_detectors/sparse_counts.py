@@ -20,7 +20,7 @@ _ROUGH = 0.2013
 def are_sparse_counts(sample: Plane, levels: Levels) -> bool:
     """Whether there are many zeros, no salt, and no scene from which to repair the zeros."""
     zeros, tops = (np.count_nonzero(at) for at in (sample <= levels.low, sample >= levels.high))
-    if zeros < max(_MANY_ZEROS * sample.size, 2 * tops):
+    if zeros < _MANY_ZEROS * sample.size or zeros < 2 * tops:
         return False
     counted = sample > levels.low
     tallies = np.unique(sample[counted & (sample < levels.high)], return_counts=True)[1]
