@@ -14,6 +14,7 @@ from PIL import Image
 from napari_impulse import Cancelled, ImpulseError
 from napari_impulse._io.batch import run_batch
 from napari_impulse._io.journal import JOURNAL_NAME
+from napari_impulse._io.targets import cleaned_beside
 
 
 @pytest.fixture(autouse=True)
@@ -220,3 +221,18 @@ def test_settings_that_no_file_could_use_stop_the_run_at_once(options, words):
 def test_resuming_into_the_input_folder_says_that_the_originals_are_at_stake():
     outcomes = run_batch(["in"], "in", METHOD, resume=True)
     assert ["is the input itself" in outcome.error for outcome in outcomes] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("source", "output"),
+    [
+        ("in/v1.2.TIF", "in/v1.2_cleaned.TIF"),
+        ("a.ome.tiff", "a_cleaned.ome.tiff"),
+        ("a.ome.zarr", "a_cleaned.ome.zarr"),
+        ("a.jpg", "a_cleaned.png"),
+        ("a.lsm", "a.lsm_cleaned.tif"),
+        ("in", "in_cleaned"),
+    ],
+)
+def test_a_result_beside_its_input_keeps_a_format_that_can_be_written(source, output):
+    assert cleaned_beside(Path(source)) == Path(output)

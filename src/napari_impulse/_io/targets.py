@@ -118,6 +118,15 @@ def _stem(path: Path) -> str:
     return Path(path.stem).stem if wants_ome(path) else path.stem
 
 
+def cleaned_beside(source: Path) -> Path:
+    """A name for the result next to its input, in the format that a batch would give it."""
+    if _is_plain_folder(source):
+        return source.with_name(f"{source.name}_cleaned")
+    name = Path(_output_name(source, None))
+    stem = _stem(name)
+    return source.with_name(f"{stem}_cleaned{name.name.removeprefix(stem)}")
+
+
 def _output_name(source: Path, suffix: str | None) -> str:
     source, named = source.absolute(), format_by_name(source)
     if named is None:

@@ -22,6 +22,8 @@ _CHECKED_SIDE = 1024
 
 def command_line(outcome: Outcome, file: str | None) -> tuple[str, str]:
     """The command for the file that the layer came from, if there is one, and a remark on it."""
+    from ..._io.targets import cleaned_beside
+
     source, result = outcome.source, outcome.result
     words = ["--method", result.method]
     for name, value in result.params.items():
@@ -43,9 +45,7 @@ def command_line(outcome: Outcome, file: str | None) -> tuple[str, str]:
         remarks.append("This layer is not a file: save it, and put its path in place of IN.tif.")
     if source.box:
         remarks.append("It cleans the whole image, not only this view.")
-    suffix = ".png" if path.suffix.lower() in (".jpg", ".jpeg") else path.suffix
-    output = path.with_name(f"{path.stem}_cleaned{suffix}")
-    words = ["napari-impulse", "denoise", str(path), "-o", str(output), *words]
+    words = ["napari-impulse", "denoise", str(path), "-o", str(cleaned_beside(path)), *words]
     quoted = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
     return quoted, " ".join(remarks)
 
