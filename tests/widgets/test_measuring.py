@@ -8,6 +8,7 @@ from images import drawing, photo, salted, scene
 from matplotlib.colors import to_hex
 from napari.utils.theme import get_theme
 from numpy.testing import assert_array_equal
+from qtpy.QtWidgets import QCheckBox
 
 import napari_impulse as impulse
 from napari_impulse._widgets.parts.method_ticks import AS_IN_DENOISE
@@ -258,3 +259,9 @@ def test_a_sweep_says_at_which_density_a_method_gave_up(user, viewer):
     dock.densities.value = "50, 100"
     user.press(dock.sweep)
     assert dock.status.detail.value == "Not suited to this image: fusion at 100 %."
+
+
+def test_metrics_lists_layers_under_their_own_names(user, viewer):
+    viewer.add_image(photo(32), name="dark_frame_01")
+    boxes = user.open("Metrics").layers.native.findChildren(QCheckBox)
+    assert [box.text() for box in boxes] == ["dark_frame_01"]

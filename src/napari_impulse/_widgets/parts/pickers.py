@@ -106,7 +106,8 @@ class Ticks(Group):
         self.native.layout().addWidget(frame)
 
     def add(self, text: str, value: Any, hint: str = "") -> None:
-        box = CheckBox(text=text.replace("&", "&&"), tooltip=tip(hint))
+        box = CheckBox(tooltip=tip(hint))
+        box.text = text.replace("&", "&&")  # Given to the constructor, it would lose underscores.
         box.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         box.changed.connect(self._toggled)
         self._column.append(box)
