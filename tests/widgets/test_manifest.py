@@ -98,6 +98,8 @@ viewer = open_demo()
 while dock.runner.busy:
     QApplication.processEvents()
     dock.native.thread().msleep(20)
+side = viewer.scene.camera.zoom * max(viewer.layers[0].data.shape)
+assert side <= min(viewer.canvas.viewbox_size(viewer.layers)), "The picture is cropped."
 print(viewer.layers.selection.active.name, dock.status.message.value)
 viewer.close()
 """

@@ -13,5 +13,6 @@ def open_demo() -> Any:
     viewer.open_sample("napari-impulse", "photograph")
     denoise = Denoise(viewer)
     viewer.window.add_dock_widget(denoise, name="Denoise (Impulse)")  # As the menus know it.
+    denoise.later(viewer.reset_view)  # The dock narrows the canvas, which would crop the picture.
     denoise.clean.native.click()
     return viewer
