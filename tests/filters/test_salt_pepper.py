@@ -51,6 +51,13 @@ def test_salt_on_counts_leaves_true_zeros():
     np.testing.assert_array_equal(clean(noisy).noise_map != 0, truth != 0)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_darkest_grain_is_not_pepper_where_there_is_only_salt(seed):
+    frame = np.random.default_rng(seed).normal(1000, 10, (32, 32)).astype(np.uint16)
+    frame[::15, ::15] = 5000
+    np.testing.assert_array_equal(clean(frame).noise_map, frame == 5000)
+
+
 def test_given_levels_take_in_values_beyond_them():
     noisy = np.full((9, 9), 100, np.uint8)
     noisy[1, 1], noisy[4, 4], noisy[7, 2] = 250, 255, 3

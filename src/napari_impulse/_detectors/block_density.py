@@ -10,6 +10,7 @@ import numpy as np
 
 from .._core.levels import Levels
 from .._core.types import Array, Mask, Plane
+from .patterns import block_sums
 
 _SIDE = 5
 _FEWEST_CLEAR = 200
@@ -18,12 +19,9 @@ _SIGMAS = 4  # By which two measures of a share must differ before one is taken 
 
 def sum_around(values: Array) -> Array:
     """The sum over the other pixels of each pixel's block; of a mask, how many are marked."""
-    height, width = values.shape
-    values = values.view(np.uint8) if values.dtype == bool else values
-    padded = np.pad(values, _SIDE // 2)
-    columns = sum(padded[step : step + height] for step in range(_SIDE))
-    blocks = sum(np.asarray(columns)[:, step : step + width] for step in range(_SIDE))
-    return np.subtract(blocks, values)
+    sums = block_sums(np.pad(values, _SIDE // 2), _SIDE)
+    sums -= values
+    return sums
 
 
 def _greyest(around: Array, valid: Mask, share: float) -> Mask:

@@ -36,9 +36,9 @@ def _drain(
     plane: Plane, rule: Rule, buckets: Array, stride: int, queue: Array, starts: Array, ends: Array
 ) -> None:
     """Empty the queue. Each bucket is a stack; a pixel that moves up leaves a stale entry."""
-    for place in range(len(buckets) - 1, -1, -1):
-        bucket = buckets[place]
-        queue[ends[bucket]] = place
+    for pixel in range(len(buckets) - 1, -1, -1):
+        bucket = buckets[pixel]
+        queue[ends[bucket]] = pixel
         ends[bucket] += bucket != _SETTLED
     best = np.int64(_CLEARED)
     while best < _BUCKETS:
@@ -50,7 +50,7 @@ def _drain(
         if buckets[place] != best:
             continue
         buckets[place] = _SETTLED
-        row, column = place // stride - 1, place % stride - 1
+        row, column = int(place // stride - 1), int(place % stride - 1)
         if best != _CLEARED:
             plane[row, column] = estimate(nine_at(plane, row, column), rule)
         for y in range(row - 1, row + 2):

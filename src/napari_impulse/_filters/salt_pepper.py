@@ -21,6 +21,7 @@ from .._restorers.spline import blanked
 from . import despeckle
 
 _COLOURS = 3
+_GRAIN_SHARE = 0.0501  # Of the range: the most that is put down to grain.
 _HALO_STEP = 16  # Keeps the spline's coarse grids and the patch grid aligned across tiles.
 
 
@@ -31,7 +32,8 @@ class _Repair:
     noise: Impulses
     quality: str
     content_span: float
-    least_change: float
+    least_rise: float
+    least_fall: float
 
     @classmethod
     def fit(cls, survey: Survey, quality: str, low: float | None, high: float | None) -> "_Repair":
@@ -43,7 +45,12 @@ class _Repair:
         step = min(darkest - levels.low, levels.high - brightest, levels.unit)
         has_solids = noise.has_black or noise.has_white
         span = brightest - darkest if brightest > darkest and not has_solids else survey.span
-        return cls(noise, quality, span, step / 2)
+        grain = min(brightest - darkest, _GRAIN_SHARE * survey.span)
+        least = (
+            max(step / 2, grain) if _is_tail(sample, level, beside) else step / 2
+            for level, beside in ((levels.low, darkest), (levels.high, brightest))
+        )
+        return cls(noise, quality, span, *least)
 
     @property
     def halo(self) -> int:
@@ -56,11 +63,17 @@ class _Repair:
         return impulses, improve(samples, impulses, first, self.quality, self.content_span, density)
 
     def finish(self, tile: Plane, fill: Plane) -> Plane:
-        """A change too small to survive rounding is no repair, so is not flagged as one."""
-        return blanked(fill, np.abs(fill - tile) <= self.least_change)
+        """A change too small to survive rounding is no repair, nor is one to the tail of the grain."""
+        change = fill - tile
+        return blanked(fill, (change <= self.least_rise) & (change >= -self.least_fall))
 
     def apply(self, tile: Plane) -> Plane:
         return self.finish(tile, self.fill(tile)[1])
+
+
+def _is_tail(sample: Plane, level: float, beside: float) -> bool:
+    """Whether a level is hardly commoner than the value beside it, as the end of content is."""
+    return bool(np.count_nonzero(sample == level) <= 3 * np.count_nonzero(sample == beside))
 
 
 def plan(
