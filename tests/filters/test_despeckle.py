@@ -77,6 +77,16 @@ def test_a_dot_is_punctuation_only_beside_a_stroke_of_its_weight():
     assert not despeckle(noisy, spare_marks=False)[38:40, 14:16].any()
 
 
+def test_a_tiny_letter_a_space_away_from_hairlines_stays():
+    page = np.ones((60, 60), bool)
+    page[20:30, 20] = page[20:30, 24] = False
+    letter = ~np.array([[1, 0, 1], [0, 1, 0], [1, 0, 1]], bool)
+    page[24:27, 30:33] = letter
+    specked = page.copy()
+    specked[50:53, 50:53] = letter
+    np.testing.assert_array_equal(impulse.denoise(specked, "despeckle").image, page)
+
+
 def test_speck_size_is_the_largest_area_removed():
     page = with_specks(np.zeros((40, 40), bool), (10, 10), side=5)
     assert despeckle(page, speck_size=24).sum() == 25

@@ -34,6 +34,8 @@ _LEAST_STROKE_AREA = 5
 _STROKE_WIDTHS_AWAY = 2.5
 _LEAST_REACH, _LEAST_REACH_IN_CROWD = 3, 5
 """How far, in pixels, punctuation may lie from the thinnest stroke. Tiny print breaks up."""
+_TINY_PRINT_STROKE, _WORD_SPACE = 1.6, 8
+"""Beside strokes this thin, a larger mark may be a whole letter, and a word's space away."""
 _DOT_SHARE, _HOLE_SHARE = 0.4, 0.1
 """The least area of punctuation and of a letter's eye, in squared stroke widths."""
 
@@ -127,6 +129,8 @@ def _spare_punctuation(ink: Mask, labels: Array, table: Array, crowded: Mask, sp
         # Twice the area over the perimeter is the width of a stroke of the rarer colour.
         stroke = 2 * min(alike, unlike) / max(edges, 1)
         least_reach = _LEAST_REACH_IN_CROWD if crowded[dot] else _LEAST_REACH
+        if table[dot, AREA] >= _LEAST_STROKE_AREA and stroke <= _TINY_PRINT_STROKE:
+            least_reach = _WORD_SPACE
         close = alike > 0 and distance <= max(_STROKE_WIDTHS_AWAY * stroke, least_reach)
         solid = table[dot, AREA] >= (_DOT_SHARE if colour else _HOLE_SHARE) * stroke**2
         specks[dot] = not (close and solid)
