@@ -80,10 +80,10 @@ def thread_gain(name: str) -> float | None:
         return None
     quick = best_seconds(call(name, noisy_for(name, SMALL)), 0.1) < 0.05
     run, times = call(name, noisy_for(name, 4096 if quick else 2048)), []
-    for threads in (1, 2):
+    for threads in (1, 2) * (2 if quick else 1):  # In turns, so that a busy moment hits both.
         impulse.set_threads(threads)
-        times.append(best_seconds(run, 1))
-    return times[0] / times[1]
+        times.append(best_seconds(run))
+    return min(times[::2]) / min(times[1::2])
 
 
 def memory_row(name: str) -> tuple[str, str, str]:

@@ -27,7 +27,7 @@ def test_relaxation_descends_the_bending_energy(shape):
     start = np.random.default_rng(1).random(shape)
     mask = holes(shape, 0.6)
     now = before = start
-    for _ in range(spline._STEPS):
+    for _ in range(spline.STEPS):
         curvature = ndimage.laplace(now, mode="nearest")
         slope = spline._TENSION * curvature - ndimage.laplace(curvature, mode="nearest")
         step = spline._RATE * slope + spline._MOMENTUM * (now - before)

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
-from operator import call
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,13 @@ from .layout import Layout, PlaneMasks
 from .plan import Group, GroupFilter, Plan
 from .survey import SAMPLE_SIDE, Survey, survey_plane
 from .threads import run_each, thread_count
-from .tiling import MAX_HALO, grown, overlap, tiles, within
+from .tiling import MAX_HALO, grid, grown, overlap, tiles, within
 from .types import Array, Progress, Sliceable, Window
 
 Cleaned = tuple[Array, Array]
 """An image and its noise map."""
+
+_COPIED_ROWS = 512
 
 
 @dataclass(frozen=True)
@@ -154,15 +156,19 @@ def run_in_memory(job: Job, image: Array, progress: Progress | None = None) -> C
 
     def clean_group(group: Group) -> None:
         planes, fitted = [image[layout.key(index)] for index in group.reads], []
+        surveys = job.survey(planes)
 
         def fit() -> None:
-            fitted.append(job.fit(group, job.survey(planes)))
+            fitted.append(job.fit(group, surveys))
 
-        def copy() -> None:
-            for key in map(layout.key, group.writes):
+        def copy(band: Window) -> None:
+            for key in (layout.key(index, band) for index in group.writes):
                 cleaned[key], noise_map[key] = image[key], UNTOUCHED
 
-        run_each(call, [fit, copy])  # Fitting uses one thread, so the copy costs no time.
+        # Fitting uses one thread, so the others copy meanwhile.
+        bands = grid(layout.plane_shape, (_COPIED_ROWS, layout.plane_shape[1]))
+        tasks: list[Callable[[], None]] = [fit, *(partial(copy, band) for band in bands)]
+        run_each(lambda task: task(), tasks)
         results = [(cleaned[key], noise_map[key]) for key in map(layout.key, group.writes)]
         tile_done = step if progress and not share_groups else None
         job.repair(fitted[0], planes, layout.whole_plane, results, layout.whole_plane, tile_done)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import finite_range, to_plane, working_dtype
+from .threads import run_each
 from .tiling import BLOCK_SHAPE, grid, is_huge, overlap, within
 from .types import Array, Plane, Sliceable, Window
 
@@ -76,11 +77,12 @@ def _runs(size: int, side: int) -> list[tuple[slice, slice]]:
 def _holds_only(block: Array, first: float, second: float) -> bool:
     if block.dtype.kind == "b":
         return True
-    # The first rows settle it for nearly every grey image.
-    return all(
-        np.all((part == first) | (part == second) | ~np.isfinite(part))
-        for part in (block[:4], block[4:])
+    # As stored, since comparing integers with a float would convert them all.
+    low, high = (
+        block.dtype.type(value) if block.itemsize < 8 else value for value in (first, second)
     )
+    # The first rows settle it for nearly every grey image.
+    return not any(np.any((part > low) & (part < high)) for part in (block[:4], block[4:]))
 
 
 def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:
@@ -94,22 +96,30 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:
         for columns, sample_columns in column_runs
     ]
     extremes: set[float] = set()
-    all_finite = only_extremes = True
-    for window in grid(plane.shape, BLOCK_SHAPE if is_huge(plane.shape) else (height, width)):
+    finite: list[bool] = []
+    only_extremes: list[bool] = []
+
+    def read(window: Window) -> None:
         block = plane[window]
-        minimum, maximum, finite = finite_range(block)
-        all_finite &= finite
+        minimum, maximum, block_is_finite = finite_range(block)
+        finite.append(block_is_finite)
         if minimum <= maximum:
-            extremes |= {minimum, maximum}
-            only_extremes = only_extremes and _holds_only(block, minimum, maximum)
+            extremes.update((minimum, maximum))
+            only_extremes.append(all(only_extremes) and _holds_only(block, minimum, maximum))
         for place, patch in patches:
             if shared := overlap(place, window):
                 patch[within(shared, place)] = block[within(shared, window)]
+
+    if isinstance(plane, np.ndarray):
+        run_each(read, grid(plane.shape, BLOCK_SHAPE))
+    else:
+        for window in grid(plane.shape, BLOCK_SHAPE if is_huge(plane.shape) else (height, width)):
+            read(window)
     return Survey(
         shape=(height, width),
         minimum=min(extremes, default=0.0),
         maximum=max(extremes, default=0.0),
-        all_finite=all_finite,
-        two_valued=only_extremes and len(extremes) == 2,
+        all_finite=all(finite),
+        two_valued=all(only_extremes) and len(extremes) == 2,
         stored_sample=sample,
     )

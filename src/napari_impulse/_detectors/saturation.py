@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._core.jit import fast_kernel
 from .._core.levels import Levels
 from .._core.types import Array, Mask, Plane
 from .._restorers.blur import blur
@@ -97,7 +97,7 @@ def _log_odds(own_rate: float, other_rate: float, occurs: bool) -> tuple[float, 
     return start - same, same, _NEIGHBOUR_WEIGHT * math.log(1 - _NEIGHBOUR_AGREES)
 
 
-@kernel
+@fast_kernel
 def _retest(plane: Plane, fill: Plane, bounds: Array, odds: Array, content: Mask) -> None:
     """Which pixels would pass as content if they were extreme. The planes have a margin of one."""
     low, high, scale, farthest = bounds[0], bounds[1], bounds[2], bounds[3]
@@ -120,13 +120,13 @@ def _retest(plane: Plane, fill: Plane, bounds: Array, odds: Array, content: Mask
             content[row, x] = close & (shortfall < farthest)
 
 
-def find_impulses(plane: Plane, noise: Impulses) -> tuple[Mask, Plane, Plane]:
+def find_impulses(plane: Plane, noise: Impulses, steps: int) -> tuple[Mask, Plane, Plane]:
     """The impulses, the plane with NaN in their place, and the spline fill that tested them."""
     low, high = noise.levels.low, noise.levels.high
     extreme = noise.levels.extremes(plane)
     impulses = extreme & ~_solid_areas(plane, extreme, noise)
     samples = blanked(plane, impulses)
-    fill = spline_fill(samples)
+    fill = spline_fill(samples, steps)
     odds = np.array(
         [
             _log_odds(noise.pepper, noise.salt, noise.has_black),
@@ -144,5 +144,5 @@ def find_impulses(plane: Plane, noise: Impulses) -> tuple[Mask, Plane, Plane]:
         samples.flat[kept] = fill.flat[kept] = plane.flat[kept]
         if len(kept) <= _NEGLIGIBLE_SHARE * plane.size:
             break
-        fill = relax(samples, fill)
+        fill = relax(samples, fill, steps)
     return impulses, samples, fill

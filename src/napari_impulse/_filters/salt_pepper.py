@@ -17,7 +17,7 @@ from .._detectors.level_evidence import is_count_floor
 from .._detectors.saturation import Impulses, find_impulses
 from .._restorers.colour import guide_weights, share_detail
 from .._restorers.interpolate import improve, sample_spacing
-from .._restorers.spline import blanked
+from .._restorers.spline import FEW_STEPS, STEPS, blanked
 from . import despeckle
 
 _COLOURS = 3
@@ -58,12 +58,13 @@ class _Repair:
         return _HALO_STEP * (int(reach) // _HALO_STEP + 1 + (self.quality == "best"))
 
     def fill(self, tile: Plane) -> tuple[Mask, Plane]:
-        impulses, samples, first = find_impulses(tile, self.noise)
+        steps = FEW_STEPS if self.quality == "fast" else STEPS
+        impulses, samples, first = find_impulses(tile, self.noise, steps)
         density = self.noise.density
         return impulses, improve(samples, impulses, first, self.quality, self.content_span, density)
 
     def finish(self, tile: Plane, fill: Plane) -> Plane:
-        """A change too small to survive rounding is no repair, nor is one to the tail of the grain."""
+        """A change that rounding would undo is no repair, nor is one to the grain's tail."""
         change = fill - tile
         return blanked(fill, (change <= self.least_rise) & (change >= -self.least_fall))
 

@@ -12,7 +12,7 @@ from .._core.types import Array, Mask, Plane
 
 _HALF = cast(float, np.float32(0.5))  # Python's 0.5 would widen float32 sums.
 
-_STEPS = 5
+STEPS, FEW_STEPS = 5, 3
 _TENSION = 0.3
 _MOMENTUM = 0.55
 # The divisor is the stiffest mode of the energy. With this momentum, up to 3 over it is stable.
@@ -108,17 +108,17 @@ def blanked(plane: Plane, mask: Mask) -> Plane:
     return out
 
 
-def relax(samples: Plane, start: Plane) -> Plane:
+def relax(samples: Plane, start: Plane, steps: int = STEPS) -> Plane:
     """Smooth `start`, which is used up, wherever `samples` is NaN."""
     now, before = start, start.copy()
     lines = np.empty((4, samples.shape[1]), samples.dtype)
-    for _ in range(_STEPS):
+    for _ in range(steps):
         _relax(samples, now, before, lines)
         now, before = before, now
     return now
 
 
-def spline_fill(samples: Plane) -> Plane:
+def spline_fill(samples: Plane, steps: int = STEPS) -> Plane:
     """Return a copy with every NaN filled, unless all are NaN."""
     if samples.size == 1 or not np.isnan(samples).any():
         return samples.copy()
@@ -126,5 +126,5 @@ def spline_fill(samples: Plane) -> Plane:
     coarse, out = np.empty((height, width), samples.dtype), np.empty_like(samples)
     _halve(samples, coarse)
     line, wide = np.empty(width + 2, samples.dtype), np.empty(2 * width, samples.dtype)
-    _fill_from_coarse(samples, spline_fill(coarse), line, wide, out)
-    return relax(samples, out)
+    _fill_from_coarse(samples, spline_fill(coarse, steps), line, wide, out)
+    return relax(samples, out, steps)
