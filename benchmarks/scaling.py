@@ -129,7 +129,8 @@ def main() -> None:
         f"The time on ten mirrored copies of a {SMALL}² image over the time on one, on one thread: "
         "at three densities, and at 10 % with four fifths of the image saturated. The last column "
         "is the gain from a second thread on 2048² pixels, or 4096² for the quicker methods. A "
-        "recursive method uses one thread for each plane.",
+        "recursive method uses one thread for each plane. On a shared machine a single ratio can "
+        "be off by a third, so repeat the run before trusting one.",
         table(("Method", *CASES, "Two threads"), rows),
         "## Memory",
         "The peak allocated during a call on two threads, result included, fitted as a multiple of "
