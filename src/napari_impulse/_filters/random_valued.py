@@ -10,7 +10,7 @@ from .._core.survey import Survey
 from .._core.types import Array, Plane
 from .._detectors.random_density import estimate_random_density, outlier_share
 from .._detectors.random_impulses import Prior, scene_range, weigh_pixels
-from .._restorers.interpolate import interpolate, sample_spacing
+from .._restorers.interpolate import HALO_STEP, interpolate, sample_spacing
 from . import despeckle
 
 # Pixels are judged on this many steps of the range, so that dtype, scale and offset do not matter.
@@ -20,7 +20,6 @@ _TIE_SHIFT = 0.01  # Keeps a value halfway between two steps from being decided 
 _STEP_UNCERTAINTY, _LEAST_UNCERTAINTY = 0.4, 6.0
 
 _LEAST_DENSITY, _MOST_DENSITY = 1e-9, 0.97
-_HALO_STEP = 16  # Keeps the coarse grids of the interpolation aligned across tiles.
 
 
 @dataclass(frozen=True)
@@ -87,5 +86,5 @@ def fit(survey: Survey, *, density: float | None) -> Filter:
     if not density:
         return UNCHANGED
     density = min(max(density, _LEAST_DENSITY), _MOST_DENSITY)
-    halo = _HALO_STEP * math.ceil(1.5 * sample_spacing(density))
+    halo = HALO_STEP * math.ceil(1.5 * sample_spacing(density))
     return Filter(_Repair.fit(survey, density).apply, halo)

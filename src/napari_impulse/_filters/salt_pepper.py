@@ -16,13 +16,12 @@ from .._detectors.block_density import estimate_density
 from .._detectors.level_evidence import is_count_floor
 from .._detectors.saturation import Impulses, find_impulses
 from .._restorers.colour import guide_weights, share_detail
-from .._restorers.interpolate import improve, sample_spacing
+from .._restorers.interpolate import HALO_STEP, improve, sample_spacing
 from .._restorers.spline import FEW_STEPS, STEPS, blanked
 from . import despeckle
 
 _COLOURS = 3
 _GRAIN_SHARE = 0.0501  # Of the range: the most that is put down to grain.
-_HALO_STEP = 16  # Keeps the spline's coarse grids and the patch grid aligned across tiles.
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class _Repair:
     @property
     def halo(self) -> int:
         reach = max(8 * sample_spacing(self.noise.density), 2.5 * self.noise.colour_sigma)
-        return _HALO_STEP * (int(reach) // _HALO_STEP + 1 + (self.quality == "best"))
+        return HALO_STEP * (int(reach) // HALO_STEP + 1 + (self.quality == "best"))
 
     def fill(self, tile: Plane) -> tuple[Mask, Plane]:
         steps = FEW_STEPS if self.quality == "fast" else STEPS

@@ -11,6 +11,9 @@ from .spline import blanked, spline_fill
 HALO = 32
 """Context enough for a mask of moderate density."""
 
+HALO_STEP = 16
+"""A halo that is a multiple of this aligns the coarse grids and the patch grid across tiles."""
+
 _MOST_DENSITY = 0.999
 
 
