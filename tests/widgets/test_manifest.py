@@ -80,19 +80,29 @@ def test_every_dock_fits_a_small_screen_with_any_method(user, viewer):
     assert viewer.window.geometry()[2:] == SMALL_SCREEN
 
 
-def test_opening_the_docks_loads_no_kernel_and_the_demo_then_cleans():
+def test_opening_the_docks_compiles_nothing_and_the_demo_then_cleans():
     script = f"""
-import os, sys
+import os, threading
 os.environ["NAPARI_CONFIG"] = ""
 import napari
+from numba.core.event import Listener, install_recorder, register
+from napari_impulse._widgets.work.warm_up import warm_up
 viewer = napari.Viewer(show=False)
-for name in {WIDGETS}:
-    viewer.window.add_plugin_dock_widget("napari-impulse", name)
-assert "napari_impulse._core.jit" not in sys.modules
+with install_recorder("numba:compiler_lock") as compiling:
+    for name in {WIDGETS}:
+        viewer.window.add_plugin_dock_widget("napari-impulse", name)
+    warm_up()
+assert not compiling.buffer
 viewer.close()
 
 from qtpy.QtWidgets import QApplication
 from napari_impulse._widgets.demo import open_demo
+class OnGuiThread(Listener):
+    def on_start(self, event):
+        if threading.current_thread() is threading.main_thread():
+            print("Compiled on the GUI thread:", event.data["dispatcher"])
+    def on_end(self, event): pass
+register("numba:compile", OnGuiThread())
 viewer = open_demo()
 (dock,) = viewer.window.dock_widgets.values()
 while dock.runner.busy:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from napari.layers import Image, Labels, Points
-from napari.utils.colormaps import DirectLabelColormap
+from napari.utils.colormaps import CyclicLabelColormap
 from qtpy.QtWidgets import QOpenGLWidget  # type: ignore[attr-defined]
 
 from ..._core.arrays import is_lazy
@@ -71,14 +71,14 @@ def labels_layer(
     colours: Mapping[int, str],
 ) -> Any:
     """Named classes in fixed colours, with a brush set up for single pixels."""
-    palette: dict[int | None, str] = {0: "transparent", None: CLASS_COLOURS[REPLACED]}
-    palette.update(colours.items())
+    # For a direct colormap, napari compiles a typed dictionary on the GUI thread at every start.
+    palette = [colours.get(label, CLASS_COLOURS[REPLACED]) for label in range(1, 256)]
     layer = Labels(
         data,
         multiscale=isinstance(data, list),
         name=name,
         metadata=facts,
-        colormap=DirectLabelColormap(color_dict=palette),
+        colormap=CyclicLabelColormap(colors=["transparent", *palette]),
         features={"index": [0, *names], "class": ["untouched", *names.values()]},
         opacity=0.9,
         visible=False,

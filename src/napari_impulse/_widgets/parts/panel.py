@@ -23,6 +23,8 @@ T = TypeVar("T")
 
 _WIDTH = 320
 _SLOW_START_SECONDS = 1.5
+_COMPILING = "A method is compiled the first time it runs, which takes a few seconds."
+_BAR_STEPS = 1000
 _ERROR_STYLE = "border-left: 3px solid #D55E00; padding-left: 4px;"
 _log = logging.getLogger("napari_impulse")
 
@@ -31,7 +33,8 @@ class Status(Group):
     """Progress and Cancel while a job runs, then its result or its error."""
 
     def __init__(self) -> None:
-        self.bar, self.cancel = ProgressBar(), PushButton(text="Cancel")
+        # Never the animated kind of bar: redrawing it would slow a first run by a third.
+        self.bar, self.cancel = ProgressBar(max=_BAR_STEPS), PushButton(text="Cancel")
         self.message, self.detail = Note(), Note(quiet=True)
         self.running = line(self.bar, self.cancel)
         self.failed = False
@@ -62,6 +65,7 @@ class Panel(Group):
         self.runner = Runner(self.native, self._advanced)
         self._actions: list[PushButton] = []
         self._started, self._doing = 0.0, ""
+        self._remark: str | None = None
         self.locked = False
         """Whether a job that the user asked for is running."""
         self.status.cancel.clicked.connect(self.cancel)
@@ -114,7 +118,7 @@ class Panel(Group):
             with self.reporting(failed):
                 done(future.result())
 
-        self._started, self._doing = time.monotonic(), doing
+        self._started, self._doing, self._remark = time.monotonic(), doing, None
         self.runner.start(work, finish)
         if not quietly:
             self.status.say(doing)
@@ -153,18 +157,16 @@ class Panel(Group):
 
     def _set_running(self, running: bool) -> None:
         self.locked = self.status.running.visible = running
-        self.status.bar.native.setRange(0, 0)
+        self.status.bar.value = 0
         for button in self._actions:
             button.enabled = not running
 
     def _advanced(self, done: int, total: int) -> None:
-        bar = self.status.bar.native
-        bar.setRange(0, 1000 if done else 0)
-        bar.setValue(1000 * done // max(total, 1))
-        if time.monotonic() - self._started > _SLOW_START_SECONDS:
-            self.status.running.visible = True
-            compiling = "A method is compiled the first time it runs, which takes a few seconds."
-            self.status.say(self._doing, "" if done else compiling)
+        self.status.bar.value = _BAR_STEPS * done // max(total, 1)
+        remark = "" if done else _COMPILING
+        if time.monotonic() - self._started > _SLOW_START_SECONDS and remark != self._remark:
+            self.status.running.visible, self._remark = True, remark
+            self.status.say(self._doing, remark)
 
     def _layer_removed(self, event: Any) -> None:
         self.later(self.layers_removed.emit)

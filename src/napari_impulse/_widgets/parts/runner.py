@@ -10,6 +10,7 @@ from qtpy.QtCore import QCoreApplication, QObject, QTimer
 
 from ..._core.errors import Cancelled
 from ..._core.types import Progress
+from ..work.warm_up import warm_up
 
 _POLL_MS = 25
 
@@ -38,6 +39,7 @@ class Runner:
 
     def __init__(self, parent: QObject, advanced: Progress) -> None:
         self._pool = ThreadPoolExecutor(1, "impulse-widget")
+        self._pool.submit(warm_up)
         self._current: tuple[_Request, Future[Any]] | None = None
         self._advanced = advanced
         self._timer = QTimer(parent)
