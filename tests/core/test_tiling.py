@@ -4,19 +4,21 @@ from images import salted, scene
 
 import napari_impulse as impulse
 from napari_impulse._core import tiling
+from napari_impulse._methods.table import METHODS
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (700, 30), (1100, 2100), (3, 5000)])
-def test_tiles_cover_a_plane_once_and_never_cross_a_block(shape):
+@pytest.mark.parametrize("cell", sorted({method.tile_shape for method in METHODS.values()}))
+def test_tiles_cover_a_plane_once_and_never_cross_a_block(shape, cell):
     covered = np.zeros(shape, np.uint8)
-    for tile in tiling.tiles(shape):
+    for tile in tiling.tiles(shape, cell):
         covered[tile] += 1
         blocks = tiling.grid(shape, tiling.BLOCK_SHAPE)
         assert sum(tiling.overlap(tile, block) is not None for block in blocks) == 1
     assert (covered == 1).all()
 
 
-@pytest.mark.parametrize("name", ["nef", "mdwf", "local_global"])
+@pytest.mark.parametrize("name", ["nef", "peak_valley", "mdwf", "local_global"])
 def test_bands_do_not_change_a_whole_plane_filter(name, monkeypatch):
     noisy = salted(scene((200, 30)), 0.7)
     whole = impulse.denoise(noisy, name).image

@@ -8,7 +8,9 @@ from napari_impulse._detectors.noise_model import NoiseModel, fit_noise
 from napari_impulse._detectors.spike_clusters import are_compact
 from napari_impulse._detectors.spike_rings import measure_clusters, surroundings
 from napari_impulse._detectors.spike_rules import SpikeRules
-from napari_impulse._detectors.spike_scores import OUTSIDE, measure, mirror_margin, screen
+from napari_impulse._detectors.spike_scores import measure
+from napari_impulse._detectors.spike_screen import screen
+from napari_impulse._detectors.spike_tile import OUTSIDE, mirror_margin
 from napari_impulse._detectors.tails import LOWEST, read_tail, valley
 from napari_impulse._restorers.pairs import pair_means
 
@@ -138,3 +140,12 @@ def test_the_valley_lies_under_the_outliers(noise_peaks):
     rng = np.random.default_rng(0)
     sizes = np.r_[rng.uniform(150, 250, noise_peaks), rng.uniform(400, 2000, 60)]
     assert 250 < valley(sizes, 1200) < 420
+
+
+def test_counts_are_tested_as_their_floats_are():
+    counts = (65535 * np.random.default_rng(0).beta(0.3, 0.3, (40, 50))).astype(np.uint16)
+    floats, marks = counts.astype(np.float32), marks_for(counts)
+    places = screen(counts, marks, NOISELESS, True, True)
+    np.testing.assert_array_equal(places, screen(floats, marks, NOISELESS, True, True))
+    np.testing.assert_array_equal(measure(counts, places, 0.1), measure(floats, places, 0.1))
+    np.testing.assert_array_equal(surroundings(counts, places), surroundings(floats, places))

@@ -103,3 +103,10 @@ def test_corners_and_borders_are_repaired(method):
     image = np.full((16, 16), 100, np.uint8)
     image[[0, 0, 0, 8], [0, 8, 15, 0]], image[[8, 15, 15, 15], [15, 0, 8, 15]] = 0, 255
     assert np.all(impulse.denoise(image, method).image == 100)
+
+
+def test_amf_is_the_same_wherever_a_pixel_lies_in_its_row():
+    plane = np.tile(noisy_plane(0.7), (1, 20))
+    cleaned = impulse.denoise(plane, "amf", max_size=9).image
+    period = plane.shape[1] // 20
+    np.testing.assert_array_equal(cleaned[:, 4 : -4 - period], cleaned[:, 4 + period : -4])

@@ -90,7 +90,7 @@ def test_dense_noise_leaves_no_seam_between_tiles(monkeypatch):
     noisy = scrambled(data.camera()[:400, 200:280], 0.6)
     tiled = run(noisy).image
     monkeypatch.setattr(
-        "napari_impulse._core.engine.tiles", lambda shape: [(slice(0, 400), slice(0, 80))]
+        "napari_impulse._core.engine.tiles", lambda *_: [(slice(0, 400), slice(0, 80))]
     )
     assert np.abs(tiled - run(noisy).image.astype(int)).max() <= 1
 

@@ -54,6 +54,7 @@ def prepare(
         plan,
         whole_planes=method.is_recursive(own),
         sample_side=method.sample_side,
+        tile_shape=method.tile_shape,
         fill_missing=fill_missing,
         protect=None if protect is None else PlaneMasks.of(protect, planes.layout, "protect mask"),
     )

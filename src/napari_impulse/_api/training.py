@@ -13,7 +13,6 @@ from .._core.prior import BLOCK_SIZE, Prior
 from .._core.survey import survey_plane
 from .._core.tiling import BLOCK_SHAPE, grid
 from .._core.types import Array, Progress, Sliceable
-from .._detectors.patterns import block_codes, whole_blocks
 
 
 def train_prior(pages: Any, block_size: int = 4, *, progress: Progress | None = None) -> Prior:
@@ -81,6 +80,8 @@ def _planes(pages: Any) -> list[Sliceable]:
 
 def _blocks(plane: Sliceable, size: int, number: int) -> Iterator[Array]:
     """The code of every block of a page, read a part at a time."""
+    from .._detectors.patterns import block_codes, whole_blocks
+
     survey = survey_plane(plane)
     if not (survey.two_valued or survey.constant):
         raise ImpulseError(f"Page {number} has more than two values: threshold it first.")

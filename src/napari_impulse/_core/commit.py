@@ -8,7 +8,7 @@ import numpy as np
 from .classes import REPLACED, TOO_BRIGHT, TOO_DARK, UNTOUCHED
 from .jit import kernel
 from .survey import Survey
-from .tiling import shape_of
+from .tiling import bands, shape_of
 from .types import Array, Plane, Repairs, Window
 
 
@@ -84,27 +84,21 @@ def commit(
     noise_map: Array,
 ) -> None:
     """Write the `core` of a tile into `image` and `noise_map`, which have the core's shape."""
-    merged, classes = np.empty(shape_of(core), tile.dtype), np.empty(shape_of(core), np.uint8)
+    estimate = np.ascontiguousarray(estimate, tile.dtype)
     middle = limits.minimum / 2 + limits.maximum / 2
-    _merge(
-        tile,
-        np.ascontiguousarray(estimate, tile.dtype),
-        core[0].start,
-        core[1].start,
-        np.array([limits.minimum, limits.maximum, middle, 0.5], tile.dtype),
-        stored.dtype.kind != "f",
-        limits.two_valued,
-        fill_missing,
-        merged,
-        classes,
-    )
-    if protected is not None:
-        classes[protected] = UNTOUCHED
-    with np.errstate(invalid="ignore"):
-        np.copyto(image, merged, casting="unsafe")
-    if protected is not None or not limits.exact:
-        np.copyto(image, stored[core], where=classes == UNTOUCHED)
-    noise_map[...] = classes
+    constants = np.array([limits.minimum, limits.maximum, middle, 0.5], tile.dtype)
+    modes = stored.dtype.kind != "f", limits.two_valued, fill_missing
+    for band in bands(image.shape):
+        merged, classes = np.empty(shape_of(band), tile.dtype), np.empty(shape_of(band), np.uint8)
+        top, left = core[0].start + band[0].start, core[1].start
+        _merge(tile, estimate, top, left, constants, *modes, merged, classes)
+        if protected is not None:
+            classes[protected[band]] = UNTOUCHED
+        with np.errstate(invalid="ignore"):
+            np.copyto(image[band], merged, casting="unsafe")
+        if protected is not None or not limits.exact:
+            np.copyto(image[band], stored[core][band], where=classes == UNTOUCHED)
+        noise_map[band] = classes
 
 
 @kernel
@@ -129,6 +123,8 @@ def commit_repairs(
     repairs: Repairs, core: Window, limits: Limits, image: Array, noise_map: Array
 ) -> None:
     """As `commit`, for estimates of a few finite pixels of an image that holds the others."""
+    if not repairs.new.size:
+        return
     shape = (1, repairs.new.size)
     new, classes = np.zeros(shape, image.dtype), np.empty(shape, np.uint8)
     commit(

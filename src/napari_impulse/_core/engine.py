@@ -16,7 +16,7 @@ from .layout import Layout, PlaneMasks
 from .plan import Group, GroupFilter, Plan
 from .survey import SAMPLE_SIDE, Survey, survey_plane
 from .threads import run_each, thread_count
-from .tiling import MAX_HALO, grid, grown, overlap, tiles, within
+from .tiling import MAX_HALO, TILE_SHAPE, grid, grown, overlap, tiles, within
 from .types import Array, Progress, Sliceable, Window
 
 Cleaned = tuple[Array, Array]
@@ -47,6 +47,7 @@ class Job:
     plan: Plan
     whole_planes: bool = False
     sample_side: int = SAMPLE_SIDE
+    tile_shape: tuple[int, int] = TILE_SHAPE
     fill_missing: bool = False
     protect: PlaneMasks | None = None
 
@@ -54,7 +55,7 @@ class Job:
         """The tiles of a plane, or those that touch a region of it."""
         if self.whole_planes:
             return [self.layout.whole_plane]
-        every = tiles(self.layout.plane_shape)
+        every = tiles(self.layout.plane_shape, self.tile_shape)
         return every if region is None else [tile for tile in every if overlap(tile, region)]
 
     def survey(self, sources: Sequence[Sliceable]) -> list[Survey]:
@@ -101,7 +102,7 @@ class Job:
     ) -> None:
         """Repair an area, from blocks of the planes that hold it and its halo.
 
-        The results start as a copy of the area, and a map of zeros.
+        For a sparse filter, the results must start as a copy of the area and a map of zeros.
         """
         group, limits, sparse = fitted.group, fitted.limits, fitted.filter.sparse
 
@@ -162,12 +163,14 @@ def run_in_memory(job: Job, image: Array, progress: Progress | None = None) -> C
             fitted.append(job.fit(group, surveys))
 
         def copy(band: Window) -> None:
+            if fitted and not fitted[0].filter.sparse:
+                return
             for key in (layout.key(index, band) for index in group.writes):
                 cleaned[key], noise_map[key] = image[key], UNTOUCHED
 
-        # Fitting uses one thread, so the others copy meanwhile.
-        bands = grid(layout.plane_shape, (_COPIED_ROWS, layout.plane_shape[1]))
-        tasks: list[Callable[[], None]] = [fit, *(partial(copy, band) for band in bands)]
+        # Fitting uses one thread. The others make the copy that a sparse filter would need.
+        rows = grid(layout.plane_shape, (_COPIED_ROWS, layout.plane_shape[1]))
+        tasks: list[Callable[[], None]] = [fit, *(partial(copy, band) for band in rows)]
         run_each(lambda task: task(), tasks)
         results = [(cleaned[key], noise_map[key]) for key in map(layout.key, group.writes)]
         tile_done = step if progress and not share_groups else None

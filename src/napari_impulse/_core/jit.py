@@ -4,6 +4,7 @@ Kernels release the GIL and are single-threaded. numba's own `parallel=True` is 
 fallback threading layer aborts the process when dask or napari runs numba at the same time.
 """
 
+import gc
 import hashlib
 from collections.abc import Callable
 from functools import cache
@@ -11,11 +12,36 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_INTRINSICS = str(Path(__file__).with_name("intrinsics.py"))
+
 # Everything that lets sums vectorise, but not the promise that no NaN occurs.
 _REORDER = {"reassoc", "contract", "arcp", "nsz"}
+
+
+class _CollectorPause(event.Listener):  # type: ignore[misc]
+    """Hold off garbage collection while a kernel of ours compiles, which numba does one at a time.
+
+    Compiling makes so many objects that all of a viewer's would be searched several times over.
+    """
+
+    _paused_for: object = None
+
+    def on_start(self, compiling: Any) -> None:
+        if gc.isenabled() and hasattr(compiling.data["dispatcher"], "source_digest"):
+            self._paused_for = compiling.data
+            gc.disable()
+
+    def on_end(self, compiling: Any) -> None:
+        if compiling.data is self._paused_for:
+            self._paused_for = None
+            gc.enable()
+
+
+event.register("numba:compile", _CollectorPause())
 
 
 @cache
@@ -24,13 +50,13 @@ def _file_digest(path: str) -> str:
 
 
 def _source_digest(function: Callable[..., Any]) -> str:
-    """A digest of the kernel's file, and of the files of the kernels imported there."""
+    """A digest of the kernel's file, and of the files that it takes compiled code from."""
     imported = {
         value.source_digest
         for value in function.__globals__.values()
         if numba.extending.is_jitted(value) and value.__module__ != function.__module__
     }
-    parts = [_file_digest(function.__code__.co_filename), *sorted(imported)]
+    parts = [*map(_file_digest, (_INTRINSICS, function.__code__.co_filename)), *sorted(imported)]
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:8]
 
 

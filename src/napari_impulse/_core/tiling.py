@@ -1,7 +1,7 @@
 """The grid of tiles that local methods run on.
 
-The grid depends on the plane's shape alone. A result therefore cannot depend on the number of
-threads, on how a lazy array is chunked, or on which part of the plane a preview asks for.
+The grid depends only on the method and the plane's shape. A result therefore cannot depend on the
+number of threads, on how a lazy array is chunked, or on which part of the plane a preview asks for.
 """
 
 from collections.abc import Callable
@@ -13,6 +13,10 @@ MAX_HALO = 160
 
 BLOCK_SHAPE = (2048, 2048)
 """How much of a huge plane is held in memory at once: a whole number of tiles."""
+
+TILE_SHAPE = (512, 1024)
+WIDE_TILES = (512, 2048)
+"""For a method so quick that the interpreter's share of each tile would show."""
 
 _HUGE_PLANE_PIXELS = 4096 * 4096
 _CACHED_PIXELS = 512 * 512
@@ -32,15 +36,19 @@ def grid(shape: tuple[int, ...], cell: tuple[int, int]) -> list[Window]:
     ]
 
 
-def tiles(shape: tuple[int, ...]) -> list[Window]:
+def tiles(shape: tuple[int, ...], cell: tuple[int, int] = TILE_SHAPE) -> list[Window]:
     # Small planes get low tiles so that threads can share them; large ones waste less on halos.
-    return grid(shape, (256 if shape[0] * shape[1] <= 1024 * 1024 else 512, 1024))
+    return grid(shape, (256 if shape[0] * shape[1] <= 1024 * 1024 else cell[0], cell[1]))
+
+
+def bands(shape: tuple[int, ...], least_rows: int = 1) -> list[Window]:
+    """Cut a plane into whole rows, as many at a time as stay in the cache."""
+    return grid(shape, (max(_CACHED_PIXELS // shape[1], least_rows, 1), shape[1]))
 
 
 def by_bands(step: Callable[..., Array], halo: int, *planes: Array, out: Array) -> Array:
-    """Run a local step of a whole-plane filter on bands small enough to stay in the cache."""
-    width = out.shape[1]
-    for band in grid(out.shape, (max(_CACHED_PIXELS // width, 16 * halo, 1), width)):
+    """Run a local step of a whole-plane filter band by band."""
+    for band in bands(out.shape, 16 * halo):
         window = grown(band, halo, out.shape)
         out[band] = step(*(plane[window] for plane in planes))[within(band, window)]
     return out

@@ -30,15 +30,27 @@ def find_dots(ink: Mask, most_area: int, most_extent: int) -> Dots:
     Unlike a full labelling, this visits only a few pixels of each large component.
     """
     first = np.ones(ink.shape, np.bool_)
-    first[:, 1:] = ink[:, 1:] != ink[:, :-1]
-    first[1:] &= ink[1:] != ink[:-1]
-    first[1:, 1:] &= ink[1:, 1:] != ink[:-1, :-1]
-    first[1:, :-1] &= ink[1:, :-1] != ink[:-1, 1:]
+    _keep_first(ink, first)
     seeds = np.flatnonzero(first)
     labels, table = np.zeros(ink.shape, np.int32), np.zeros((len(seeds) + 1, 6), np.int32)
     queue = np.empty((most_area + 8, 2), np.int64)
     count = _trace(ink, seeds, most_area, most_extent, queue, labels, table)
     return Dots(labels, table[: count + 1])
+
+
+@kernel
+def _keep_first(ink: Mask, first: Mask) -> None:
+    """Clear the pixels that touch an earlier one of their colour."""
+    for y in range(ink.shape[0]):
+        row, above, kept = ink[y], ink[y - 1], first[y]
+        for x in range(row.size - 1):
+            kept[x + 1] = row[x + 1] != row[x]
+        if y:
+            for x in range(row.size - 1):
+                kept[x + 1] &= row[x + 1] != above[x]
+            for x in range(row.size - 1):
+                kept[x] &= (row[x] != above[x]) & (row[x] != above[x + 1])
+            kept[-1] &= row[-1] != above[-1]
 
 
 @kernel

@@ -15,12 +15,11 @@ from .._core.survey import Survey
 from .._core.tiling import grid
 from .._core.types import Array, Mask
 from .._restorers.ranks import mirrored
-from .patterns import CENTRE_BIT, block_codes, block_sums, whole_blocks
+from .patterns import CENTRE_BIT, block_codes, block_sums, histogram, whole_blocks
 
 _BLOCK = 4
 _AREA = _BLOCK**2
 _SURROUND_AREA = 8 * _AREA
-_STRIDE = 2
 _REFITS = 3
 _SIGMAS = 4.0
 _REGION = (128, 256)
@@ -85,18 +84,22 @@ def _code_histograms(ink: Mask, missing: Mask) -> Array:
     """How often each 3 x 3 code occurs (columns), in each region (rows)."""
     regions = grid(ink.shape, _REGION)
     codes = [whole_blocks(block_codes(ink[part], 3), missing[part], 3) for part in regions]
-    return np.array([np.bincount(part, minlength=2**9) for part in codes])
+    return np.array([histogram(part, 2**9) for part in codes])
 
 
 def _sum_histogram(ink: Mask, missing: Mask) -> Array:
     """How many blocks have each sum (columns), by the sum of the eight blocks around (rows)."""
-    own = block_sums(ink, _BLOCK)[::_STRIDE, ::_STRIDE]
-    wide = block_sums(mirrored(ink, _BLOCK), 3 * _BLOCK)[::_STRIDE, ::_STRIDE]
+    own, wide = _spaced_sums(ink, _BLOCK), _spaced_sums(mirrored(ink, _BLOCK), 3 * _BLOCK)
     cells = (wide - own).astype(np.uint16) * (_AREA + 1) + own
     if missing.any():
-        cells = cells[block_sums(missing, _BLOCK)[::_STRIDE, ::_STRIDE] == 0]
-    counts = np.bincount(cells.ravel(), minlength=(_SURROUND_AREA + 1) * (_AREA + 1))
-    return counts.reshape(-1, _AREA + 1)
+        cells = cells[_spaced_sums(missing, _BLOCK) == 0]
+    return histogram(cells, (_SURROUND_AREA + 1) * (_AREA + 1)).reshape(-1, _AREA + 1)
+
+
+def _spaced_sums(ink: Mask, size: int) -> Array:
+    """The sums of the blocks of an even size that start on every other row and column."""
+    rows = ink[:-1:2].astype(np.uint8) + ink[1::2]
+    return block_sums(rows[:, :-1:2] + rows[:, 1::2], size // 2)
 
 
 def _binomial(trials: int, rate: float | Array) -> Array:
@@ -112,10 +115,11 @@ def _blank_sums() -> Array:
     return _binomial(_AREA, _RATES[:, None])
 
 
-def fit_binomial(histogram: Array) -> tuple[float, float]:
+def fit_binomial(counts: Array) -> tuple[float, float]:
     """The number of blank blocks and the rate that minimise the paper's equation 4."""
     expected = _blank_sums()
-    overlap, norm = (expected * histogram).sum(axis=1), (expected**2).sum(axis=1)
+    overlap = np.einsum("rs,s->r", expected, counts)
+    norm = np.einsum("rs,rs->r", expected, expected)
     best = np.argmax(overlap**2 / norm)
     return float(overlap[best] / norm[best]), float(_RATES[best])
 

@@ -106,7 +106,7 @@ def _pretrained(level: int) -> tuple[Array, Array]:
     by_block = hidden.reshape(3, 3, 3, 3, UNITS).swapaxes(1, 2).reshape(_BLOCKS, 9, UNITS)
     inputs = np.tile((np.arange(_CODES)[:, None] >> np.arange(9) & 1) - 0.5, (_BLOCKS, 1, 1))
     inputs[_MIDDLE, :, _MIDDLE] = 1
-    return np.einsum("bcp,bpu->bcu", inputs, by_block).astype(np.float32, order="C"), output
+    return np.einsum("bcp,bpu->bcu", inputs, by_block).astype(np.float32).ravel(), output
 
 
 def _examples(ink: Mask, rate: float) -> Array:
@@ -143,16 +143,17 @@ def _gather(codes: Array, places: Array, width: int, windows: Array) -> None:
 
 
 @inlined
-def _row(window: Codes, block: int) -> np.uint16:
-    """Where a block's weights are in its table, with the centre of the window hidden."""
-    return np.uint16(window[block] & ~(CENTRE_BIT if block == _MIDDLE else 0))
+def _slot(window: Codes, block: int, unit: int) -> np.uintp:
+    """Where a weight is in the flattened tables, with the centre of the window hidden."""
+    code = window[block] & ~(CENTRE_BIT if block == _MIDDLE else 0)
+    return np.uintp((block * _CODES + code) * UNITS + unit)
 
 
 @inlined
 def _activity(tables: Array, window: Codes, unit: int) -> np.float32:
     total = _ZERO
     for block in range(_BLOCKS):
-        total += tables[block, _row(window, block), unit]
+        total += tables[_slot(window, block, unit)]
     return total if total > _ZERO else _ZERO
 
 
@@ -175,7 +176,7 @@ def _decide(
             count += doubtful[middles[x]]
         for index in range(count):
             window, log_odds = _window(codes, y, columns[index], 3), output[-1]
-            for unit in range(tables.shape[2]):
+            for unit in range(UNITS):
                 log_odds += _activity(tables, window, unit) * output[unit]
             inked = window[_MIDDLE] & CENTRE_BIT != 0
             erased, filled = log_odds < erase_below, log_odds > fill_above
@@ -187,10 +188,10 @@ def _learn(
     windows: Array, paper_rate: float, ink_rate: float, tables: Array, output: Array, hidden: Array
 ) -> None:
     """Stochastic gradient ascent on the likelihood of the centres as seen through the noise."""
-    contrast, units = 1 - paper_rate - ink_rate, range(len(hidden))
+    contrast = 1 - paper_rate - ink_rate
     for index in range(len(windows)):
         window, log_odds = _window(windows[index], 0, 0, 1), output[-1]
-        for unit in units:
+        for unit in range(UNITS):
             hidden[unit] = _activity(tables, window, unit)
             log_odds += hidden[unit] * output[unit]
         clean = 1 / (1 + np.exp(-min(max(log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS)))
@@ -199,10 +200,10 @@ def _learn(
         slope = (seen - noisy) / (noisy * (1 - noisy)) * contrast * clean * (1 - clean)
         step = np.float32(slope * _FIRST_STEP_SIZE * (1 - index / len(windows)))
         output[-1] += _OUTPUT_STEP_SHARE * step
-        for unit in units:
+        for unit in range(UNITS):
             activity, weight = hidden[unit], output[unit]
             hidden[unit] = step * weight if activity > _ZERO else _ZERO
             output[unit] = weight + _OUTPUT_STEP_SHARE * step * activity
         for block in range(_BLOCKS):
-            for unit in units:
-                tables[block, _row(window, block), unit] += hidden[unit]
+            for unit in range(UNITS):
+                tables[_slot(window, block, unit)] += hidden[unit]

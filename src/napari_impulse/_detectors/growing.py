@@ -1,42 +1,88 @@
-"""The minimum of every window, and how often it occurs, as all windows grow ring by ring."""
+"""AMF's test: grow each pixel's window until its median is neither its minimum nor its maximum.
 
-from collections.abc import Iterator
+A median is the minimum if half the window is, so counting the extremes spares a sort.
+"""
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
-from .._restorers.nine import smaller
+from .._restorers.nine import larger, smaller
+
+_LANES = 96
+"""The pixels of a row that grow together, at vector speed, until the last one is settled."""
+
+# Where each fact about the lanes' windows starts in the state.
+_LEAST, _MOST, _AT_LEAST, _AT_MOST, _VALID = range(0, 5 * _LANES, _LANES)
+
+
+@inlined
+def _absorb(firsts: Array, seconds: Array, state: Array) -> None:
+    """Two pixels at a time, which halves the stores."""
+    zero, one = np.float32(0), np.float32(1)
+    for lane in range(firsts.size):
+        first, second = firsts[lane], seconds[lane]
+        least = smaller(smaller(state[_LEAST + lane], first), second)
+        most = larger(larger(state[_MOST + lane], first), second)
+        at_least = state[_AT_LEAST + lane] if least == state[_LEAST + lane] else zero
+        at_most = state[_AT_MOST + lane] if most == state[_MOST + lane] else zero
+        valid = state[_VALID + lane]
+        for value in (first, second):
+            at_least += one if value == least else zero
+            at_most += one if value == most else zero
+            valid += one if value == value else zero
+        state[_LEAST + lane], state[_MOST + lane], state[_VALID + lane] = least, most, valid
+        state[_AT_LEAST + lane], state[_AT_MOST + lane] = at_least, at_most
+
+
+@inlined
+def _absorb_ring(values: Array, width: int, at: int, lanes: int, radius: int, state: Array) -> None:
+    for step in range(-radius, radius):
+        for offset in (radius * width + step, radius + (step + 1) * width):
+            _absorb(values[at - offset :][:lanes], values[at + offset :], state)
 
 
 @kernel
-def _absorb(into: Array, part: Array, shift: int) -> None:
-    """Merge in the minima (row 0) and their counts (row 1) from `shift` places either side."""
-    minima, counts = into[0, shift:], into[1, shift:]
-    for start in (0, 2 * shift):
-        others, other_counts = part[0, start:], part[1, start:]
-        for x in range(into.shape[1] - 2 * shift):
-            own, other, count, other_count = minima[x], others[x], counts[x], other_counts[x]
-            minima[x] = smaller(own, other)
-            counts[x] = (
-                count if own < other else (other_count if other < own else count + other_count)
-            )
+def _grow(
+    values: Array, reach: int, state: Array, pending: Array, radii: Array, out: Plane
+) -> None:
+    width = out.shape[1] + 2 * reach
+    for y in range(out.shape[0]):
+        for start in range(0, out.shape[1], _LANES):
+            own, found = out[y, start : start + _LANES], radii[y, start : start + _LANES]
+            for lane in range(own.size):
+                state[_LEAST + lane] = state[_MOST + lane] = own[lane]
+                state[_AT_LEAST + lane] = state[_AT_MOST + lane] = state[_VALID + lane] = 1
+                pending[lane] = own[lane] == own[lane]
+            at = (y + reach) * width + start + reach
+            for radius in range(1, reach + 1):
+                _absorb_ring(values, width, at, own.size, radius, state)
+                left = 0
+                for lane in range(own.size):
+                    commoner = larger(state[_AT_LEAST + lane], state[_AT_MOST + lane])
+                    settled = pending[lane] & (commoner + commoner < state[_VALID + lane])
+                    extreme = (own[lane] == state[_LEAST + lane]) | (
+                        own[lane] == state[_MOST + lane]
+                    )
+                    found[lane] += radius * (settled & extreme)
+                    pending[lane] &= ~settled
+                    left += pending[lane]
+                if not left:
+                    break
+            for lane in range(own.size):
+                if pending[lane] and 2 * state[_AT_LEAST + lane] > state[_VALID + lane]:
+                    own[lane] = state[_LEAST + lane]
+                elif pending[lane] and 2 * state[_AT_MOST + lane] > state[_VALID + lane]:
+                    own[lane] = state[_MOST + lane]
 
 
-def growing_minima(padded: Plane, reach: int) -> Iterator[tuple[Array, Array]]:
-    """For each radius from 1 to `reach`, the padding. The arrays are overwritten at each step.
+def grow_windows(padded: Plane, reach: int) -> tuple[Array, Plane]:
+    """The radius of the median that each pixel needs, or 0; and the values of those at 0.
 
-    A ring is two columns and two rows, whose own minima grow too, so a step costs the same at
-    any radius.
+    `reach` is the padding. Where even that window is mostly one extreme, the value is the extreme.
     """
-    valid = ~np.isnan(padded.ravel())
-    pixels = np.stack([np.where(valid, padded.ravel(), np.inf), valid])
-    rows, columns, windows = pixels.copy(), pixels.copy(), pixels.copy()
-    minima, counts = windows.reshape(2, *padded.shape)[:, reach:-reach, reach:-reach]
-    for radius in range(1, reach + 1):
-        down = radius * padded.shape[1]
-        _absorb(rows, pixels, radius)
-        _absorb(windows, columns, radius)
-        _absorb(windows, rows, down)
-        _absorb(columns, pixels, down)
-        yield minima, counts
+    out = padded[reach:-reach, reach:-reach].copy()
+    radii = np.zeros(out.shape, np.uint8)
+    state, pending = np.empty(5 * _LANES, padded.dtype), np.empty(_LANES, bool)
+    _grow(padded.ravel(), reach, state, pending, radii, out)
+    return radii, out

@@ -13,18 +13,22 @@ DIRECTIONS = ((0, 1), (1, 1), (1, 0), (1, -1))
 RADIUS = 4
 """Of the windows of SAWM's and MDWF's detectors."""
 
+_STRETCH = 512  # The lines through this much of a row stay in the nearest cache.
+
 
 @kernel
 def _smallest_line_sums(padded: Plane, radius: int, work: Array, out: Plane) -> None:
     sums, weights = work[0], work[1]
     zero, full_weight = np.float32(0), np.float32(2 * radius + 2)
-    for row in range(out.shape[0]):
-        own, best = padded[row + radius, radius:], out[row]
+    stretches = -(-out.shape[1] // _STRETCH)
+    for number in range(out.shape[0] * stretches):
+        row, start = number // stretches, number % stretches * _STRETCH
+        own, best = padded[row + radius, start + radius :], out[row, start : start + _STRETCH]
         for down, across in DIRECTIONS:
             for x in range(len(best)):
                 sums[x] = weights[x] = zero
             for step in range(-radius, radius + 1):
-                others = padded[row + radius + step * down, radius + step * across :]
+                others = padded[row + radius + step * down, start + radius + step * across :]
                 weight = np.float32((step != 0) + (abs(step) == 1))
                 for x in range(len(best)):
                     difference = abs(others[x] - own[x])
@@ -41,7 +45,7 @@ def off_every_line(plane: Plane, radius: int, threshold: float, levels: Levels) 
     Adjacent pixels count twice. A line that lacks pixels is scaled up to the full weight, or is
     left out if it has under half of that, since noise could match it by chance.
     """
-    sums, work = np.full_like(plane, np.inf), np.empty((2, plane.shape[1]), plane.dtype)
+    sums, work = np.full_like(plane, np.inf), np.empty((2, _STRETCH), plane.dtype)
     _smallest_line_sums(np.pad(plane, radius, constant_values=np.nan), radius, work, sums)
     return (sums > threshold * levels.unit + tolerance(levels)) & ~np.isnan(plane)
 

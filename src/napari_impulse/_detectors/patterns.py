@@ -2,39 +2,61 @@
 
 import numpy as np
 
+from .._core.jit import kernel
 from .._core.types import Array, Mask
 
 CENTRE_BIT = 1 << 4
 """The bit of the middle pixel in the code of a 3 x 3 block."""
 
-
-def _shifts(array: Array, size: int, axis: int) -> list[Array]:
-    length = max(array.shape[axis] - size + 1, 0)
-    starts = [slice(start, start + length) for start in range(size)]
-    return [array[:, part] if axis else array[part] for part in starts]
+_TALLIES = 4  # On blank paper, each addition to a single tally would wait for the one before.
 
 
 def block_sums(ink: Array, size: int) -> Array:
     """The ink in every block that lies within the plane, by its top left corner."""
+    height, width = ink.shape
     sums = ink.astype(np.min_scalar_type(size * size)) if ink.dtype == np.bool_ else ink
-    for axis in (0, 1):
-        first, *others = _shifts(sums, size, axis)
-        sums = first.copy()
-        for other in others:
-            sums += other
-    return sums
+    for step in (width, 1):  # On the flattened plane, because NumPy is slow to start a row.
+        flat, sums = sums.ravel(), sums.copy()
+        for shift in range(step, min(step * size, flat.size), step or 1):
+            sums.ravel()[:-shift] += flat[shift:]
+    return sums[: max(height - size + 1, 0), : max(width - size + 1, 0)]
+
+
+@kernel
+def _encode(ink: Array, down: Array, across: Array, line: Array, out: Array) -> None:
+    for y in range(out.shape[0]):
+        codes = out[y]
+        for row in range(down.size):
+            pixels, weight = ink[y + row], down[row]
+            for x in range(line.size):
+                line[x] = (line[x] if row else 0) + pixels[x] * weight
+        for column in range(across.size):
+            weight = across[column]
+            for x in range(codes.size):
+                codes[x] = (codes[x] if column else 0) + line[np.uintp(x + column)] * weight
 
 
 def block_codes(ink: Mask, size: int) -> Array:
     """Like `block_sums`, but bit ``row * size + column`` holds that pixel of the block."""
-    codes: Array = ink.astype(np.uint8)
-    for axis, bits in ((1, 1), (0, size)):
-        *others, last = _shifts(codes, size, axis)
-        codes = last.astype(np.min_scalar_type(2 ** (size * bits) - 1))
-        for other in reversed(others):
-            codes *= 2**bits  # NumPy multiplies faster than it shifts.
-            codes |= other
-    return codes
+    across = 2 ** np.arange(size, dtype=np.min_scalar_type(2 ** (size * size) - 1))
+    out = np.empty([max(side - size + 1, 0) for side in ink.shape], across.dtype)
+    line = np.empty(ink.shape[1], across.dtype)
+    _encode(np.ascontiguousarray(ink).view(np.uint8), across**size, across, line, out)
+    return out
+
+
+@kernel
+def _tally(values: Array, counts: Array) -> None:
+    for index in range(values.size):
+        counts[index & (_TALLIES - 1), values[index]] += 1
+
+
+def histogram(values: Array, size: int) -> Array:
+    """As `numpy.bincount`, for unsigned values under `size`, and three times as fast on a page."""
+    counts = np.zeros((_TALLIES, size), np.int64)
+    _tally(values.ravel(), counts)
+    total: Array = counts.sum(axis=0)
+    return total
 
 
 def whole_blocks(values: Array, missing: Mask, size: int) -> Array:

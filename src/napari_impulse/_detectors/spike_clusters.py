@@ -2,13 +2,23 @@
 
 import numpy as np
 
+from .._core.arrays import number_type
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Mask, Plane
 from .._restorers.nine import larger, smaller
 from .spike_rings import measure_clusters
 from .spike_rules import SHARP, SpikeRules
-from .spike_scores import CLEAN, OUTSIDE, SPIKE, Variance, as_variance, value_at, variance_at
 from .spike_singles import HALF, mark_singles
+from .spike_tile import (
+    CLEAN,
+    OUTSIDE,
+    SPIKE,
+    Variance,
+    as_variance,
+    stored_at,
+    value_at,
+    variance_at,
+)
 
 _FRINGE_DOUBTS = 4.2013
 
@@ -40,7 +50,7 @@ def _flood(
         for neighbour in range(8):
             at = found[np.uintp(done)] + _ROWS[neighbour] * width + _COLUMNS[neighbour]
             if (value_at(values, at) - ground) * scale > HALF:
-                new = (value_at(marks, at) != OUTSIDE) & (count < found.size)
+                new = (stored_at(marks, at) != OUTSIDE) & (count < found.size)
                 for other in range(count):
                     new &= found[other] != at
                 if new:
@@ -84,7 +94,7 @@ def _mark_clusters(
             for row in range(-steps, steps + 1):
                 for near in range(at + row * width - steps, at + row * width + steps + 1):
                     raised = (near == at) | (sign * (value_at(values, near) - ground) > margin)
-                    new = raised & (value_at(marks, near) == CLEAN)
+                    new = raised & (stored_at(marks, near) == CLEAN)
                     marks[np.uintp(near)] |= SPIKE * new
                     spikes[np.uintp(marked)] = near
                     marked += new
@@ -136,13 +146,14 @@ def mark_spikes(padded: Plane, marks: Array, rules: SpikeRules) -> Array:
         *(rules.bright, rules.dark, rules.sharpness, rules.small, rules.sure),
         *(rules.track_height, max(SHARP, rules.contrast), rules.max_cluster),
     )
-    seeds, heights = np.empty((places.size, 3), np.intp), np.empty((places.size, 2), padded.dtype)
+    number = number_type(padded)
+    seeds, heights = np.empty((places.size, 3), np.intp), np.empty((places.size, 2), number)
     count = _choose_seeds(
         places,
         passed,
         tuple(measure_clusters(padded, marks, places, rules.noise)),
         as_variance(rules.limit, padded),
-        tuple(map(padded.dtype.type, settings)),
+        tuple(map(number, settings)),
         seeds,
         heights,
     )

@@ -9,13 +9,16 @@ from math import isqrt
 
 import numpy as np
 
+from .._core.arrays import number_type
 from .._core.survey import Survey
 from .._core.types import Array, Mask, Plane
 from .noise_model import NoiseModel, fit_noise, least_noise, quantiles, rounding_error
 from .spike_clusters import are_compact
 from .spike_rings import measure_clusters, surroundings
 from .spike_rules import BLURRED, SHARP, SURE, VERY_SHARP, SpikeRules
-from .spike_scores import CLEAN, MARGIN, measure, screen
+from .spike_scores import measure
+from .spike_screen import screen
+from .spike_tile import CLEAN, MARGIN, values_at
 from .tails import LOWEST, Tail, end_of_tail, read_tail, stays_high, valley
 
 _GRID_POINTS = 5000
@@ -72,7 +75,7 @@ class _Scene:
 def fit_rules(survey: Survey, padded: Plane, marks: Array) -> SpikeRules:
     """Fit to the mirrored sample of a plane."""
     grid = _grid(marks, _GRID_POINTS)
-    tolerance = rounding_error(padded.take(grid), survey.span)
+    tolerance = rounding_error(values_at(padded, grid), survey.span)
     if survey.two_valued or grid.size == 0:
         return SpikeRules(noise=NoiseModel(0.0, 0.0, 0.0, tolerance**2), tolerance=tolerance)
     return _fit_thresholds(_read_scene(survey, padded, marks, grid, tolerance), padded, marks)
@@ -90,7 +93,7 @@ def _grid(marks: Array, points: int) -> Array:
 def _read_scene(
     survey: Survey, padded: Plane, marks: Array, grid: Array, tolerance: float
 ) -> _Scene:
-    values, beside = padded.take(grid), padded.take(grid + 1)
+    values, beside = values_at(padded, grid), values_at(padded, grid + 1)
     level, excess, *_ = measure(padded, grid, tolerance)
     lowest, highest = quantiles(values, 0.02, 0.98)
     middle, bright = quantiles(level, 0.5, 0.85)
@@ -115,7 +118,7 @@ def _grains_follow_scene(padded: Plane, marks: Array, tolerance: float) -> bool:
     """Whether bright parts have large peaks, and larger than dim parts. Defects fall anywhere."""
     grid = _grid(marks, _GRAIN_POINTS)
     background = surroundings(padded, grid)[0]
-    excess = padded.take(grid) - background
+    excess = values_at(padded, grid) - background
     lowest, dim, bright, highest = quantiles(background, 0.02, 0.25, 0.75, 0.98)
     in_dim = excess[background <= dim + tolerance]
     in_bright = excess[background >= bright - tolerance]
@@ -127,7 +130,7 @@ def _grains_follow_scene(padded: Plane, marks: Array, tolerance: float) -> bool:
     least = bright + _OF_A_GRAIN * grain + tolerance
     return grain > max(_FAINT_SCENE * (highest - lowest), _OVER_NOISE * noise) + tolerance and (
         _are_rarer(in_dim > grain + tolerance, in_bright > grain + tolerance)
-        or _grains_gather(padded[MARGIN:-MARGIN, MARGIN:-MARGIN] > least)
+        or _grains_gather(padded[MARGIN:-MARGIN, MARGIN:-MARGIN] > number_type(padded)(least))
     )
 
 

@@ -4,16 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.arrays import number_type
+from .._core.intrinsics import as_float
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
 from .._restorers.nine import larger, smaller
 from .noise_model import NoiseModel
-from .spike_scores import (
+from .spike_tile import (
+    BATCH,
+    ONE_STEP,
     SPIKE,
     Variance,
     as_variance,
     outer_offsets,
     pair_offsets,
+    stored_at,
     value_at,
     variance_at,
 )
@@ -22,7 +27,6 @@ _SPREAD_PER_SIGMA = 1.413
 """The narrowest range that holds 10 of 16 normal values is about this wide."""
 
 _TIED = 1.0013
-_BATCH = 208  # Not a power of two, or the rows of a batch would evict each other from the cache.
 
 
 class Clusters(NamedTuple):
@@ -63,23 +67,24 @@ _NETWORK = _sorting_network(16)
 @kernel
 def _ring_statistics(values: Array, places: Array, width: int, ring: Array, out: Array) -> None:
     """Sort the rings of a batch of places side by side, which vectorises and never branches."""
-    batch, outer = ring.shape[1], outer_offsets(width)
+    batch, outer = ring.shape[1], outer_offsets(ONE_STEP, width)
     for start in range(0, places.size, batch):
         count = min(batch, places.size - start)
         for number in range(count):
             at = places[np.uintp(start + number)]
             for pair in range(8):
-                ring[pair, number] = value_at(values, at + outer[pair])
-                ring[pair + 8, number] = value_at(values, at - outer[pair])
+                ring[pair, number] = stored_at(values, at + outer[pair])
+                ring[pair + 8, number] = stored_at(values, at - outer[pair])
         for step in range(len(_NETWORK)):
             first, second = ring[_NETWORK[step, 0]], ring[_NETWORK[step, 1]]
             for number in range(count):
                 a, b = first[number], second[number]
                 first[number], second[number] = smaller(a, b), larger(a, b)
         for number in range(count):
-            spread = ring[9, number] - ring[0, number]
+            spread = as_float(ring[9, number]) - as_float(ring[0, number])
             for low in range(1, 7):
-                spread = smaller(spread, ring[low + 9, number] - ring[low, number])
+                gap = as_float(ring[low + 9, number]) - as_float(ring[low, number])
+                spread = smaller(spread, gap)
             out[0, start + number] = (ring[7, number] + ring[8, number]) / 2
             out[1, start + number] = spread / _SPREAD_PER_SIGMA
 
@@ -89,7 +94,7 @@ def surroundings(padded: Plane, places: Array) -> Array:
 
     Up to six of those may belong to a cluster, and at a corner of one only five do.
     """
-    out, ring = np.empty((2, places.size), padded.dtype), np.empty((16, _BATCH), padded.dtype)
+    out, ring = np.empty((2, places.size), number_type(padded)), np.empty((16, BATCH), padded.dtype)
     _ring_statistics(padded.ravel(), places, padded.shape[1], ring, out)
     return out
 
@@ -97,7 +102,7 @@ def surroundings(padded: Plane, places: Array) -> Array:
 @inlined
 def _raised(values: Array, marks: Array, at: int, ground: float) -> float:
     """A spike that has been found already says nothing about its neighbour."""
-    return (value_at(values, at) - ground) * (value_at(marks, at) != SPIKE)
+    return (value_at(values, at) - ground) * (stored_at(marks, at) != SPIKE)
 
 
 @kernel
@@ -125,7 +130,7 @@ def _sharpness(
 
 
 def measure_clusters(padded: Plane, marks: Array, places: Array, noise: NoiseModel) -> Clusters:
-    ring, out = surroundings(padded, places), np.empty((4, places.size), padded.dtype)
+    ring, out = surroundings(padded, places), np.empty((4, places.size), number_type(padded))
     _sharpness(
         padded.ravel(),
         marks.ravel(),

@@ -1,35 +1,30 @@
-"""Find pixels that might be spikes, and measure how far each stands out alone.
+"""Measure how far some pixels of a mirrored tile each stand out alone.
 
-A tile is mirrored at its edges and flattened, so a neighbour is a fixed offset from a pixel.
 Opposite neighbours are taken in pairs, whose mean no gradient affects.
 """
 
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from .._core.arrays import number_type
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
 from .._restorers.nine import larger, smaller
-from .noise_model import NoiseModel
+from .spike_tile import (
+    BATCH,
+    base_and_roof,
+    outer_offsets,
+    pair_offsets,
+    stored_at,
+    value_at,
+)
 
-MARGIN = 2
-
-CLEAN, SPIKE, OUTSIDE = 0, 1, 2
-"""The marks of a mirrored tile. Its margin and its missing values are outside."""
-
-Variance: TypeAlias = tuple[float, float, float, float]
-
-# Typed constants: Python's would widen float32 sums, and compile helpers once for each value.
-ONE_STEP = cast(int, np.intp(1))
+# Typed, because Python's constants would widen float32 sums.
 _HALF = cast(float, np.float32(0.5))
 _LEAST_RISE = cast(float, np.float32(0.6013))
 _ROUGHNESS_PER_PAIR = cast(float, np.float32(1.1013 / 24))
 _ROUGHNESS_PER_LINE = cast(float, np.float32(1.5013 / 8))  # Texture is often steady one way.
-
-# The top six bits of this number times a power of two tell which power it is.
-_DE_BRUIJN = 0x03F79D71B4CB0A89
-_BIT_NUMBERS = np.argsort([(_DE_BRUIJN << bit) % 2**64 >> 58 for bit in range(64)])
 
 
 class Peaks(NamedTuple):
@@ -46,91 +41,6 @@ class Peaks(NamedTuple):
     strongest: Array
 
 
-def as_variance(model: NoiseModel, plane: Plane) -> Variance:
-    number = plane.dtype.type
-    return number(model.origin), number(model.intercept), number(model.slope), number(model.floor)
-
-
-@kernel
-def mirror_margin(padded: Plane, marks: Array) -> None:
-    """Fill the margin as `numpy.pad` would with "reflect", and mark it as outside."""
-    height, width = padded.shape
-    for step in range(1, MARGIN + 1):
-        inward = step * (height > 2 * MARGIN + 1)
-        for column in range(MARGIN, width - MARGIN):
-            padded[MARGIN - step, column] = padded[MARGIN + inward, column]
-            padded[step - MARGIN - 1, column] = padded[-1 - MARGIN - inward, column]
-            marks[MARGIN - step, column] = marks[step - MARGIN - 1, column] = OUTSIDE
-    for row in range(height):
-        for step in range(1, MARGIN + 1):
-            inward = step * (width > 2 * MARGIN + 1)
-            padded[row, MARGIN - step] = padded[row, MARGIN + inward]
-            padded[row, step - MARGIN - 1] = padded[row, -1 - MARGIN - inward]
-            marks[row, MARGIN - step] = marks[row, step - MARGIN - 1] = OUTSIDE
-
-
-@inlined
-def value_at(values: Array, place: int) -> float:
-    """Unsigned, so that no time goes on allowing for negative indices."""
-    value: float = values[np.uintp(place)]
-    return value
-
-
-@inlined
-def variance_at(level: float, model: Variance) -> float:
-    return larger(model[3], model[1] + model[2] * (level - model[0]))
-
-
-@inlined
-def _base_and_roof(values: Array, width: int, at: int) -> tuple[float, float]:
-    """The lowest value that tops some pair, and the highest that lies under some pair."""
-    a, b = value_at(values, at - 1), value_at(values, at + 1)
-    base, roof = larger(a, b), smaller(a, b)
-    for offset in (width - 1, width, width + 1):
-        a, b = value_at(values, at - offset), value_at(values, at + offset)
-        base, roof = smaller(base, larger(a, b)), larger(roof, smaller(a, b))
-    return base, roof
-
-
-@kernel
-def _screen(
-    values: Array, width: int, limit: Variance, signs: tuple[float, float], out: Array
-) -> None:
-    """Mark what passes the limit above, or below, both neighbours of some pair."""
-    for at in range(width + 1, values.size - width - 1):
-        base, roof = _base_and_roof(values, width, at)
-        rise, fall = value_at(values, at) - base, roof - value_at(values, at)
-        size = larger(rise * signs[0], fall * signs[1])
-        out[np.uintp(at)] = size * abs(size) > variance_at(base, limit)
-
-
-@kernel
-def _list_bits(words: Array, marks: Array, places: Array) -> int:
-    """As `numpy.flatnonzero` for the clean pixels, and much faster where a few per cent are set."""
-    count = 0
-    for number in range(words.size):
-        word = words[number]
-        while word:
-            rest = word & (word - np.uint64(1))
-            bit = _BIT_NUMBERS[((word - rest) * np.uint64(_DE_BRUIJN)) >> np.uint64(58)]
-            places[np.uintp(count)] = at = 64 * number + bit
-            count, word = count + (value_at(marks, at) == CLEAN), rest
-    return count
-
-
-def screen(padded: Plane, marks: Array, limit: NoiseModel, bright: bool, dark: bool) -> Array:
-    """The places worth a careful test. Every spike, and a corner of every cluster, is one."""
-    width, number = padded.shape[1], padded.dtype.type
-    passed = np.empty(-(-padded.size // 64) * 64, bool)
-    passed[: width + 1] = passed[padded.size - width - 1 :] = False
-    _screen(
-        padded.ravel(), width, as_variance(limit, padded), (number(bright), number(dark)), passed
-    )
-    words = np.packbits(passed, bitorder="little").view("<u8")
-    places = np.empty(np.count_nonzero(passed), np.intp)
-    return places[: _list_bits(words, marks.ravel(), places)]
-
-
 @inlined
 def _pair_sum(values: Array, at: int, offset: int) -> float:
     return value_at(values, at - offset) + value_at(values, at + offset)
@@ -143,25 +53,13 @@ def _bend(values: Array, at: int, offset: int) -> float:
 
 
 @inlined
-def pair_offsets(width: int) -> tuple[int, int, int, int]:
-    """One of each opposite pair among the 8 neighbours: the two axes, then the diagonals."""
-    return ONE_STEP, width, width - 1, width + 1
-
-
-@inlined
-def outer_offsets(width: int) -> tuple[int, ...]:
-    """One of each opposite pair among the 16 pixels that are two steps away."""
-    two = 2 * width
-    return 2 * ONE_STEP, width - 2, width + 2, two - 2, two - 1, two, two + 1, two + 2
-
-
-@inlined
-def peak_at(
-    values: Array, width: int, at: int, tolerance: float
+def _peak_in(
+    values: Array, number: int, tolerance: float
 ) -> tuple[float, float, float, float, float]:
-    """The fields of `Peaks` for one pixel."""
-    a, b = _pair_sum(values, at, ONE_STEP), _pair_sum(values, at, width)
-    c, d = _pair_sum(values, at, width - 1), _pair_sum(values, at, width + 1)
+    """The fields of `Peaks` for one of a batch of windows."""
+    step, width, at = BATCH, 5 * BATCH, 12 * BATCH + number
+    a, b = _pair_sum(values, at, step), _pair_sum(values, at, width)
+    c, d = _pair_sum(values, at, width - step), _pair_sum(values, at, width + step)
     lower, upper = larger(smaller(a, b), smaller(c, d)), smaller(larger(a, b), larger(c, d))
     median = (lower + upper) * _HALF
     centre, level = value_at(values, at), median * _HALF
@@ -171,27 +69,53 @@ def peak_at(
     clip, total = abs(centre - level), tolerance
     for inner in (a, b, c, d):
         total += smaller(clip, abs(inner - median))
-    for offset in outer_offsets(width):
+    for offset in outer_offsets(step, width):
         total += smaller(clip, abs(_pair_sum(values, at, offset) - median))
     weakest, strongest = larger(least, -most), larger(most, -least)
     # Beside a sharp step every pair may straddle it, but the pixel is level with one side.
-    base, roof = _base_and_roof(values, width, at)
+    base, roof = base_and_roof(values, step, width, at)
     rise = centre - base if centre > level else roof - centre
     weakest *= rise > _LEAST_RISE * clip
     return level, centre - level, weakest / (total * _ROUGHNESS_PER_PAIR), weakest, strongest
 
 
 @kernel
-def _measure(values: Array, width: int, places: Array, tolerance: float, out: Array) -> None:
+def measure_batch(
+    values: Array, width: int, places: Array, tolerance: float, windows: Array, peaks: Array
+) -> None:
+    """Lay the 5x5 windows side by side, so that the loop over them vectorises."""
     for number in range(places.size):
-        peak = peak_at(values, width, places[number], tolerance)
+        corner = places[number] - 2 * width - 2
+        for row in range(5):
+            for column in range(5):
+                slot = np.uintp((5 * row + column) * BATCH + number)
+                windows[slot] = stored_at(values, corner + row * width + column)
+    for number in range(places.size):
+        peak = _peak_in(windows, number, tolerance)
         for field in range(len(peak)):
-            out[field, number] = peak[field]
+            peaks[np.uintp(field * BATCH + number)] = peak[field]
+
+
+def batch_arrays(padded: Plane) -> tuple[Array, Array]:
+    """Room for the windows and the peaks of `measure_batch`, each in rows of `BATCH`."""
+    return np.empty(25 * BATCH, padded.dtype), np.empty(5 * BATCH, number_type(padded))
+
+
+@kernel
+def _measure(
+    values: Array, width: int, places: Array, tolerance: float, room: tuple[Array, ...], out: Array
+) -> None:
+    for start in range(0, places.size, BATCH):
+        batch = places[start : start + BATCH]
+        measure_batch(values, width, batch, tolerance, *room)
+        for field in range(len(out)):
+            for number in range(batch.size):
+                out[field, np.uintp(start + number)] = stored_at(room[1], field * BATCH + number)
 
 
 def measure(padded: Plane, places: Array, tolerance: float) -> Peaks:
-    out = np.empty((5, places.size), padded.dtype)
-    _measure(padded.ravel(), padded.shape[1], places, padded.dtype.type(tolerance), out)
+    out, width = np.empty((5, places.size), number_type(padded)), padded.shape[1]
+    _measure(padded.ravel(), width, places, out.dtype.type(tolerance), batch_arrays(padded), out)
     return Peaks(*out)
 
 

@@ -85,9 +85,12 @@ def local_global(survey: Survey, *, low: float | None, high: float | None) -> Fi
     pepper, salt = estimate_density(survey.sample, levels)
     sawm_threshold, mdwf_threshold = _LOCAL_GLOBAL_THRESHOLDS
 
+    def detect(part: Plane) -> Mask:
+        noisy = lines.sawm_noise(part, sawm_threshold, levels) & levels.extremes(part)
+        return noisy | lines.mdwf_noise(part, mdwf_threshold, levels)
+
     def apply(plane: Plane) -> Plane:
-        noisy = lines.sawm_noise(plane, sawm_threshold, levels) & levels.extremes(plane)
-        noisy |= lines.mdwf_noise(plane, mdwf_threshold, levels)
+        noisy = by_bands(detect, lines.RADIUS, plane, out=np.empty(plane.shape, bool))
         noisy &= ~true_extremes(plane, levels, pepper, salt)
         return _mdwf_repair(plane, noisy, levels)
 

@@ -7,7 +7,7 @@ from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Array, Mask
 from .._detectors.flip_rate import flip_rates
-from .._detectors.patterns import CENTRE_BIT, block_codes, whole_blocks
+from .._detectors.patterns import CENTRE_BIT, block_codes, histogram, whole_blocks
 from .._restorers.ranks import mirrored
 
 _RADIUS = 2
@@ -22,12 +22,12 @@ def fit(survey: Survey, *, neighbours: int, flip_rate: float | None) -> Filter:
     for patch in survey.patches:
         codes = _codes(polarity.ink_mask(patch), neighbours)
         known = whole_blocks(codes, np.isnan(patch), 2 * _RADIUS + 1)
-        counts += np.bincount(known, minlength=len(counts))
+        counts += histogram(known, len(counts))
     in_context = counts + counts[np.arange(len(counts)) ^ CENTRE_BIT]
     too_rare = counts < 2 * rate * (1 - rate) * in_context
 
     def clean(ink: Mask) -> Mask:
-        cleaned: Mask = ink ^ too_rare[_codes(mirrored(ink, _RADIUS), neighbours)]
+        cleaned: Mask = ink ^ too_rare.take(_codes(mirrored(ink, _RADIUS), neighbours))
         return cleaned
 
     return polarity.filter(clean, _RADIUS)

@@ -14,7 +14,7 @@ from .._detectors.noise_model import in_units, working_unit
 from .._detectors.spike_clusters import mark_spikes
 from .._detectors.spike_fit import fit_rules
 from .._detectors.spike_rules import SpikeRules
-from .._detectors.spike_scores import MARGIN, OUTSIDE, mirror_margin
+from .._detectors.spike_tile import MARGIN, OUTSIDE, mirror_margin, values_at
 from .._restorers.pairs import nearest_medians, pair_means
 
 _EDGE_SIGMAS = 6
@@ -49,7 +49,8 @@ def fit(
 
 def _mirrored(tile: Array, survey: Survey) -> tuple[Plane, Array]:
     """The tile as a plane with a margin, and its marks."""
-    padded = np.empty([size + 2 * MARGIN for size in tile.shape], survey.working_dtype)
+    held = np.uint16 if np.can_cast(survey.dtype, np.uint16) else survey.working_dtype
+    padded = np.empty([size + 2 * MARGIN for size in tile.shape], held)
     plain = survey.all_finite and tile.dtype.kind != "b"
     padded[MARGIN:-MARGIN, MARGIN:-MARGIN] = tile if plain else to_plane(tile, padded.dtype)
     marks = np.zeros(padded.shape, np.uint8)
@@ -68,7 +69,7 @@ def _repairs(rules: SpikeRules, survey: Survey, tile: Array) -> Repairs:
     step = _EDGE_SIGMAS * sqrt(rules.noise.floor)
     rows, columns = np.divmod(places - MARGIN * (padded.shape[1] + 1), padded.shape[1])
     new = pair_means(padded, marks, places, step, rules.reach)
-    return Repairs(rows, columns, padded.take(places), new)
+    return Repairs(rows, columns, values_at(padded, places), new)
 
 
 def _estimate(rules: SpikeRules, survey: Survey, unit: float, tile: Plane) -> Plane:

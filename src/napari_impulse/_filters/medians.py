@@ -11,10 +11,9 @@ from .._core.survey import Survey
 from .._core.types import Plane
 from .._detectors import boundaries
 from .._detectors.block_density import estimate_density
-from .._detectors.growing import growing_minima
+from .._detectors.growing import grow_windows
 from .._detectors.ties import changed_only, tolerance
 from .._restorers.adaptive import adaptive_median
-from .._restorers.boxes import BoxCounts
 from .._restorers.ranks import medians_at, mirrored, window_median
 from .orders import repair_in_place
 from .rules import FAR_FROM_MEDIAN, WINDOW_MEDIAN, Rule
@@ -62,21 +61,14 @@ def switching(
 
 
 def _adaptive(plane: Plane, reach: int) -> Plane:
-    """A median is its window's minimum if half the window is, so only repairs need a sort."""
-    padded, out, pending = mirrored(plane, reach), plane.copy(), ~np.isnan(plane)
-    valid = BoxCounts(~np.isnan(padded), reach)
-    steps = zip(growing_minima(padded, reach), growing_minima(-padded, reach), strict=True)
-    for radius, ((least, at_least), (negated_most, at_most)) in enumerate(steps, 1):
-        half, most = valid.around(radius)[reach:-reach, reach:-reach] / 2, -negated_most
-        wide_enough = pending & (at_least < half) & (at_most < half)
-        rows, columns = np.nonzero(wide_enough & ((plane == least) | (plane == most)))
+    padded = mirrored(plane, reach)
+    radii, out = grow_windows(padded, reach)
+    places = np.flatnonzero(radii > 0)
+    needed = radii.take(places)
+    for radius in range(1, int(needed.max(initial=0)) + 1):
+        rows, columns = np.divmod(places[needed == radius], plane.shape[1])
         margin = reach - radius
         out[rows, columns] = medians_at(padded[margin:, margin:], radius, rows, columns)
-        pending &= ~wide_enough
-        if not pending.any():
-            return out
-    np.copyto(out, most, where=pending & (at_most > half))
-    np.copyto(out, least, where=pending & (at_least > half))
     return out
 
 

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from .._core.intrinsics import prefetch
 from .._core.jit import kernel
+from .._core.tiling import by_bands
 from .._core.types import Array, Mask, Plane
+from .._detectors.patterns import histogram
 from .._restorers.nine import nine_at
 from .rules import GIVEN, Rule, estimate, is_noisy, may_be_cleared
 
@@ -11,6 +14,8 @@ from .rules import GIVEN, Rule, estimate, is_noisy, may_be_cleared
 # neighbours that it cannot rely on. One found clean after all jumps the queue, to `_CLEARED`.
 _SETTLED, _CLEARED, _WAITING = range(3)
 _BUCKETS = _WAITING + 9
+
+_FETCH_AHEAD = 6  # Entries of the queue. Their pixels lie far apart, so each is a cache miss.
 
 
 @kernel
@@ -47,6 +52,11 @@ def _drain(
             continue
         ends[best] -= 1
         place = np.int64(queue[ends[best]])
+        soon = int(queue[max(ends[best] - _FETCH_AHEAD, starts[best])])
+        in_plane = (soon // stride - 1) * plane.shape[1] + soon % stride - 1
+        for step in range(-1, 2):
+            prefetch(buckets, soon + step * stride)
+            prefetch(plane, in_plane + step * plane.shape[1])
         if buckets[place] != best:
             continue
         buckets[place] = _SETTLED
@@ -69,28 +79,28 @@ def _drain(
 
 
 def _first_buckets(plane: Plane, noisy: Mask) -> Array:
-    """Each pixel's bucket, within a frame of settled pixels."""
     reliable = np.pad(~(noisy | np.isnan(plane)), 1).view(np.uint8)
     columns = reliable[:-2] + reliable[1:-1] + reliable[2:]
     around = columns[:, :-2] + columns[:, 1:-1] + columns[:, 2:]
-    return np.pad((_BUCKETS - 1 - around) * noisy, 1)
+    return np.asarray((_BUCKETS - 1 - around) * noisy)
 
 
 def _by_priority(plane: Plane, suspects: Mask, rule: Rule) -> None:
     """Alajlan's order, in linear time: always the noisy pixel with the most clean neighbours."""
     if rule.detector != GIVEN:
-        suspects = suspects.copy()
         _drop_the_clean(plane, rule, suspects)
-    buckets = _first_buckets(plane, suspects)
+    buckets = np.full([size + 2 for size in plane.shape], _SETTLED, np.uint8)  # With a frame.
+    by_bands(_first_buckets, 1, plane, suspects, out=buckets[1:-1, 1:-1])
     # A pixel only moves up, so enters each bucket once at most.
-    sizes = [1] + [np.count_nonzero(buckets >= bucket) for bucket in range(_CLEARED, _BUCKETS)]
+    sizes = np.cumsum(histogram(buckets, _BUCKETS)[::-1])[::-1]
+    sizes[_SETTLED] = 1
     starts = np.cumsum([0, *sizes[:-1]])
     queue = np.empty(sum(sizes), np.int32 if buckets.size < 2**31 else np.int64)
     _drain(plane, rule, buckets.ravel(), buckets.shape[1], queue, starts, starts.copy())
 
 
 def repair_in_place(plane: Plane, suspects: Mask, rule: Rule, order: str) -> Plane:
-    """Apply a rule to the suspects, and return `plane`."""
+    """Apply a rule to the suspects, which are used up, and return `plane`."""
     if order == "priority":
         _by_priority(plane, suspects, rule)
     else:

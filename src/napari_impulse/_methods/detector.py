@@ -1,6 +1,7 @@
 """Our methods for camera and detector defects."""
 
 from .._core.parameter import Parameter
+from .._core.tiling import WIDE_TILES
 from .method import Family, Method
 
 _POLARITY = Parameter(
@@ -63,6 +64,7 @@ METHODS: tuple[Method, ...] = (
         ),
         images="any",
         sample_side=512,
+        tile_shape=WIDE_TILES,
     ),
     Method(
         name="stack_outliers",

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from .._core.errors import ImpulseError
 from .._core.parameter import Parameter
 from .._core.survey import SAMPLE_SIDE
+from .._core.tiling import TILE_SHAPE
 from .common import OPTIONS
 
 
@@ -44,6 +45,7 @@ class Method:
     recursive: bool | Callable[[Mapping[str, Any]], bool] = False
     """Whether it needs whole planes, not tiles. That may depend on its parameters."""
     sample_side: int = SAMPLE_SIDE
+    tile_shape: tuple[int, int] = TILE_SHAPE
 
     def load(self) -> Callable[..., Any]:
         module, name = self.function.split(":")

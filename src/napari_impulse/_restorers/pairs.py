@@ -5,6 +5,8 @@ Pixels are named by their place in the flattened tile. Those whose mark is not 0
 
 import numpy as np
 
+from .._core.arrays import number_type
+from .._core.intrinsics import as_float
 from .._core.jit import kernel
 from .._core.types import Array, Plane
 
@@ -27,7 +29,7 @@ def _from_pairs(
             (width + 1, one),
         ):
             before, after = np.uintp(at - offset), np.uintp(at + offset)
-            a, b = values[before], values[after]
+            a, b = as_float(values[before]), as_float(values[after])
             gap = (a - b) * steepness
             weight = nearness * (marks[before] | marks[after] == 0) / (one + gap * gap)
             reference = a if weights == 0 else reference
@@ -60,7 +62,7 @@ def _from_nearest(
 
 
 def _fill_rest(plane: Plane, marks: Array, places: Array, radius: int, out: Array) -> Array:
-    _from_nearest(plane, marks, places, radius, np.empty((2 * radius + 1) ** 2, plane.dtype), out)
+    _from_nearest(plane, marks, places, radius, np.empty((2 * radius + 1) ** 2, out.dtype), out)
     return out
 
 
@@ -75,8 +77,6 @@ def pair_means(plane: Plane, marks: Array, places: Array, step: float, radius: i
     A pair that differs by more than `step` lies across an edge, and counts for less. No place
     may be at the border of the plane.
     """
-    out = np.empty(places.size, plane.dtype)
-    _from_pairs(
-        plane.ravel(), marks.ravel(), plane.shape[1], places, plane.dtype.type(1 / step), out
-    )
+    out = np.empty(places.size, number_type(plane))
+    _from_pairs(plane.ravel(), marks.ravel(), plane.shape[1], places, out.dtype.type(1 / step), out)
     return _fill_rest(plane, marks, places, radius, out)

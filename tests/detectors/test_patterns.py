@@ -1,0 +1,21 @@
+import numpy as np
+import pytest
+
+from napari_impulse._detectors.patterns import block_codes, block_sums, histogram
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("shape", [(0, 3), (3, 0), (1, 1), (2, 9), (9, 2), (5, 5), (11, 70)])
+def test_sums_and_codes_of_blocks(shape, size):
+    ink = (np.random.default_rng(0).random(shape[::-1]) < 0.5).T
+    corners = [max(side - size + 1, 0) for side in shape]
+    blocks = [ink[y : y + size, x : x + size].ravel() for y, x in np.ndindex(*corners)]
+    blocks = np.reshape(blocks, (*corners, size * size))
+    np.testing.assert_array_equal(block_sums(ink, size), blocks.sum(axis=-1))
+    np.testing.assert_array_equal(block_codes(ink, size), blocks @ 2 ** np.arange(size * size))
+
+
+@pytest.mark.parametrize("count", [0, 3, 1000])
+def test_histogram(count):
+    values = np.random.default_rng(0).integers(0, 300, count, np.uint16)
+    np.testing.assert_array_equal(histogram(values, 512), np.bincount(values, minlength=512))
