@@ -15,13 +15,17 @@ from napari_impulse._samples import SAMPLES
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
+def seconds(call: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
 def best_seconds(call: Callable[[], object], budget: float = 0.5) -> float:
     """The shortest of up to seven runs, stopping once `budget` seconds are spent."""
     times: list[float] = []
     while len(times) < 7 and sum(times) < budget:
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
+        times.append(seconds(call))
     return min(times)
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from napari_impulse._detectors.patterns import block_codes, block_sums, histogram
+from napari_impulse._restorers.boxes import box_sums
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 4, 5])
@@ -12,6 +13,7 @@ def test_sums_and_codes_of_blocks(shape, size):
     blocks = [ink[y : y + size, x : x + size].ravel() for y, x in np.ndindex(*corners)]
     blocks = np.reshape(blocks, (*corners, size * size))
     np.testing.assert_array_equal(block_sums(ink, size), blocks.sum(axis=-1))
+    np.testing.assert_array_equal(box_sums(ink * 0.5, size), blocks.sum(axis=-1) / 2)
     np.testing.assert_array_equal(block_codes(ink, size), blocks @ 2 ** np.arange(size * size))
 
 

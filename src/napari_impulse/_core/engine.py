@@ -24,6 +24,10 @@ Cleaned = tuple[Array, Array]
 
 _COPIED_ROWS = 512
 
+# glibc keeps freed memory only in blocks up to the largest that it has freed, to a limit of 32 MB.
+# Without this one, each tile's arrays would be mapped afresh, which can double the time.
+np.empty(30 << 20, np.uint8)
+
 
 @dataclass(frozen=True)
 class Fitted:

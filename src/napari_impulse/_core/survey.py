@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from .arrays import finite_range, to_plane, working_dtype
 from .threads import run_each
-from .tiling import BLOCK_SHAPE, grid, is_huge, overlap, within
+from .tiling import BLOCK_SHAPE, bands, grid, is_huge, overlap, within
 from .types import Array, Plane, Sliceable, Window
 
 SAMPLE_SIDE = 1024
@@ -82,7 +83,8 @@ def _holds_only(block: Array, first: float, second: float) -> bool:
         block.dtype.type(value) if block.itemsize < 8 else value for value in (first, second)
     )
     # The first rows settle it for nearly every grey image.
-    return not any(np.any((part > low) & (part < high)) for part in (block[:4], block[4:]))
+    parts = chain([block[:4]], (block[band] for band in bands(block.shape)))
+    return not any(np.any((part > low) & (part < high)) for part in parts)
 
 
 def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:

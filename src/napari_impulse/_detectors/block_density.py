@@ -10,7 +10,7 @@ import numpy as np
 
 from .._core.levels import Levels
 from .._core.types import Array, Mask, Plane
-from .patterns import block_sums
+from .._restorers.boxes import box_sums
 
 _SIDE = 5
 _FEWEST_CLEAR = 200
@@ -19,7 +19,8 @@ _SIGMAS = 4  # By which two measures of a share must differ before one is taken 
 
 def sum_around(values: Array) -> Array:
     """The sum over the other pixels of each pixel's block; of a mask, how many are marked."""
-    sums = block_sums(np.pad(values, _SIDE // 2), _SIDE)
+    values = values.astype(np.uint8) if values.dtype == np.bool_ else values
+    sums = box_sums(np.pad(values, _SIDE // 2), _SIDE)
     sums -= values
     return sums
 

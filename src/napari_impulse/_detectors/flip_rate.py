@@ -14,8 +14,9 @@ from .._core.bilevel import Polarity
 from .._core.survey import Survey
 from .._core.tiling import grid
 from .._core.types import Array, Mask
+from .._restorers.boxes import box_sums
 from .._restorers.ranks import mirrored
-from .patterns import CENTRE_BIT, block_codes, block_sums, histogram, whole_blocks
+from .patterns import CENTRE_BIT, block_codes, histogram, whole_blocks
 
 _BLOCK = 4
 _AREA = _BLOCK**2
@@ -99,7 +100,7 @@ def _sum_histogram(ink: Mask, missing: Mask) -> Array:
 def _spaced_sums(ink: Mask, size: int) -> Array:
     """The sums of the blocks of an even size that start on every other row and column."""
     rows = ink[:-1:2].astype(np.uint8) + ink[1::2]
-    return block_sums(rows[:, :-1:2] + rows[:, 1::2], size // 2)
+    return box_sums(rows[:, :-1:2] + rows[:, 1::2], size // 2)
 
 
 def _binomial(trials: int, rate: float | Array) -> Array:

@@ -16,7 +16,7 @@ def line_ends(marks: Mask) -> Mask:
 def short_lines(marks: Mask, length: int) -> Mask:
     """The lines that stop, or join something wider, within `length` pixels of a free end."""
     short = np.zeros(marks.shape, np.bool_)
-    rows, columns = (np.ascontiguousarray(places) for places in np.nonzero(line_ends(marks)))
+    rows, columns = np.divmod(np.flatnonzero(line_ends(marks)), marks.shape[1])
     _track(np.pad(marks, 1), rows, columns, np.empty((length + 1, 2), np.int64), short)
     return short
 

@@ -11,38 +11,37 @@ CENTRE_BIT = 1 << 4
 _TALLIES = 4  # On blank paper, each addition to a single tally would wait for the one before.
 
 
-def block_sums(ink: Array, size: int) -> Array:
-    """The ink in every block that lies within the plane, by its top left corner."""
-    height, width = ink.shape
-    sums = ink.astype(np.min_scalar_type(size * size)) if ink.dtype == np.bool_ else ink
-    for step in (width, 1):  # On the flattened plane, because NumPy is slow to start a row.
-        flat, sums = sums.ravel(), sums.copy()
-        for shift in range(step, min(step * size, flat.size), step or 1):
-            sums.ravel()[:-shift] += flat[shift:]
-    return sums[: max(height - size + 1, 0), : max(width - size + 1, 0)]
-
-
 @kernel
-def _encode(ink: Array, down: Array, across: Array, line: Array, out: Array) -> None:
+def _weigh(ink: Array, down: Array, across: Array, line: Array, out: Array) -> None:
     for y in range(out.shape[0]):
-        codes = out[y]
+        totals = out[y]
         for row in range(down.size):
             pixels, weight = ink[y + row], down[row]
             for x in range(line.size):
                 line[x] = (line[x] if row else 0) + pixels[x] * weight
         for column in range(across.size):
             weight = across[column]
-            for x in range(codes.size):
-                codes[x] = (codes[x] if column else 0) + line[np.uintp(x + column)] * weight
+            for x in range(totals.size):
+                totals[x] = (totals[x] if column else 0) + line[np.uintp(x + column)] * weight
+
+
+def _weighted_blocks(ink: Mask, down: Array, across: Array) -> Array:
+    out = np.empty([max(side - down.size + 1, 0) for side in ink.shape], down.dtype)
+    line = np.empty(ink.shape[1], down.dtype)
+    _weigh(np.ascontiguousarray(ink).view(np.uint8), down, across, line, out)
+    return out
+
+
+def block_sums(ink: Mask, size: int) -> Array:
+    """The ink in every block that lies within the plane, by its top left corner."""
+    ones = np.ones(size, np.min_scalar_type(size * size))
+    return _weighted_blocks(ink, ones, ones)
 
 
 def block_codes(ink: Mask, size: int) -> Array:
     """Like `block_sums`, but bit ``row * size + column`` holds that pixel of the block."""
     across = 2 ** np.arange(size, dtype=np.min_scalar_type(2 ** (size * size) - 1))
-    out = np.empty([max(side - size + 1, 0) for side in ink.shape], across.dtype)
-    line = np.empty(ink.shape[1], across.dtype)
-    _encode(np.ascontiguousarray(ink).view(np.uint8), across**size, across, line, out)
-    return out
+    return _weighted_blocks(ink, across**size, across)
 
 
 @kernel

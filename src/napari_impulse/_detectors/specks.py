@@ -10,8 +10,8 @@ import numpy as np
 
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Mask
+from .._restorers.boxes import box_sums
 from .dots import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP, Dots, find_dots
-from .patterns import block_sums
 
 CELL = 8
 """Crowds are counted in cells of this side, so tiles should start on a multiple of it."""
@@ -82,7 +82,7 @@ def _sum_around(dots: Dots, values: Array, cells: int) -> Array:
     rows, columns = dots.table[:, TOP] // CELL, dots.table[:, LEFT] // CELL
     grid = np.zeros((height // CELL + cells, width // CELL + cells))
     np.add.at(grid, (rows[1:] + cells // 2, columns[1:] + cells // 2), values[1:])
-    sums: Array = block_sums(grid, cells)[rows, columns]
+    sums: Array = box_sums(grid, cells)[rows, columns]
     return sums
 
 

@@ -8,6 +8,7 @@ from .._core.survey import Survey
 from .._core.types import Array, Mask
 from .._detectors.line_ends import line_ends, short_lines
 from .._detectors.patterns import block_sums
+from .._detectors.rings import ring_dominates
 from .._restorers.ranks import mirrored
 
 
@@ -30,7 +31,7 @@ def fit_enhanced(survey: Survey, *, size: int) -> Filter:
     def clean(ink: Mask) -> Mask:
         padded = mirrored(ink, core)
         surplus = 2 * _core_sums(padded, size).astype(np.int16) - core**2
-        paper_ring, ink_ring = _ring_dominates(~padded, size), _ring_dominates(padded, size)
+        paper_ring, ink_ring = ring_dominates(~padded, size), ring_dominates(padded, size)
         for_ink = block_sums(ink_ring | ((surplus > 0) & ~paper_ring), core)
         for_paper = block_sums(paper_ring | ((surplus < 0) & ~ink_ring), core)
         cleaned: Mask = for_ink + ink > for_paper
@@ -51,28 +52,9 @@ def _erasable(marks: Mask, size: int) -> Mask:
     """The pixels of every fully marked core whose ring is dominated by the other colour."""
     core = size - 2
     padded = mirrored(marks, core)
-    cores = (_core_sums(padded, size) == core**2) & _ring_dominates(~padded, size)
+    cores = (_core_sums(padded, size) == core**2) & ring_dominates(~padded, size)
     return block_sums(cores, core) > 0
 
 
 def _core_sums(padded: Mask, size: int) -> Array:
     return block_sums(padded[1:-1, 1:-1], size - 2)
-
-
-def _ring_dominates(marks: Mask, size: int) -> Mask:
-    """For each window: its ring's marks are one run of over 3k - 4, or that many with 2 corners."""
-    last = size - 1
-    height, width = marks.shape[0] - last, marks.shape[1] - last
-    clockwise = (
-        [(0, step) for step in range(last)]
-        + [(step, last) for step in range(last)]
-        + [(last, last - step) for step in range(last)]
-        + [(last - step, 0) for step in range(last)]
-    )
-    ring = [marks[row : row + height, column : column + width] for row, column in clockwise]
-    zero = np.zeros((height, width), np.uint8)
-    count, corners = sum(ring, zero), sum(ring[::last], zero)
-    run_starts = sum((ring[at] > ring[at - 1] for at in range(len(ring))), zero)
-    enough = 3 * size - 4
-    dominates: Mask = (run_starts <= 1) & ((count > enough) | ((count == enough) & (corners == 2)))
-    return dominates

@@ -1,4 +1,4 @@
-"""Count marked pixels in square windows, in constant time whatever their size."""
+"""Sums over square windows."""
 
 import numpy as np
 
@@ -6,7 +6,10 @@ from .._core.types import Array, Mask
 
 
 class BoxCounts:
-    """A summed-area table for windows of radius up to `reach`, cut off at the plane's border."""
+    """A summed-area table for windows of radius up to `reach`, cut off at the plane's border.
+
+    A count takes the same time whatever the radius.
+    """
 
     def __init__(self, marked: Mask, reach: int) -> None:
         self._shape, self._reach = marked.shape, reach
@@ -32,3 +35,13 @@ class BoxCounts:
 
 def box_counts(marked: Mask, radius: int) -> Array:
     return BoxCounts(marked, radius).around(radius)
+
+
+def box_sums(values: Array, size: int) -> Array:
+    """The sum of each small square within the plane, by its top left corner, in the same type."""
+    (height, width), sums = values.shape, values
+    for step in (width, 1):  # On the flattened plane, because NumPy is slow to start a row.
+        flat, sums = sums.ravel(), sums.copy()
+        for shift in range(step, min(step * size, flat.size), step or 1):
+            sums.ravel()[:-shift] += flat[shift:]
+    return sums[: max(height - size + 1, 0), : max(width - size + 1, 0)]

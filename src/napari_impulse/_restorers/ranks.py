@@ -58,8 +58,9 @@ def _in_order(first: float, second: float, third: float) -> tuple[float, float, 
 
 
 @kernel
-def _medians_of_nine(padded: Plane, out: Plane) -> None:
-    """Without a branch, so at vector speed. A window that holds NaN gives NaN."""
+def _medians_of_nine(padded: Plane, out: Plane) -> bool:
+    """Without a branch, so at vector speed. Returns whether a window held NaN, and so gave it."""
+    missed = False
     for row in range(out.shape[0]):
         above, level, below, medians = padded[row], padded[row + 1], padded[row + 2], out[row]
         for x in range(len(medians)):
@@ -72,6 +73,8 @@ def _medians_of_nine(padded: Plane, out: Plane) -> None:
             g, h, i = _in_order(g, h, i)
             candidates = _in_order(a, d, g)[2], _in_order(b, e, h)[1], _in_order(c, f, i)[0]
             medians[x] = _in_order(*candidates)[1] if total == total else total
+            missed |= total != total
+    return missed
 
 
 def window_median(
@@ -84,9 +87,12 @@ def window_median(
     """The median around every pixel, NaN left out. `border` is a mode of `numpy.pad`."""
     radius = size // 2
     padded = np.pad(plane, radius, mode=border)
-    medians = np.full_like(plane, np.nan)
+    medians = np.empty_like(plane)
     if size == 3 and center_weight == 1:
-        _medians_of_nine(padded, medians)
+        if not _medians_of_nine(padded, medians):
+            return medians
+    else:
+        medians.fill(np.nan)
     unknown = np.flatnonzero(np.isnan(medians) & ~np.isnan(plane))
     rows, columns = np.divmod(unknown, plane.shape[1])
     medians[rows, columns] = medians_at(padded, radius, rows, columns, center_weight)
