@@ -4,11 +4,13 @@ import os
 import platform
 import time
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 
+import napari_impulse as impulse
 from napari_impulse._core.types import Array
 from napari_impulse._samples import SAMPLES
 
@@ -27,6 +29,12 @@ def best_seconds(call: Callable[[], object], budget: float = 0.5) -> float:
     while len(times) < 7 and sum(times) < budget:
         times.append(seconds(call))
     return min(times)
+
+
+def named_call(name: str, noisy: Array) -> Callable[[], impulse.Result]:
+    """The name is a method's, and may go on with a quality."""
+    method, _, quality = name.partition(" ")
+    return partial(impulse.denoise, noisy, method, **({"quality": quality} if quality else {}))
 
 
 def tiled(image: Array, side: int) -> Array:

@@ -13,7 +13,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 from matplotlib.figure import Figure
-from measuring import DOCS, best_seconds, clean_sample, hardware, table, tiled
+from measuring import DOCS, best_seconds, clean_sample, hardware, named_call, table, tiled
 from peers import PEERS, Peer
 
 import napari_impulse as impulse
@@ -104,9 +104,7 @@ def filter_named(name: str) -> Peer:
     if name in PEERS:
         peer = PEERS[name]
         return lambda noisy: np.stack([*map(peer, noisy)]) if noisy.ndim == 3 else peer(noisy)
-    method, _, quality = name.partition(" ")
-    params = {"quality": quality} if quality else {}
-    return lambda noisy: impulse.denoise(noisy, method, **params).image
+    return lambda noisy: named_call(name, noisy)().image
 
 
 def load_images(folder: Path | None) -> dict[str, list[Array]]:
@@ -181,6 +179,7 @@ def race_rows() -> list[tuple[str, ...]]:
     rows = []
     for ours, peer, sample, kind, density, side in RACES:
         noisy, _ = impulse.add_noise(tiled(clean_sample(sample), side), density, kind, rng=0)
+        filter_named(ours)(noisy)  # It may not be compiled yet.
         mine, theirs = (best_seconds(partial(filter_named(n), noisy), 2) for n in (ours, peer))
         case = f"{side}², {kind} {100 * density:g} %"
         times = (f"{1e3 * mine:.1f}", f"{1e3 * theirs:.1f}", f"{theirs / mine:.3g}")
@@ -214,7 +213,8 @@ def main() -> None:
         "Written by `python benchmarks/performance.py [FOLDER]`, with the `benchmark` extra. "
         f"Measured on {hardware()}, OpenCV {cv2.__version__}. A time is the best of up to seven "
         "whole calls, once compiled, with each library's default threads. "
-        "[Scaling](scaling.md) covers threads, size, memory and start-up.",
+        "[Scaling](scaling.md) covers size, threads and memory, and [Start-up](start-up.md) the "
+        "first call.",
         "## Speed beside the peers",
         "On the samples, mirrored to size. Below 1, the peer is faster.",
         table(("Method", "Peer", "Image", "Ours (ms)", "Peer (ms)", "Times faster"), race_rows()),

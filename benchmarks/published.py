@@ -8,16 +8,16 @@ The images are your own copies, in 8-bit grey: Lena of 512x512 and Cameraman of 
 import argparse
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from measuring import DOCS
 from numpy.typing import NDArray
 from PIL import Image
 
 import napari_impulse as impulse
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "published.md"
+PAGE = DOCS / "published.md"
 
 Grey = NDArray[np.uint8]
 

@@ -11,10 +11,10 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
-from measuring import DOCS, clean_sample, hardware, seconds, table, tiled
+from measuring import DOCS, clean_sample, hardware, named_call, seconds, table, tiled
 
 import napari_impulse as impulse
 from napari_impulse._core.types import Array
@@ -52,11 +52,6 @@ def noisy_for(name: str, side: int, density: float | None = None, saturated: boo
     return impulse.add_noise(clean, usual if density is None else density, kind, rng=0)[0]
 
 
-def call(name: str, noisy: Array) -> Callable[[], object]:
-    method, _, quality = name.partition(" ")
-    return partial(impulse.denoise, noisy, method, **({"quality": quality} if quality else {}))
-
-
 def medians_in_turns(one_round: Callable[[], Sequence[float]], budget: float) -> list[float]:
     """Each ratio comes from calls made one after the other, so that a busy moment hits both."""
     rounds, end = [], time.perf_counter() + budget
@@ -70,7 +65,7 @@ def size_ratio(name: str, density: float, saturated: bool) -> float:
     small = noisy_for(name, SMALL, density, saturated)
     # Ten mirror images, so that the two differ in nothing but size.
     large = np.pad(small, [(0, 0)] * (small.ndim - 2) + [(0, SMALL), (0, 4 * SMALL)], "symmetric")
-    on_small, on_large = call(name, small), call(name, large)
+    on_small, on_large = named_call(name, small), named_call(name, large)
     on_small()
 
     def one_round() -> list[float]:
@@ -82,7 +77,7 @@ def size_ratio(name: str, density: float, saturated: bool) -> float:
 
 @lru_cache(maxsize=1)
 def large_call(name: str, side: int) -> Callable[[], object]:
-    run = call(name, np.tile(noisy_for(name, 1024), (side // 1024, side // 1024)))
+    run = named_call(name, np.tile(noisy_for(name, 1024), (side // 1024, side // 1024)))
     run()
     return run
 
@@ -115,7 +110,7 @@ def memory_row(name: str) -> tuple[str, str, str]:
     for side in (3072, 4096):
         noisy = noisy_for(name, side)
         tracemalloc.start()
-        call(name, noisy)()
+        named_call(name, noisy)()
         sizes.append(noisy.nbytes)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()

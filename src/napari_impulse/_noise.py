@@ -145,6 +145,15 @@ def add_noise(
     return noisy, truth
 
 
+def add_noise_up_to(white: int | None, image: Any, **params: Any) -> tuple[Array, Array]:
+    """As `add_noise`, but within the depth that a file declares, if it does."""
+    kind = KIND.check(params.get("kind", KIND.default))
+    if white and any(parameter.name == "high" for parameter in KINDS[kind]):
+        params = {"high": white} | params
+    noisy, truth = add_noise(image, **params)
+    return noisy.clip(max=white) if white else noisy, truth
+
+
 def nominal_range(image: Array) -> tuple[float, float]:
     """The range an image seems to be stored in: 0 to 4095 for 12 bits in uint16, 0 to 1 for
     floats within it, and otherwise its own extremes."""

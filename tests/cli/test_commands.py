@@ -1,3 +1,4 @@
+import csv
 import json
 import socket
 import subprocess
@@ -106,6 +107,8 @@ def test_a_batch_shows_failure_in_its_status_and_names_as_they_are(run):
         ("add-noise in.tif -o a.tif --true-map a.tif", "two outputs"),
         ("add-noise in.tif -o a.tif --density 30", "from 0 to 1"),
         ("add-noise in.tif -o a.gif", "must end in"),
+        ("add-noise in.tif -o a.tif --true-map b.jpg", "JPEG is not written"),
+        ("demo -o a.jpg", "is a .png file"),
         ("evaluate in.tif in.tif --true-map in.tif", "both"),
         ("methods nothing", "no method"),
     ],
@@ -147,7 +150,7 @@ def test_add_noise_denoise_and_evaluate_agree_with_the_library(run):
 def test_noise_stays_within_the_depth_of_the_file(kind, run):
     tifffile.imwrite("narrow.tif", photo() // 16, bitspersample=4)
     run(f"add-noise narrow.tif -o noisy.npy --kind {kind} --seed 0")
-    assert read_image("noisy.npy").data.max() == 15
+    assert read_image("noisy.npy").image.data.max() == 15
 
 
 def test_channels_can_be_denied(run):
@@ -169,7 +172,7 @@ def test_a_trained_prior_is_used_and_a_changed_one_is_not_resumed(run):
     expected = impulse.denoise(
         flipped(page, 0.05), "block_prior", prior=impulse.train_prior(page, 3)
     )
-    np.testing.assert_array_equal(read_image("out/page.png").data, expected.image)
+    np.testing.assert_array_equal(read_image("out/page.png").image.data, expected.image)
     run("train-prior clean.png -o prior.npz --overwrite")
     assert "with these settings" in run(command, status=1)
     assert "in.tif: has more than two values" in run("train-prior in.tif -o a.npz", status=1)
@@ -186,3 +189,30 @@ def test_defects_are_found_in_a_stack_or_in_its_frames(inputs, run):
     run("denoise frame1.tif -o out.tif -m stack_outliers --defect-map camera.npz")
     assert np.argwhere(tifffile.imread("out.tif") != 100).tolist() == [[9, 9]]
     assert "has shape (24, 32)" in run("find-defects frame0.tif in.tif -o a.npz", status=1)
+
+
+def test_the_channel_axis_of_frames_is_that_of_each_file(run):
+    frame = np.full((2, 16, 16), 100, np.uint16)
+    frame[1, 2, 3] = 4000
+    for number in range(3):
+        np.save(f"frame{number}.npy", frame)
+    assert "1 pixel bad" in run("find-defects frame*.npy -o camera.npz --channel-axis 0")
+
+
+def test_compare_keeps_to_the_depth_of_the_file(run):
+    tifffile.imwrite("narrow.tif", photo() // 16, bitspersample=4)
+    run("compare narrow.tif -o table.csv -m median --density 0.5 --seed 0")
+    noisy, _ = impulse.add_noise(photo() // 16, 0.5, high=15, rng=0)
+    expected = impulse.evaluate(
+        photo() // 16, impulse.denoise(noisy, "median").image, data_range=15
+    )
+    with Path("table.csv").open(encoding="utf-8-sig") as file:
+        assert float(next(csv.DictReader(file))["psnr"]) == pytest.approx(expected["psnr"], 1e-3)
+
+
+def test_a_defect_outside_the_sample_is_not_reported_as_no_noise(run):
+    stack = np.tile(np.linspace(100, 200, 32).astype(np.uint16), (20, 32, 1))
+    stack[1, 9, 9] = 4000
+    np.save("stack.npy", stack)
+    assert impulse.estimate_noise(stack).kind == "none"
+    assert "Hot or dead pixels: 1 pixel repaired" in run("denoise stack.npy -o out.npy")

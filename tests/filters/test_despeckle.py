@@ -158,3 +158,13 @@ def test_dots_are_the_small_components_of_both_colours(share):
     dots = find_dots(ink, 7, 4)
     assert len(dots.table) == count + 1
     np.testing.assert_array_equal(dots.mask(np.arange(count + 1) > 0), expected)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_two_float_values_are_kept_exactly(dtype):
+    page = np.full((64, 64), 0.9, dtype)
+    page[20:40, 10:50] = 0.1
+    assert impulse.estimate_noise(page).kind == "none"
+    grey = np.linspace(0, 1, page.size, dtype=dtype).reshape(page.shape)
+    result = impulse.denoise(np.dstack([page, grey, grey.T]), "salt_pepper", channel_axis=-1)
+    assert not result.noise_map[..., 0].any()

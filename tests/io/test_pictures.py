@@ -51,7 +51,9 @@ def test_png_keeps_depth_and_channels(name, tmp_path):
     assert output[:29] == source.read_bytes()[:29]
     np.testing.assert_array_equal(imagecodecs.png_decode(output).astype(data.dtype), expected(data))
     for other in ("a.tif", "a.npy", "a.zarr"):
-        np.testing.assert_array_equal(read_image(clean(source, other).output).data, expected(data))
+        np.testing.assert_array_equal(
+            read_image(clean(source, other).output).image.data, expected(data)
+        )
 
 
 @pytest.mark.parametrize("depth", [2, 4])
@@ -130,8 +132,8 @@ def test_ascii_netpbm_keeps_its_values_and_its_maximum(newline, tmp_path):
     grey, page = tmp_path / "a.pgm", tmp_path / "a.pbm"
     grey.write_text("P2\n# Größe\n3 2\n1000\n7 7\t7\n7 1000 7", "utf-8", newline=newline)
     page.write_text("P1\n3 2\n1 0 0\n010\n", newline=newline)
-    assert read_image(grey).data.tolist() == [[7, 7, 7], [7, 1000, 7]]
-    assert read_image(page).data.tolist() == [[False, True, True], [True, False, True]]
+    assert read_image(grey).image.data.tolist() == [[7, 7, 7], [7, 1000, 7]]
+    assert read_image(page).image.data.tolist() == [[False, True, True], [True, False, True]]
     assert read_image(clean(grey).output).image.white == 1000
     assert "0 to 1000 are stored unchanged" in clean(grey, "a.png").notes[0]
 
@@ -169,7 +171,7 @@ def test_planar_big_endian_colour_becomes_an_ordinary_png(tmp_path):
     data = noisy((3, 24, 32), "u2")
     tifffile.imwrite(tmp_path / "in.tif", data, photometric="rgb", planarconfig=2, byteorder=">")
     output = clean(tmp_path / "in.tif", "a.png").output
-    np.testing.assert_array_equal(read_image(output).data, np.moveaxis(cleaned(data), 0, -1))
+    np.testing.assert_array_equal(read_image(output).image.data, np.moveaxis(cleaned(data), 0, -1))
 
 
 @pytest.mark.parametrize("suffix", [".png", ".bmp", ".pgm", ".jpg"])

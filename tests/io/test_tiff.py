@@ -79,7 +79,7 @@ def test_pixels_are_cleaned_and_stored_as_before(name, streamed, tmp_path):
     data, channel_axis, options = LAYOUTS[name]
     source = tmp_path / "in.tif"
     tifffile.imwrite(source, data, **options)
-    assert is_lazy(read_image(source, stream=True).data) == streamed
+    assert is_lazy(read_image(source, stream=True).image.data) == streamed
     outcome = clean(source, noise_maps=True)
     expected = impulse.denoise(data, METHOD, channel_axis=channel_axis)
     np.testing.assert_array_equal(tifffile.imread(outcome.output), expected.image)
@@ -94,7 +94,7 @@ def test_a_streamed_file_can_be_sent_to_another_process_and_filtered_lazily(tmp_
     stream_small_images(monkeypatch)
     data = noisy((2, 40, 50))
     tifffile.imwrite(tmp_path / "in.tif", data, tile=(16, 16), compression="zlib")
-    frames = read_image(tmp_path / "in.tif", stream=True).data
+    frames = read_image(tmp_path / "in.tif", stream=True).image.data
     np.testing.assert_array_equal(frames[-1, 15:33, 7], data[-1, 15:33, 7])
     np.testing.assert_array_equal(cleaned(pickle.loads(pickle.dumps(frames))), cleaned(data))
 
@@ -103,7 +103,7 @@ def test_min_is_white_group_4_looks_the_same(streamed, tmp_path):
     source = tmp_path / "page.tif"
     Image.fromarray(PAGE).save(source, compression="group4", dpi=(204, 98), tiffinfo={262: 0})
     np.testing.assert_array_equal(shown(source, "1")[0], PAGE)
-    np.testing.assert_array_equal(read_image(source).data, PAGE)
+    np.testing.assert_array_equal(read_image(source).image.data, PAGE)
     for name in ("page.tif", "page.png", "page.pbm", "page.bmp"):
         np.testing.assert_array_equal(shown(clean(source, name).output, "1")[0], cleaned(PAGE))
     assert storage(tmp_path / "out/page.tif") == storage(source)
@@ -134,7 +134,7 @@ def test_unlike_pages_keep_their_order_and_their_own_tags(streamed, tmp_path):
             assert page.tags[285].value == f"page {number}"
             assert page.resolution[0] == 99 + number // 2
     with pytest.raises(impulse.ImpulseError, match="4 unlike images"):
-        _ = read_image(source).data
+        _ = read_image(source).image.data
 
 
 def test_imagej_metadata_is_kept_and_translated(tmp_path):

@@ -17,6 +17,8 @@ def test_batch_uses_the_denoise_settings_and_loses_nothing(user, tmp_path):
     denoise, dock = user.open("Denoise"), user.open("Batch")
     denoise.form.picker.value = "median"
     denoise.form.control("size").value = 5
+    user.close(user.open("Fusion filter"))
+    dock.native.parent().raise_()
     assert dock.settings.value == "Median: size=5"
     user.press(dock.start)
     assert dock.status.message.value == "Add the files or folders to clean."

@@ -78,6 +78,13 @@ def test_a_track_is_one_spot():
     assert [spot.position for spot in spots.found] == [(10, 0), (16, 6)]
 
 
+def test_a_colour_spot_reaches_across_rows():
+    before = np.zeros((6, 6, 3))
+    before[1:4, 2, 0] = 5, 9, 7
+    spots = find_spots(before, 0 * before, before > 0, -1, np.s_[0:6, 0:6], lambda *_: None)
+    assert [spot.position for spot in spots.found] == [(2, 2)]
+
+
 def test_before_has_the_contrast_of_the_result(user, viewer):
     source = viewer.add_image(salted(scene((32, 32)).astype(np.uint16), 0.1, high=4095))
     dock = cleaned_with(user, "median")

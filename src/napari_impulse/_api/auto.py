@@ -15,14 +15,7 @@ from .._detectors.level_evidence import confirmed_shares
 from .._detectors.random_density import estimate_random_density
 from .._detectors.sparse_counts import are_sparse_counts
 from .._methods.table import METHODS
-from .results import NoiseEstimate
-
-METHOD_FOR = {
-    "salt_pepper": "salt_pepper",
-    "random_valued": "random_valued",
-    "hot_pixels": "hot_pixels",
-    "flip": "despeckle",
-}
+from .results import METHOD_FOR, NoiseEstimate
 
 _SAMPLED_PLANES = 5
 _SPARSE = 0.02  # Below it, pixels at a level may be just the clipped ones among hot pixels.

@@ -8,7 +8,7 @@ import numpy as np
 from .._core.arrays import as_image
 from .._core.errors import ImpulseError
 from .._core.types import Progress
-from .._noise import DENSITY, KIND, add_noise, two_values
+from .._noise import DENSITY, KIND, add_noise_up_to, two_values
 from .trials import Entry, Trial, checked_entries, run_trials
 
 DEFAULT_METHODS = {
@@ -88,6 +88,7 @@ def sweep(
     *,
     kind: str | None,
     rng: int | np.random.Generator | None,
+    white: int | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Iterator[tuple[float, list[Trial]]]:
@@ -105,8 +106,8 @@ def sweep(
             if progress:
                 progress(before * total + done, len(levels) * total)
 
-        noisy, truth = add_noise(
-            clean, density, kind, rng=rng, channel_axis=options["channel_axis"]
+        noisy, truth = add_noise_up_to(
+            white, clean, density=density, kind=kind, rng=rng, channel_axis=options["channel_axis"]
         )
         known: dict[str, Any] = {"reference": clean, "true_map": truth}
         yield density, run_trials(noisy, entries, progress=advance, **known, **options)

@@ -13,7 +13,7 @@ def find_defects(
 ) -> DefectMap:
     """Map the hot and dead pixels that stay in place throughout a stack.
 
-    They are what ``hot_pixels`` finds in the median of up to 11 evenly spaced frames. Dark frames,
+    The test of ``hot_pixels`` runs on the median of up to 11 evenly spaced frames. Dark frames,
     flat fields or a moving scene serve best, because they hold no sharp detail that stays put.
 
     Parameters

@@ -10,6 +10,7 @@ from .._core.errors import ImpulseError
 from .._core.types import Array, Mask
 from .._noise import add_noise
 from .denoising import denoise
+from .results import KIND_FOR
 
 _SHARE, _FEWEST_PIXELS, _MOST_SHARE = 0.01, 200, 0.1
 _SEED = 20_100  # Not a small one: the image's own noise may have come from that.
@@ -19,7 +20,7 @@ def spoil_clean_pixels(noisy: Array, options: Mapping[str, Any]) -> tuple[Array,
     """Add a little more of the noise that the image has, at pixels that `auto` takes as clean."""
     found = denoise(noisy, **options)
     assert found.noise is not None
-    kind = "flip" if found.method == "despeckle" else found.method
+    kind = KIND_FOR[found.method]
     levels: dict[str, Any] = {"low": found.noise.low, "high": found.noise.high}
     clean = found.noise_map == 0
     spoiled, hit = add_noise(

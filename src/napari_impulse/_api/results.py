@@ -16,6 +16,14 @@ KIND_TITLES = {
     "flip": "Specks on a bilevel image",
 }
 
+METHOD_FOR = {
+    "salt_pepper": "salt_pepper",
+    "random_valued": "random_valued",
+    "hot_pixels": "hot_pixels",
+    "flip": "despeckle",
+}
+KIND_FOR = {method: kind for kind, method in METHOD_FOR.items()}
+
 
 def percent(share: float) -> str:
     value = 100 * share
@@ -54,6 +62,11 @@ class NoiseEstimate:
         return title if self.kind == "none" else f"{title}, {percent(self.density)}"
 
 
+def describe_noise(noise: NoiseEstimate, method: str, repaired: int) -> str:
+    """What `auto` found, allowing for repairs outside the sample that it examined."""
+    return KIND_TITLES[KIND_FOR[method]] if repaired and noise.kind == "none" else str(noise)
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """A cleaned image, with what was changed and how.
@@ -80,12 +93,10 @@ class Result:
     @property
     def summary(self) -> str:
         """What was found and done, such as "Salt and pepper, 31 %: 81,204 pixels repaired"."""
-        found = str(self.noise or self.method)
         if is_lazy(self.noise_map):
-            return f"{found}: pixels are repaired as they are read"
+            return f"{self.noise or self.method}: pixels are repaired as they are read"
         count = int(np.count_nonzero(self.noise_map))
-        if count and self.noise and self.noise.kind == "none":  # They lay outside the sample.
-            found = KIND_TITLES["flip" if self.method == "despeckle" else "hot_pixels"]
+        found = describe_noise(self.noise, self.method, count) if self.noise else self.method
         return f"{found}: {pixels(count)} repaired"
 
 

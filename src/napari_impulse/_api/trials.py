@@ -17,6 +17,9 @@ from .denoising import denoise, estimate_noise
 from .held_out import spoil_clean_pixels
 from .results import Result
 
+LITERAL = str | int | float | None
+"""The values that can be written out in a call or a command."""
+
 Entry: TypeAlias = str | tuple[str, Mapping[str, Any]]
 """A method's name, or its name and parameters."""
 
@@ -52,9 +55,8 @@ class Trial:
 
 
 def describe_params(params: Mapping[str, Any]) -> str:
-    plain = str | int | float | None
     return ", ".join(
-        f"{name}={value!r}" if isinstance(value, plain) else f"{name}=<{type(value).__name__}>"
+        f"{name}={value!r}" if isinstance(value, LITERAL) else f"{name}=<{type(value).__name__}>"
         for name, value in params.items()
     )
 

@@ -9,7 +9,9 @@ import typer
 
 from .. import _noise
 from .._api.results import pixels
+from .._io.formats.table import format_to_write
 from .._io.image import Image
+from .._io.problems import naming
 from .._io.read import read_image
 from .._io.write import map_of, write_image
 from .console import note, say
@@ -34,7 +36,11 @@ def _add_noise(
 ) -> None:
     """Add impulse noise to a clean image, to test a method on."""
     file = read_image(source, max_pixels=max_pixels)
-    prepare_outputs([output, true_map] if true_map else [output], overwrite)
+    outputs = [output, true_map] if true_map else [output]
+    for path in outputs:
+        with naming(path):
+            format_to_write(path)
+    prepare_outputs(outputs, overwrite)
     rng = np.random.default_rng(seed)
     given = {"density": _noise.DENSITY.default} | params
     images, maps = zip(
@@ -49,12 +55,8 @@ def _add_noise(
 
 
 def _noisy(image: Image, rng: np.random.Generator, params: dict[str, Any]) -> tuple[Image, Any]:
-    """The noise stays within the depth that the file declares."""
-    kind = _noise.KIND.check(params.get("kind", _noise.KIND.default))
-    if image.white and any(parameter.name == "high" for parameter in _noise.KINDS[kind]):
-        params = {"high": image.white} | params
-    noisy, truth = _noise.add_noise(image.data, rng=rng, **params)
-    return replace(image, data=noisy.clip(max=image.white) if image.white else noisy), truth
+    noisy, truth = _noise.add_noise_up_to(image.white, image.data, rng=rng, **params)
+    return replace(image, data=noisy), truth
 
 
 add_noise = with_options(

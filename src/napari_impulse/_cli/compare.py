@@ -72,6 +72,7 @@ def compare(
             facts["Reference"] = "None, so methods are ranked by repairing held-out clean pixels"
         else:
             kind = kind or default_kind(data)
+            options |= {"white": source.white, "data_range": source.white}
             steps = sweep(data, method or None, density or None, kind=kind, rng=seed, **options)
             shown, trials = _collect(steps, rows)
             facts |= {"Noise added": f"{kind}, seed {seed}", "Density of the crops": shown}

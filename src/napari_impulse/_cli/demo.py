@@ -12,6 +12,7 @@ import typer
 
 from .._api.denoising import denoise
 from .._core.atomic import atomic_path
+from .._core.errors import ImpulseError
 from .._core.layout import Layout
 from .._metrics import evaluate
 from .._samples import SAMPLES
@@ -44,6 +45,8 @@ def demo(
         say(f"The viewer cannot open: {obstacle}. Writing a picture instead.")
         names = (Path(f"impulse-demo{f'-{n}' * (n > 1)}.png") for n in count(1))
         picture = next(name for name in names if overwrite or not name.exists())
+    if picture.suffix.lower() != ".png":
+        raise ImpulseError(f"{picture}: the picture is a .png file.")
     prepare_outputs([picture], overwrite)
     _draw(picture)
 

@@ -35,7 +35,10 @@ def find_defects(
     max_pixels: MaxPixels = None,
 ) -> None:
     """Map the pixels of a camera that are bad in every frame, for stack_outliers."""
-    stack = _read_stack(find_inputs(inputs), max_pixels)
+    paths = find_inputs(inputs)
+    stack = _read_stack(paths, max_pixels)
+    if len(paths) > 1 and isinstance(channel_axis, int) and channel_axis >= 0:
+        channel_axis += 1  # It names an axis of each file, and the frames now come first.
     prepare_outputs([output], overwrite)
     channels = stack.channel_options(channel_axis)["channel_axis"]
     with progress_bar("Searching") as progress:

@@ -1,6 +1,5 @@
 """`napari-impulse methods`."""
 
-from itertools import groupby
 from typing import Annotated
 
 import typer
@@ -8,7 +7,7 @@ from rich.table import Table
 
 from .._methods.common import OPTIONS
 from .._methods.method import Method
-from .._methods.table import METHODS, find_method
+from .._methods.table import METHODS, families, find_method
 from .console import out
 from .options import describe, flag
 
@@ -21,8 +20,8 @@ def methods(
         _describe(find_method(name))
         return
     width = max(map(len, METHODS))
-    for family, members in groupby(METHODS.values(), lambda method: method.family):
-        out.print(family.value, style="bold")
+    for family, members in families():
+        out.print(family, style="bold")
         _print_rows([(m.name.ljust(width), m.standing.ljust(9), m.title) for m in members])
     out.print("napari-impulse methods NAME describes one, with its options.")
 

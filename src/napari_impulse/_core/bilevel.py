@@ -8,7 +8,7 @@ import numpy as np
 from .errors import ImpulseError
 from .plan import Filter
 from .survey import Survey
-from .types import Mask, Plane
+from .types import Array, Mask, Plane
 
 _GAP_RADIUS = 2
 
@@ -51,11 +51,11 @@ class Polarity:
         """Wrap a function from ink to ink."""
 
         def apply(tile: Plane) -> Plane:
-            # The engine snaps estimates to the two values, so rounding here does no harm.
-            estimate = clean(self.ink_mask(tile)).astype(tile.dtype)
-            estimate *= self.ink - self.paper
-            estimate += self.paper
-            return estimate
+            # On the bits, since float arithmetic would round and `np.where` is slow on noise.
+            ink, paper = np.array([self.ink, self.paper], tile.dtype).view(f"u{tile.itemsize}")
+            bits: Array = clean(self.ink_mask(tile)) * (ink ^ paper)
+            bits ^= paper
+            return bits.view(tile.dtype)
 
         return Filter(apply, halo if self.all_finite else halo + _GAP_RADIUS)
 

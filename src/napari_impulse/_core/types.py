@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 
 Plane: TypeAlias = NDArray[Any]
-"""A C-contiguous 2-D float32 or float64 array in the image's units. NaN means "no value"."""
+"""A C-contiguous 2-D float32 or float64 array in the image's units. NaN means "no value".
+
+Only the spike tests also take one of uint16.
+"""
 
 Mask: TypeAlias = NDArray[np.bool_]
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._api.prepare import Prepared, prepare
+from .._api.results import describe_noise
 from .._core.arrays import is_lazy
 from .._core.engine import run_in_memory
 from .._core.errors import ImpulseError
@@ -62,10 +63,13 @@ def clean_file(
         if noise_map:
             maps = writing.enter_context(filling(noise_map[1], noise_map[0], map_of(file), []))
         calls = [_prepare(file, image, settings) for image in file.images]
+        noises = []
         for number, (call, image, found) in enumerate(zip(calls, images, maps, strict=True)):
-            report.repaired += _run(file, call, image, found, share(progress, number, len(calls)))
+            repaired = _run(file, call, image, found, share(progress, number, len(calls)))
+            report.repaired += repaired
+            noises += [describe_noise(call.noise, call.method, repaired)] if call.noise else []
     report.method = ", ".join(dict.fromkeys(call.method for call in calls))
-    report.noise = "; ".join(dict.fromkeys(str(call.noise) for call in calls if call.noise))
+    report.noise = "; ".join(dict.fromkeys(noises))
     return replace(report, notes=list(dict.fromkeys(report.notes)))
 
 

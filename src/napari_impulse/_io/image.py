@@ -91,13 +91,13 @@ class ImageFile:
             )
         return self.images[0]
 
-    @property
-    def data(self) -> Any:
-        return self.image.data
 
-    @property
-    def channel_axis(self) -> int | None:
-        return self.image.channel_axis
+def with_names(axes: str, known: str, problem: str) -> str:
+    """Give the axes that are not `known` the unused letters of Z, T and C, last axis first."""
+    spare = [axis for axis in "CTZ" if axis not in axes]
+    if sum(axis not in known for axis in axes) > len(spare):
+        raise FileProblem(problem)
+    return "".join(axis if axis in known else spare.pop() for axis in axes[::-1])[::-1]
 
 
 def picture(data: Array, **details: Any) -> Image:

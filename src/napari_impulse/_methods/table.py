@@ -1,5 +1,7 @@
 """The one table of methods."""
 
+from itertools import groupby
+
 from .._core.errors import ImpulseError
 from . import bilevel, classic, decision, detector, directional, general, papers, random_valued
 from .method import Family, Method, suggestion
@@ -18,6 +20,11 @@ _DECLARED = (
 METHODS: dict[str, Method] = {
     method.name: method for family in Family for method in _DECLARED if method.family is family
 }
+
+
+def families() -> list[tuple[str, list[Method]]]:
+    grouped = groupby(METHODS.values(), lambda method: method.family)
+    return [(family.value, list(methods)) for family, methods in grouped]
 
 
 def find_method(name: str) -> Method:

@@ -38,7 +38,10 @@ def box_counts(marked: Mask, radius: int) -> Array:
 
 
 def box_sums(values: Array, size: int) -> Array:
-    """The sum of each small square within the plane, by its top left corner, in the same type."""
+    """The sum of each small square within the plane, by its top left corner, in the same type.
+
+    Unlike `patterns.block_sums`, it takes any values and adds nothing to the first compilation.
+    """
     (height, width), sums = values.shape, values
     for step in (width, 1):  # On the flattened plane, because NumPy is slow to start a row.
         flat, sums = sums.ravel(), sums.copy()

@@ -1,6 +1,6 @@
 """Fill scattered pixels of a tile, at a cost that depends only on their number.
 
-Pixels are named by their place in the flattened tile. Those whose mark is not 0 are never read.
+Pixels are named by their place in the flattened tile. Those whose mark is not 0 get no weight.
 """
 
 import numpy as np

@@ -58,7 +58,8 @@ class Batch(Panel):
         self.start = self.action(
             "Clean files",
             self._start,
-            "Files that an earlier run finished with these settings are skipped.",
+            "Files that an earlier run finished with these settings are skipped, unless outputs "
+            "are to be replaced.",
             main=True,
         )
         self.table = ResultTable()

@@ -76,7 +76,8 @@ class Denoise(Panel):
 
     def _form_edited(self) -> None:
         set_shown(self.add_sets, self.form.method.name == "neutrosophic")
-        shared_settings(self.viewer).take_from(self.form)
+        if not self.only_method:
+            shared_settings(self.viewer).take_from(self.form)
         self.preview.settings_changed()
 
     def _clean_all(self) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from skimage.measure import block_reduce
 
-from ..image import FileProblem, Image, Spacing
+from ..image import FileProblem, Image, Spacing, with_names
 from .units import ome_unit, zarr_unit
 
 _AXIS_TYPES = {"T": "time", "C": "channel", "Z": "space", "Y": "space", "X": "space"}
@@ -53,10 +53,10 @@ def calibration(attributes: Mapping[str, Any], axes: str) -> dict[str, Any]:
 def standard_axes(axes: str) -> str:
     """The axes by the letters of OME-Zarr, which has one channel axis and no unnamed ones."""
     named = axes if "C" in axes else axes.replace("S", "C")
-    spare = [axis for axis in "CTZ" if axis not in named]
-    if "S" in named or sum(axis not in _AXIS_TYPES for axis in named) > len(spare):
-        raise FileProblem(f"OME-Zarr cannot hold the axes {axes}; use .tif")
-    return "".join(axis if axis in _AXIS_TYPES else spare.pop() for axis in named[::-1])[::-1]
+    problem = f"OME-Zarr cannot hold the axes {axes}; use .tif"
+    if "S" in named:
+        raise FileProblem(problem)
+    return with_names(named, "".join(_AXIS_TYPES), problem)
 
 
 def standard_order(axes: str) -> list[int]:

@@ -11,7 +11,6 @@ Tag = tuple[int, int, int | None, Any, bool]
 """As tifffile takes one: code, type, count, value, and whether only the first page gets it."""
 
 DESCRIPTION, ORIENTATION, COLOUR_MAP = 270, 274, 320
-FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
 
 # Tags that describe the old encoding, point into the old file, or are written from `Image`.
 _NOT_CARRIED = {

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from tifffile import COMPRESSION, DATATYPE, PHOTOMETRIC, RESUNIT, TiffFile, TiffWriter
 
-from ..image import FileProblem, Image
+from ..image import FileProblem, Image, with_names
 from .tiff_details import COLOUR_MAP, ORIENTATION, Tag, TiffDetails
 from .tiff_encoder import Encoder
 from .tiff_log import captured
@@ -65,10 +65,7 @@ def _described(image: Image, ome: bool, notes: list[str]) -> Image:
 
 def _ome_axes(axes: str) -> str:
     """OME has only named axes, so those of unknown meaning become Z, T and C."""
-    spare = [axis for axis in "CTZ" if axis not in axes]
-    if sum(axis not in "TZCYXS" for axis in axes) > len(spare):
-        raise FileProblem(f"OME-TIFF cannot hold the axes {axes}; use .zarr")
-    return "".join(axis if axis in "TZCYXS" else spare.pop() for axis in axes[::-1])[::-1]
+    return with_names(axes, "TZCYXS", f"OME-TIFF cannot hold the axes {axes}; use .zarr")
 
 
 def _write_pages(writer: TiffWriter, image: Image, notes: list[str]) -> list[dict[str, int]]:

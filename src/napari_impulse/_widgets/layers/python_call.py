@@ -1,7 +1,7 @@
 """The Python call that gives a result again."""
 
+from ..._api.trials import LITERAL
 from ..._core.errors import ImpulseError
-from ..work.command import LITERAL
 from ..work.outcome import BY_HAND
 from .display import Display
 

@@ -1,6 +1,5 @@
 """Choose a method, and set the parameters of that method only."""
 
-from itertools import groupby
 from typing import Any
 
 from magicgui.widgets import ComboBox, PushButton
@@ -10,18 +9,13 @@ from qtpy.QtWidgets import QStyle, QStyledItemDelegate
 
 from ..._methods.common import OPTIONS
 from ..._methods.method import Method
-from ..._methods.table import METHODS
+from ..._methods.table import METHODS, families
 from .controls import Fold, Group, Note, line, row, tip
 from .help import show_help
 from .parameters import Form
 
 # The other options follow from the layer and from the region.
 _OPTIONS = tuple(option for option in OPTIONS if option.name == "repair_nan")
-
-
-def families() -> list[tuple[str, list[Method]]]:
-    grouped = groupby(METHODS.values(), lambda method: method.family)
-    return [(family.value, list(methods)) for family, methods in grouped]
 
 
 class _Unfaded(QStyledItemDelegate):

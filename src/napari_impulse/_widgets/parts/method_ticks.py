@@ -5,8 +5,8 @@ from typing import Any
 from ..._api.comparing import DEFAULT_METHODS
 from ..._api.trials import Entry
 from ..._core.errors import ImpulseError
+from ..._methods.table import families
 from .controls import Fold, Note
-from .method_form import families
 from .pickers import Ticks
 from .shared import shared_settings
 

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._api.trials import LITERAL
 from ..._core.arrays import load
 from ..._core.errors import ImpulseError
 from ..._core.layout import Layout
 from .outcome import Outcome
 from .source import Source
-
-LITERAL = str | int | float | None
 
 _IN_WORDS = {"protect": "a region drawn here", "mask": "a map corrected by hand"}
 _CHECKED_SIDE = 1024

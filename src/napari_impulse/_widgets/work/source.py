@@ -104,7 +104,7 @@ def with_channels(marks: Any, channel_map: Any) -> Any:
 
     A pixel that is still marked keeps the channels it had; a new one gets all three colours.
     """
-    if channel_map is None or tuple(channel_map.shape[:-1]) != tuple(marks.shape):
+    if tuple(channel_map.shape[:-1]) != tuple(marks.shape):
         return marks
     marks, colours = marks[..., None], np.arange(channel_map.shape[-1]) < 3
     kept = np.where(channel_map.any(axis=-1, keepdims=True), channel_map, marks * colours)

@@ -45,7 +45,7 @@ def find_spots(
     progress: Progress,
 ) -> Spots:
     """The arrays hold the box `searched` of an image, and the positions are in that image."""
-    layout = Layout(before.shape, channel_axis)
+    layout = Layout.of(before.shape, channel_axis, alpha=False)
     pixels = _most_changed(before, after, noise_map, layout, progress)
     positions = [
         tuple(at + side.start for at, side in zip(pixel, searched, strict=False))
