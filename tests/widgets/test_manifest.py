@@ -82,13 +82,13 @@ def test_every_dock_fits_a_small_screen_with_any_method(user, viewer):
 
 def test_opening_the_docks_compiles_nothing_and_the_demo_then_cleans():
     script = f"""
-import os, threading
+import os, sys, threading
 os.environ["NAPARI_CONFIG"] = ""
 import napari
 from numba.core.event import Listener, install_recorder, register
 from napari_impulse._widgets.work.warm_up import warm_up
 viewer = napari.Viewer(show=False)
-with install_recorder("numba:compiler_lock") as compiling:
+with install_recorder("numba:compile") as compiling:
     for name in {WIDGETS}:
         viewer.window.add_plugin_dock_widget("napari-impulse", name)
     warm_up()
@@ -110,6 +110,7 @@ while dock.runner.busy:
     dock.native.thread().msleep(20)
 side = viewer.scene.camera.zoom * max(viewer.layers[0].data.shape)
 assert side <= min(viewer.canvas.viewbox_size(viewer.layers)), "The picture is cropped."
+assert "matplotlib.figure" not in sys.modules
 print(viewer.layers.selection.active.name, dock.status.message.value)
 viewer.close()
 """

@@ -92,3 +92,12 @@ def finite_range(raw: Array) -> tuple[float, float, bool]:
     if np.isfinite(minimum) and np.isfinite(maximum):
         return minimum, maximum, True
     return (*finite_range(raw[np.isfinite(raw)])[:2], False)
+
+
+def contrast_limits(cleaned: Array) -> tuple[float, float]:
+    """Limits from the cleaned pixels, so that spikes do not darken the picture."""
+    low, high, _ = finite_range(cleaned)
+    if low >= high:
+        return (low - 1, low + 1) if low == high else (0, 1)
+    inner = np.nanpercentile(cleaned, (0.1, 99.9))
+    return (inner[0], inner[1]) if inner[0] < inner[1] else (low, high)

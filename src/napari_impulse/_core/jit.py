@@ -13,6 +13,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -71,6 +73,12 @@ def _compile(function: F, **options: Any) -> F:
         compiled = numba.njit(**options)(function)
     compiled.source_digest = digest
     return cast(F, compiled)
+
+
+def load_compiler() -> None:
+    """Have numba fill its tables now, as it must before it compiles or loads any kernel."""
+    with global_compiler_lock:
+        cpu_target.target_context.refresh()
 
 
 def kernel(function: F) -> F:

@@ -67,6 +67,15 @@ def _mark_lines(
                     found[origin + x * along] |= signs[origin + x * along] == sign
 
 
+def _has_run(marks: Mask, step: int, length: int) -> bool:
+    """Quicker than the search, which most images then need neither run nor compile."""
+    reached = 1
+    while reached < length:
+        shift = min(reached, length - reached)
+        marks, reached = marks[: -shift * step] & marks[shift * step :], reached + shift
+    return bool(marks.any())
+
+
 def find_rulings(signs: Array, pepper: float, salt: float) -> Mask:
     """The pixels of lines, given int8 signs: 1 for white, -1 for black and 0 for grey."""
     found, (height, width) = np.zeros(signs.shape, bool), signs.shape
@@ -75,7 +84,8 @@ def find_rulings(signs: Array, pepper: float, salt: float) -> Mask:
         shortest = max(_SHORTEST, math.ceil(math.log(_CHANCE_RUN) / rarity))
         overshoot = int(math.log(_CHANCE_OVERSHOOT) / rarity)
         for shape, steps in (((height, width), (width, 1)), ((width, height), (1, width))):
-            _mark_lines(
-                signs.ravel(), shape, steps, shortest, overshoot, pepper, salt, found.ravel()
-            )
+            if _has_run(signs.ravel() != 0, steps[1], shortest):
+                _mark_lines(
+                    signs.ravel(), shape, steps, shortest, overshoot, pepper, salt, found.ravel()
+                )
     return found

@@ -15,12 +15,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._api.trials import EXPLANATIONS, Trial, describe_params
+from .._core.arrays import contrast_limits
 from .._core.atomic import atomic_path
 from .._core.classes import CLASS_COLOURS, CLASS_NAMES
 from .._core.layout import Layout
 from .._core.types import Array
 from .._core.version import __version__
-from .pictures import Crop, contrast_limits, triptych
+from .pictures import Crop, triptych
 from .plots import draw_sweep
 from .tables import Rows, cell_text, columns, heading
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy import ndimage
 
-from .._core.arrays import finite_range, to_plane
+from .._core.arrays import contrast_limits, to_plane
 from .._core.classes import CLASS_COLOURS, CLASS_NAMES
 from .._core.layout import Layout, Planes
 from .._core.types import Array, Index, Sliceable, Window
@@ -53,15 +53,6 @@ class Crop:
         planes = Planes(image, self.layout)
         parts = [planes[index][self.window] for index in self.indices]
         return to_plane(np.stack(parts, axis=-1), np.dtype(np.float64))
-
-
-def contrast_limits(cleaned: Array) -> tuple[float, float]:
-    """Limits from the cleaned pixels, so that spikes do not darken the picture."""
-    low, high, _ = finite_range(cleaned)
-    if low >= high:
-        return (low - 1, low + 1) if low == high else (0, 1)
-    inner = np.nanpercentile(cleaned, (0.1, 99.9))
-    return (inner[0], inner[1]) if inner[0] < inner[1] else (low, high)
 
 
 def to_picture(pixels: Array, limits: tuple[float, float]) -> Array:

@@ -13,6 +13,7 @@ from ..._core.types import Progress
 from ..work.warm_up import warm_up
 
 _POLL_MS = 25
+_OPENING_MS = 250  # Work begun sooner would hold up the drawing of the dock.
 
 
 @dataclass(eq=False)
@@ -39,12 +40,15 @@ class Runner:
 
     def __init__(self, parent: QObject, advanced: Progress) -> None:
         self._pool = ThreadPoolExecutor(1, "impulse-widget")
-        self._pool.submit(warm_up)
         self._current: tuple[_Request, Future[Any]] | None = None
         self._advanced = advanced
         self._timer = QTimer(parent)
         self._timer.setInterval(_POLL_MS)
         self._timer.timeout.connect(self._poll)
+        opened = QTimer(parent)
+        opened.setSingleShot(True)
+        opened.timeout.connect(lambda: self._pool.submit(warm_up))
+        opened.start(_OPENING_MS)
         parent.destroyed.connect(self.cancel)
         application: Any = QCoreApplication.instance()
         application.aboutToQuit.connect(self.cancel)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._api.denoising import denoise, restore
 from ..._api.results import Result, pixels
-from ..._core.arrays import load, to_plane
+from ..._core.arrays import contrast_limits, load, to_plane
 from ..._core.classes import CLASS_NAMES, REPLACED, TOO_BRIGHT, TOO_DARK
 from ..._core.tiling import grown
 from ..._core.types import Array, Progress
@@ -144,8 +144,6 @@ def spots_in(source: Source, result: Result, box: Box, progress: Progress) -> Sp
 
 def display_limits(source: Source, cleaned: Array) -> tuple[float, float] | None:
     """The source's contrast limits, narrowed where the removed spikes had stretched them."""
-    from ..._report.pictures import contrast_limits
-
     if source.limits and (source.rgb or cleaned.dtype.itemsize == 1):
         return source.limits
     step = max(1, cleaned.size // 2**20) | 1
