@@ -17,6 +17,8 @@ BLOCK_SHAPE = (2048, 2048)
 TILE_SHAPE = (512, 1024)
 WIDE_TILES = (512, 2048)
 """For a method so quick that the interpreter's share of each tile would show."""
+SMALL_TILES = (512, 512)
+"""For a method that holds so many arrays that their memory would be mapped afresh each time."""
 
 _HUGE_PLANE_PIXELS = 4096 * 4096
 _CACHED_PIXELS = 512 * 512

@@ -93,7 +93,7 @@ class Transients:
         found = np.zeros(scores.shape, bool)
         for sign in self.signs:
             labels, tops = _small_patches(sign * scores, self.sigmas)
-            found |= (tops > 0)[labels]
+            found |= (tops > 0).take(labels)
         expected = comparison.expected
         if self.crowded:
             # Most of the other frames may be hit at one pixel, and then it is they that stand out.
@@ -107,13 +107,15 @@ def _small_patches(scores: Plane, sigmas: float) -> tuple[Array, Array]:
 
     That is 0 for the background, for a patch under `sigmas`, and for a wide change.
     """
-    labels, count = ndimage.label(scores > min(_SPILL, sigmas), np.ones((3, 3)))
+    raised = scores > min(_SPILL, sigmas)
+    labels, count = ndimage.label(raised, np.ones((3, 3)))
     tops, outliers = np.zeros(count + 1), scores > sigmas
-    np.maximum.at(tops, labels[outliers], scores[outliers])
-    areas = np.bincount(labels.ravel())
+    np.maximum.at(tops, labels[outliers], scores[outliers].astype(float))
+    areas = np.bincount(labels[raised], minlength=count + 1)
     tops[areas > _LARGEST] = 0
-    boxes = ndimage.find_objects(labels)
-    for label in np.flatnonzero((areas > LONGEST) & (tops > 0)):
+    maybe_long = np.flatnonzero((areas > LONGEST) & (tops > 0))
+    boxes = ndimage.find_objects(labels) if maybe_long.size else []
+    for label in maybe_long:
         tops[label] *= max(side.stop - side.start for side in boxes[label - 1]) <= LONGEST
     return labels, tops
 

@@ -1,7 +1,7 @@
 """Methods for two-valued images."""
 
 from .._core.parameter import Parameter
-from .._core.tiling import MAX_HALO
+from .._core.tiling import MAX_HALO, WIDE_TILES
 from .method import Family, Method
 
 _PYATYKH = (
@@ -103,6 +103,7 @@ METHODS = (
         "colour. Smooths edges and keeps corners, but shortens one-pixel lines in each pass.",
         standing="published",
         function="kfill:fit",
+        tile_shape=WIDE_TILES,
         citation=_REVIEWED,
         parameters=(
             _pixels(
@@ -144,6 +145,7 @@ METHODS = (
         "only if it is short.",
         standing="completed",
         function="kfill:fit_line_tracking",
+        tile_shape=WIDE_TILES,
         citation=_REVIEWED,
         our_choices=(
             "A line starts at a pixel with one neighbour, and stops where it ends or branches.",
@@ -161,6 +163,7 @@ METHODS = (
         "Suits masks of large shapes: thin lines are lost.",
         standing="published",
         function="shapes:fit_morphology",
+        tile_shape=WIDE_TILES,
         citation=_REVIEWED,
         parameters=(_pixels("size", 2, 2, 31, "The square's side."),),
         images="bilevel",

@@ -1,7 +1,7 @@
 """Our methods for camera and detector defects."""
 
 from .._core.parameter import Parameter
-from .._core.tiling import WIDE_TILES
+from .._core.tiling import SMALL_TILES, WIDE_TILES
 from .method import Family, Method
 
 _POLARITY = Parameter(
@@ -104,5 +104,6 @@ METHODS: tuple[Method, ...] = (
         images="stack",
         plans=True,
         sample_side=256,
+        tile_shape=SMALL_TILES,
     ),
 )
