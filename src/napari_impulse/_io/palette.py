@@ -20,7 +20,7 @@ def find_indices(data: Array, palette: Array) -> Array | None:
     entries = _visible(palette)
     known = _keys(entries)
     wanted = _keys(data[..., None] if entries.shape[1] == 1 else data)
-    order = np.argsort(known, kind="stable").astype(np.uint8 if len(known) <= 256 else np.uint16)
+    order: Array = np.argsort(known, kind="stable").astype("u1" if len(known) <= 256 else "u2")
     indices: Array = order[np.searchsorted(known[order], wanted).clip(max=len(known) - 1)]
     return indices if np.array_equal(known[indices], wanted) else None
 

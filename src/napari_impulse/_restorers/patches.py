@@ -166,4 +166,5 @@ def refine(fill: Plane, known: Mask, span: float) -> Plane:
         )
         change = corrections[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN].astype(fill.dtype)
         out = np.where(known, fill, out + span / overlap * change)
-    return out + _FIRST_FILL_SHARE * (fill - out)
+    blended: Array = out + _FIRST_FILL_SHARE * (fill - out)
+    return blended
