@@ -50,7 +50,7 @@ def test_params_repeat_a_colour_result():
     np.testing.assert_array_equal(again.image, result.image)
 
 
-@pytest.mark.parametrize("shape", [(6, 20, 20), (600, 20)])
+@pytest.mark.parametrize("shape", [(6, 20, 20), (600, 20), (11, 300, 20)])
 @pytest.mark.parametrize("count", [1, 2])
 def test_progress_counts_up_and_can_cancel(shape, count, threads):
     threads(count)
@@ -66,6 +66,17 @@ def test_progress_counts_up_and_can_cancel(shape, count, threads):
 
     with pytest.raises(impulse.Cancelled):
         impulse.denoise(image, "median", progress=cancel)
+
+
+@pytest.mark.parametrize("method", ["hot_pixels", "median"])
+def test_a_long_stack_equals_its_planes_cleaned_alone(method, threads):
+    threads(2)
+    stack = salted(scene((11, 300, 20)), 0.004)
+    stack[4] = 7  # Its filter is not sparse, unlike its neighbours'.
+    result, alone = impulse.denoise(stack, method), [impulse.denoise(p, method) for p in stack]
+    assert result.noise_map.any()
+    np.testing.assert_array_equal(result.image, [plane.image for plane in alone])
+    np.testing.assert_array_equal(result.noise_map, [plane.noise_map for plane in alone])
 
 
 def test_restore_repairs_known_defects_in_every_frame():

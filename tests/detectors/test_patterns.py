@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from napari_impulse._detectors.patterns import block_codes, block_sums, histogram
+from napari_impulse._detectors.patterns import block_codes, block_sums
 from napari_impulse._restorers.boxes import box_sums
 
 
@@ -15,9 +15,3 @@ def test_sums_and_codes_of_blocks(shape, size):
     np.testing.assert_array_equal(block_sums(ink, size), blocks.sum(axis=-1))
     np.testing.assert_array_equal(box_sums(ink * 0.5, size), blocks.sum(axis=-1) / 2)
     np.testing.assert_array_equal(block_codes(ink, size), blocks @ 2 ** np.arange(size * size))
-
-
-@pytest.mark.parametrize("count", [0, 3, 1000])
-def test_histogram(count):
-    values = np.random.default_rng(0).integers(0, 300, count, np.uint16)
-    np.testing.assert_array_equal(histogram(values, 512), np.bincount(values, minlength=512))

@@ -116,14 +116,14 @@ def gate(monkeypatch):
     """Holds every cleaning job at its start until the test opens it."""
     from napari_impulse._core.engine import Job
 
-    gate, repair = Gate(), Job.repair
+    gate, tile_tasks = Gate(), Job.tile_tasks
 
     def held(*args, **kwargs):
         gate.threads.append(threading.current_thread())
         gate.reached.set()
         assert gate.opened.wait(PATIENCE_SECONDS)
-        return repair(*args, **kwargs)
+        return tile_tasks(*args, **kwargs)
 
-    monkeypatch.setattr(Job, "repair", held)
+    monkeypatch.setattr(Job, "tile_tasks", held)
     yield gate
     gate.opened.set()

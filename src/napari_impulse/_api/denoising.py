@@ -159,7 +159,7 @@ def _run(job: "Job", source: Sliceable, progress: Progress | None) -> tuple[Any,
         from .._core.lazy import run_lazily
 
         return run_lazily(job, source)
-    from .._core.engine import run_in_memory
+    from .._core.in_memory import run_in_memory
 
     return run_in_memory(job, np.asarray(source), progress)
 

@@ -1,28 +1,24 @@
 """Run a plan on tiles. The in-memory, lazy and preview paths all come through here."""
 
-import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 from typing import Any
 
 import numpy as np
 
 from .arrays import to_plane
-from .classes import UNTOUCHED
 from .commit import Limits, commit, commit_repairs
 from .layout import Layout, PlaneMasks
 from .plan import Group, GroupFilter, Plan
 from .survey import SAMPLE_SIDE, Survey, survey_plane
-from .threads import run_each, thread_count
-from .tiling import MAX_HALO, TILE_SHAPE, grid, grown, overlap, tiles, within
-from .types import Array, Progress, Sliceable, Window
+from .threads import run_each
+from .tiling import MAX_HALO, TILE_SHAPE, grown, overlap, tiles, within
+from .types import Array, Sliceable, Window
 
 Cleaned = tuple[Array, Array]
 """An image and its noise map."""
-
-_COPIED_ROWS = 512
 
 # glibc keeps freed memory only in blocks up to the largest that it has freed, to a limit of 32 MB.
 # Without this one, each tile's arrays would be mapped afresh, which can double the time.
@@ -88,23 +84,22 @@ class Job:
         blocks = [source[held] for source in sources]
         originals = (blocks[group.reads.index(index)][within(area, held)] for index in group.writes)
         results = [(plane.copy(), np.zeros(plane.shape, np.uint8)) for plane in originals]
-        self.repair(fitted, blocks, held, results, area, tile_done)
+        run_each(operator.call, self.tile_tasks(fitted, blocks, held, results, area), tile_done)
         return results
 
     def fit(self, group: Group, surveys: Sequence[Survey]) -> Fitted:
         dtype = np.result_type(*(survey.working_dtype for survey in surveys))
         return Fitted(group, self.plan.fit(group, surveys), Limits.of(surveys), dtype)
 
-    def repair(
+    def tile_tasks(
         self,
         fitted: Fitted,
         blocks: Sequence[Array],
         held: Window,
         results: Sequence[Cleaned],
         area: Window,
-        tile_done: Callable[[], object] | None,
-    ) -> None:
-        """Repair an area, from blocks of the planes that hold it and its halo.
+    ) -> list[Callable[[], None]]:
+        """The tasks that repair an area, from blocks of the planes that hold it and its halo.
 
         For a sparse filter, the results must start as a copy of the area and a map of zeros.
         """
@@ -139,51 +134,4 @@ class Job:
                     noise_map=noise_map[within(core, area)],
                 )
 
-        run_each(clean_tile, self.tiles(area), tile_done)
-
-
-def run_in_memory(job: Job, image: Array, progress: Progress | None = None) -> Cleaned:
-    layout, groups = job.layout, job.plan.groups
-    covered = sum(len(group.writes) for group in groups) * math.prod(layout.plane_shape)
-    cleaned, noise_map = np.empty(image.shape, image.dtype), np.empty(image.shape, np.uint8)
-    if covered < image.size:
-        cleaned[...], noise_map[...] = image, UNTOUCHED
-    if not groups:
-        return cleaned, noise_map
-
-    tile_count = len(job.tiles())
-    share_groups = len(groups) > 1 and tile_count < 4 * thread_count()
-    total, done = len(groups) * (1 if share_groups else tile_count), count()
-
-    def step() -> None:
-        if progress:
-            progress(next(done), total)
-
-    def clean_group(group: Group) -> None:
-        planes, fitted = [image[layout.key(index)] for index in group.reads], []
-        surveys = job.survey(planes)
-
-        def fit() -> None:
-            fitted.append(job.fit(group, surveys))
-
-        def copy(band: Window) -> None:
-            if fitted and not fitted[0].filter.sparse:
-                return
-            for key in (layout.key(index, band) for index in group.writes):
-                cleaned[key], noise_map[key] = image[key], UNTOUCHED
-
-        # Fitting uses one thread. The others make the copy that a sparse filter would need.
-        rows = grid(layout.plane_shape, (_COPIED_ROWS, layout.plane_shape[1]))
-        tasks: list[Callable[[], None]] = [fit, *(partial(copy, band) for band in rows)]
-        run_each(lambda task: task(), tasks)
-        results = [(cleaned[key], noise_map[key]) for key in map(layout.key, group.writes)]
-        tile_done = step if progress and not share_groups else None
-        job.repair(fitted[0], planes, layout.whole_plane, results, layout.whole_plane, tile_done)
-
-    step()
-    if share_groups:
-        run_each(clean_group, groups, step)
-    else:
-        for group in groups:
-            clean_group(group)
-    return cleaned, noise_map
+        return [partial(clean_tile, tile) for tile in self.tiles(area)]

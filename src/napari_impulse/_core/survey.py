@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import finite_range, to_plane, working_dtype
 from .threads import run_each
-from .tiling import BLOCK_SHAPE, bands, grid, is_huge, overlap, within
+from .tiling import BLOCK_SHAPE, bands, grid, is_huge, overlap, stripes, within
 from .types import Array, Plane, Sliceable, Window
 
 SAMPLE_SIDE = 1024
@@ -113,7 +113,7 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:
                 patch[within(shared, place)] = block[within(shared, window)]
 
     if isinstance(plane, np.ndarray):
-        run_each(read, grid(plane.shape, BLOCK_SHAPE))
+        run_each(read, stripes(plane.shape))  # NumPy reduces whole rows several times as fast.
     else:
         for window in grid(plane.shape, BLOCK_SHAPE if is_huge(plane.shape) else (height, width)):
             read(window)

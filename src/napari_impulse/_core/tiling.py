@@ -22,6 +22,7 @@ SMALL_TILES = (512, 512)
 
 _HUGE_PLANE_PIXELS = 4096 * 4096
 _CACHED_PIXELS = 512 * 512
+_STRIPE_PIXELS = 1024 * 1024
 
 
 def is_huge(shape: tuple[int, ...]) -> bool:
@@ -46,6 +47,11 @@ def tiles(shape: tuple[int, ...], cell: tuple[int, int] = TILE_SHAPE) -> list[Wi
 def bands(shape: tuple[int, ...], least_rows: int = 1) -> list[Window]:
     """Cut a plane into whole rows, as many at a time as stay in the cache."""
     return grid(shape, (max(_CACHED_PIXELS // shape[1], least_rows, 1), shape[1]))
+
+
+def stripes(shape: tuple[int, ...]) -> list[Window]:
+    """Cut a plane into whole rows, as many at a time as are worth handing to a thread."""
+    return bands(shape, _STRIPE_PIXELS // shape[1])
 
 
 def by_bands(step: Callable[..., Array], halo: int, *planes: Array, out: Array) -> Array:

@@ -11,12 +11,13 @@ from math import comb
 import numpy as np
 
 from .._core.bilevel import Polarity
+from .._core.histogram import histogram
 from .._core.survey import Survey
 from .._core.tiling import grid
 from .._core.types import Array, Mask
 from .._restorers.boxes import box_sums
 from .._restorers.ranks import mirrored
-from .patterns import CENTRE_BIT, block_codes, histogram, whole_blocks
+from .patterns import CENTRE_BIT, block_codes, whole_blocks
 
 _BLOCK = 4
 _AREA = _BLOCK**2
@@ -111,16 +112,16 @@ def _binomial(trials: int, rate: float | Array) -> Array:
 
 
 @cache
-def _blank_sums() -> Array:
-    """The distribution of a blank block's sum, for each of the rates tried."""
-    return _binomial(_AREA, _RATES[:, None])
+def _blank_sums() -> tuple[Array, Array]:
+    """The distribution of a blank block's sum for each of the rates tried, and its squared norm."""
+    expected = _binomial(_AREA, _RATES[:, None])
+    return expected, np.einsum("rs,rs->r", expected, expected)
 
 
 def fit_binomial(counts: Array) -> tuple[float, float]:
     """The number of blank blocks and the rate that minimise the paper's equation 4."""
-    expected = _blank_sums()
+    expected, norm = _blank_sums()
     overlap = np.einsum("rs,s->r", expected, counts)
-    norm = np.einsum("rs,rs->r", expected, expected)
     best = np.argmax(overlap**2 / norm)
     return float(overlap[best] / norm[best]), float(_RATES[best])
 

@@ -8,8 +8,6 @@ from .._core.types import Array, Mask
 CENTRE_BIT = 1 << 4
 """The bit of the middle pixel in the code of a 3 x 3 block."""
 
-_TALLIES = 4  # On blank paper, each addition to a single tally would wait for the one before.
-
 
 @kernel
 def _weigh(ink: Array, down: Array, across: Array, line: Array, out: Array) -> None:
@@ -42,20 +40,6 @@ def block_codes(ink: Mask, size: int) -> Array:
     """Like `block_sums`, but bit ``row * size + column`` holds that pixel of the block."""
     across = 2 ** np.arange(size, dtype=np.min_scalar_type(2 ** (size * size) - 1))
     return _weighted_blocks(ink, across**size, across)
-
-
-@kernel
-def _tally(values: Array, counts: Array) -> None:
-    for index in range(values.size):
-        counts[index & (_TALLIES - 1), values[index]] += 1
-
-
-def histogram(values: Array, size: int) -> Array:
-    """As `numpy.bincount`, for unsigned values under `size`, and three times as fast on a page."""
-    counts = np.zeros((_TALLIES, size), np.int64)
-    _tally(values.ravel(), counts)
-    total: Array = counts.sum(axis=0)
-    return total
 
 
 def whole_blocks(values: Array, missing: Mask, size: int) -> Array:

@@ -83,8 +83,9 @@ def find_rulings(signs: Array, pepper: float, salt: float) -> Mask:
         rarity = math.log(max(pepper + salt, _CHANCE_RUN))
         shortest = max(_SHORTEST, math.ceil(math.log(_CHANCE_RUN) / rarity))
         overshoot = int(math.log(_CHANCE_OVERSHOOT) / rarity)
+        extreme = signs.ravel() != 0
         for shape, steps in (((height, width), (width, 1)), ((width, height), (1, width))):
-            if _has_run(signs.ravel() != 0, steps[1], shortest):
+            if _has_run(extreme, steps[1], shortest):
                 _mark_lines(
                     signs.ravel(), shape, steps, shortest, overshoot, pepper, salt, found.ravel()
                 )

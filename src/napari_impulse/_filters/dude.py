@@ -3,11 +3,12 @@
 import numpy as np
 
 from .._core.bilevel import Polarity
+from .._core.histogram import histogram
 from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Array, Mask
 from .._detectors.flip_rate import flip_rates
-from .._detectors.patterns import CENTRE_BIT, block_codes, histogram, whole_blocks
+from .._detectors.patterns import CENTRE_BIT, block_codes, whole_blocks
 from .._restorers.ranks import mirrored
 
 _RADIUS = 2

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._core.arrays import to_plane
-from .._core.engine import Job, run_in_memory
+from .._core.engine import Job
 from .._core.errors import ImpulseError
+from .._core.in_memory import run_in_memory
 from .._core.layout import Layout, Planes, spread
 from .._core.plan import plane_by_plane
 from .._core.tiling import tiles

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from .._core.histogram import histogram
 from .._core.intrinsics import prefetch
 from .._core.jit import kernel
 from .._core.tiling import by_bands
 from .._core.types import Array, Mask, Plane
-from .._detectors.patterns import histogram
 from .._restorers.nine import nine_at
 from .rules import GIVEN, Rule, estimate, is_noisy, may_be_cleared
 
