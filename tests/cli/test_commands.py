@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 from files import METHOD, noisy
-from images import drawing, flipped, photo
+from images import drawing, flipped, photo, salted
 from PIL import Image
 
 import napari_impulse as impulse
@@ -197,6 +197,41 @@ def test_the_channel_axis_of_frames_is_that_of_each_file(run):
     for number in range(3):
         np.save(f"frame{number}.npy", frame)
     assert "1 pixel bad" in run("find-defects frame*.npy -o camera.npz --channel-axis 0")
+
+
+def write_two_channels(name, data, axes):
+    tifffile.imwrite(
+        name,
+        data,
+        photometric="minisblack",
+        planarconfig="contig",
+        extrasamples=["unspecified"],
+        metadata={"axes": axes},
+    )
+
+
+def test_defects_are_found_in_a_last_channel_that_is_not_alpha(run):
+    stack = np.full((5, 16, 16, 2), 100, np.uint16)
+    stack[:, 2, 3, 1] = 4000
+    write_two_channels("stack.tif", stack, "TYXS")
+    assert "1 pixel bad" in run("find-defects stack.tif -o camera.npz")
+
+
+@pytest.mark.parametrize("flags", ["", "--density 0.2"])
+def test_compare_includes_a_last_channel_that_is_not_alpha(flags, run):
+    image = np.dstack([photo(), photo() if flags else salted(photo(), 0.3)])
+    write_two_channels("two.tif", image, "YXS")
+    run(f"compare two.tif -o table.csv -m median {flags}")
+    with Path("table.csv").open(encoding="utf-8-sig") as file:
+        row = next(csv.DictReader(file))
+    options = {"channel_axis": -1, "alpha": False}
+    if flags:
+        noisy, _ = impulse.add_noise(image, 0.2, rng=0, **options)
+        cleaned = impulse.denoise(noisy, "median", **options).image
+        expected = impulse.evaluate(image, cleaned, **options)["psnr"]
+        assert float(row["psnr"]) == pytest.approx(expected, 1e-3)
+    else:
+        assert int(row["changed"]) == np.count_nonzero(impulse.detect(image, "median", **options))
 
 
 def test_compare_keeps_to_the_depth_of_the_file(run):

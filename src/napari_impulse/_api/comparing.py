@@ -1,7 +1,7 @@
 """Compare methods on a clean image, over a range of noise densities."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,14 @@ DEFAULT_DENSITIES = {
 }
 
 
+class Sweep(NamedTuple):
+    """The rows of every density, and the images of the middle one alone, for a report's crops."""
+
+    rows: list[dict[str, Any]]
+    pictured_density: float
+    pictured: list[Trial]
+
+
 def compare(
     image: Any,
     methods: Iterable[Entry] | None = None,
@@ -34,6 +42,7 @@ def compare(
     rng: int | np.random.Generator | None = 0,
     data_range: float | None = None,
     channel_axis: int | None = None,
+    alpha: bool | None = None,
     progress: Progress | None = None,
 ) -> list[dict[str, Any]]:
     """Add noise to a clean image at each density, and score each method on the same noise.
@@ -48,7 +57,7 @@ def compare(
         From 0 to 1. By default a range that is usual for the kind of noise.
     kind : str, optional
         As for `add_noise`. By default flip for a bilevel image, else salt_pepper.
-    rng, data_range, channel_axis, progress
+    rng, data_range, channel_axis, alpha, progress
         As for `add_noise`, `evaluate` and `denoise`.
 
     Returns
@@ -64,7 +73,7 @@ def compare(
     >>> rows[0]["psnr"] > rows[1]["psnr"]
     True
     """
-    steps = sweep(
+    return sweep(
         image,
         methods,
         densities,
@@ -72,9 +81,9 @@ def compare(
         rng=rng,
         data_range=data_range,
         channel_axis=channel_axis,
+        alpha=alpha,
         progress=progress,
-    )
-    return [row for density, trials in steps for row in sweep_rows(density, trials)]
+    ).rows
 
 
 def default_kind(image: Any) -> str:
@@ -89,10 +98,11 @@ def sweep(
     kind: str | None,
     rng: int | np.random.Generator | None,
     white: int | None = None,
+    data_range: float | None = None,
     progress: Progress | None = None,
-    **options: Any,
-) -> Iterator[tuple[float, list[Trial]]]:
-    """The trials behind `compare`, one density at a time."""
+    **channels: Any,
+) -> Sweep:
+    """As `compare`. `white` is the largest value of a file whose depth is less than its dtype's."""
     clean = np.asarray(as_image(image))
     kind = KIND.check(default_kind(clean) if kind is None else kind)
     entries = list(checked_entries(DEFAULT_METHODS[kind] if methods is None else methods).values())
@@ -100,6 +110,9 @@ def sweep(
     levels = [DENSITY.check(d) for d in (densities if np.iterable(densities) else [densities])]
     if not levels:
         raise ImpulseError("Give at least one noise density.")
+    middle = sorted(levels)[(len(levels) - 1) // 2]
+    rows: list[dict[str, Any]] = []
+    pictured: list[Trial] = []
     for number, density in enumerate(levels):
 
         def advance(done: int, total: int, before: int = number) -> None:
@@ -107,12 +120,10 @@ def sweep(
                 progress(before * total + done, len(levels) * total)
 
         noisy, truth = add_noise_up_to(
-            white, clean, density=density, kind=kind, rng=rng, channel_axis=options["channel_axis"]
+            white, clean, density=density, kind=kind, rng=rng, **channels
         )
-        known: dict[str, Any] = {"reference": clean, "true_map": truth}
-        yield density, run_trials(noisy, entries, progress=advance, **known, **options)
-
-
-def sweep_rows(density: float, trials: Sequence[Trial]) -> list[dict[str, Any]]:
-    rows: list[Mapping[str, Any]] = [trial.row for trial in trials]
-    return [{"method": row["method"], "density": density, **row} for row in rows]
+        known: dict[str, Any] = {"reference": clean, "true_map": truth, "data_range": data_range}
+        trials = run_trials(noisy, entries, progress=advance, **known, **channels)
+        rows += [{"method": trial.label, "density": density, **trial.row} for trial in trials]
+        pictured = trials if density == middle else pictured
+    return Sweep(rows, middle, pictured)

@@ -9,7 +9,12 @@ from .._detectors.defect_map import DefectMap
 
 
 def find_defects(
-    stack: Any, *, axis: int = 0, channel_axis: int | None = None, progress: Progress | None = None
+    stack: Any,
+    *,
+    axis: int = 0,
+    channel_axis: int | None = None,
+    alpha: bool | None = None,
+    progress: Progress | None = None,
 ) -> DefectMap:
     """Map the hot and dead pixels that stay in place throughout a stack.
 
@@ -24,7 +29,7 @@ def find_defects(
         The axis along which the frames follow each other.
     channel_axis : int, optional
         The axis of colours or channels. A pixel that is bad in any channel is a defect.
-    progress : callable, optional
+    alpha, progress
         As for `denoise`.
 
     Returns
@@ -47,5 +52,5 @@ def find_defects(
     from .._filters.fixed_defects import fixed_defects
 
     source = as_image(stack, "stack")
-    planes = Planes(source, Layout.of(source.shape, channel_axis))
+    planes = Planes(source, Layout.of(source.shape, channel_axis, alpha))
     return DefectMap(fixed_defects(planes, axis, progress=progress))

@@ -122,12 +122,14 @@ def restore(
     return _run(job, source, progress)[0]
 
 
-def estimate_noise(image: Any, *, channel_axis: int | None = None) -> NoiseEstimate:
+def estimate_noise(
+    image: Any, *, channel_axis: int | None = None, alpha: bool | None = None
+) -> NoiseEstimate:
     """Tell which kind of impulse noise an image has, and how much, from a fixed sample of it.
 
     Parameters
     ----------
-    image, channel_axis
+    image, channel_axis, alpha
         As for `denoise`.
 
     Returns
@@ -137,7 +139,7 @@ def estimate_noise(image: Any, *, channel_axis: int | None = None) -> NoiseEstim
     from .auto import choose
 
     source = as_image(image)
-    return choose(Planes(source, Layout.of(source.shape, channel_axis)), None, None)[0]
+    return choose(Planes(source, Layout.of(source.shape, channel_axis, alpha)), None, None)[0]
 
 
 def methods() -> dict[str, MethodInfo]:

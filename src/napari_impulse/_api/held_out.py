@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.arrays import finite_range
 from .._core.errors import ImpulseError
-from .._core.types import Array, Mask
+from .._core.types import Array, Mask, Progress
 from .._noise import add_noise
 from .denoising import denoise
 from .results import KIND_FOR
@@ -16,9 +16,11 @@ _SHARE, _FEWEST_PIXELS, _MOST_SHARE = 0.01, 200, 0.1
 _SEED = 20_100  # Not a small one: the image's own noise may have come from that.
 
 
-def spoil_clean_pixels(noisy: Array, options: Mapping[str, Any]) -> tuple[Array, Mask]:
+def spoil_clean_pixels(
+    noisy: Array, channels: Mapping[str, Any], progress: Progress
+) -> tuple[Array, Mask]:
     """Add a little more of the noise that the image has, at pixels that `auto` takes as clean."""
-    found = denoise(noisy, **options)
+    found = denoise(noisy, progress=progress, **channels)
     assert found.noise is not None
     kind = KIND_FOR[found.method]
     levels: dict[str, Any] = {"low": found.noise.low, "high": found.noise.high}
@@ -28,7 +30,7 @@ def spoil_clean_pixels(noisy: Array, options: Mapping[str, Any]) -> tuple[Array,
         min(_MOST_SHARE, max(_SHARE, _FEWEST_PIXELS / max(int(clean.sum()), 1))),
         kind,
         rng=_SEED,
-        channel_axis=options["channel_axis"],
+        **channels,
         **(levels if kind in ("salt_pepper", "random_valued") else {}),
     )
     where = (hit != 0) & clean

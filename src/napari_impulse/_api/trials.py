@@ -82,6 +82,7 @@ def run_trials(
     hold_out: bool = False,
     data_range: float | None = None,
     channel_axis: int | None = None,
+    alpha: bool | None = None,
     progress: Progress | None = None,
 ) -> list[Trial]:
     """Score each method against `reference`, or else by what it changed and left.
@@ -95,8 +96,9 @@ def run_trials(
         if progress:
             progress(len(trials), len(entries))
 
-    options: dict[str, Any] = {"channel_axis": channel_axis, "progress": advance}
-    held_out = spoil_clean_pixels(image, options) if hold_out else None
+    channels: dict[str, Any] = {"channel_axis": channel_axis, "alpha": alpha}
+    options: dict[str, Any] = channels | {"progress": advance}
+    held_out = spoil_clean_pixels(image, channels, advance) if hold_out else None
     for label, (name, params) in entries.items():
         trial = Trial(label, image)
         try:
@@ -106,7 +108,7 @@ def run_trials(
         else:
             trial.result = result
             if reference is None:
-                trial.scores = _blind_scores(image, result, channel_axis)
+                trial.scores = _blind_scores(image, result, channels)
             else:
                 maps = {"true_map": true_map, "noise_map": result.noise_map}
                 known: dict[str, Any] = {"noisy": image, "data_range": data_range}
@@ -137,14 +139,14 @@ def _timed(image: Array, name: str, arguments: Mapping[str, Any]) -> tuple[Resul
     return result, seconds
 
 
-def _blind_scores(noisy: Array, result: Result, channel_axis: int | None) -> dict[str, Any]:
+def _blind_scores(noisy: Array, result: Result, channels: Mapping[str, Any]) -> dict[str, Any]:
     changed = (result.noise_map != 0) & np.isfinite(noisy)
     sizes = np.abs(result.image[changed].astype(float) - noisy[changed])
     return {
         "changed": int(np.count_nonzero(result.noise_map)),
         "mean_change": float(sizes.mean()) if sizes.size else 0.0,
         "largest_change": float(sizes.max(initial=0)),
-        "noise_left": 100 * estimate_noise(result.image, channel_axis=channel_axis).density,
+        "noise_left": 100 * estimate_noise(result.image, **channels).density,
     }
 
 

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .._api.comparing import DEFAULT_METHODS, default_kind, sweep, sweep_rows
+from .._api.comparing import DEFAULT_METHODS, default_kind, sweep
 from .._api.denoising import estimate_noise
-from .._api.trials import Trial, run_trials
+from .._api.trials import run_trials
 from .._core.errors import ImpulseError
 from .._io.read import read_image
 from .._noise import KIND
@@ -58,14 +58,14 @@ def compare(
         raise ImpulseError("--as-is adds no noise, so takes neither --density nor --kind.")
     source = read_image(image, max_pixels=max_pixels).image
     prepare_outputs([output], overwrite)
-    data, axis = source.data, source.channel_options(channel_axis)["channel_axis"]
-    found = estimate_noise(data, channel_axis=axis)
+    data, channels = source.data, source.channel_options(channel_axis)
+    found = estimate_noise(data, **channels)
     if as_is is None:
         as_is = found.density >= _VISIBLY_NOISY and not (density or kind)
     facts: dict[str, object] = {"Image": f"{data.shape}, {data.dtype}", "Its own noise": str(found)}
     rows: list[dict[str, Any]] = []
     with progress_bar("Comparing") as progress:
-        options: dict[str, Any] = {"channel_axis": axis, "progress": progress}
+        options: dict[str, Any] = channels | {"progress": progress}
         if as_is:
             rivals = DEFAULT_METHODS.get(found.kind) or DEFAULT_METHODS[default_kind(data)]
             trials = run_trials(data, method or rivals, hold_out=True, **options)
@@ -73,8 +73,9 @@ def compare(
         else:
             kind = kind or default_kind(data)
             options |= {"white": source.white, "data_range": source.white}
-            steps = sweep(data, method or None, density or None, kind=kind, rng=seed, **options)
-            shown, trials = _collect(steps, rows)
+            rows, shown, trials = sweep(
+                data, method or None, density or None, kind=kind, rng=seed, **options
+            )
             facts |= {"Noise added": f"{kind}, seed {seed}", "Density of the crops": shown}
     table = rows or [trial.row for trial in trials]
     if output.suffix.lower() == ".csv":
@@ -86,15 +87,6 @@ def compare(
     _print(table)
     say(_HELD_OUT if as_is else f"Measured on added noise: {kind}, seed {seed}.")
     say(f"Report: {output}")
-
-
-def _collect(steps: Any, rows: list[dict[str, Any]]) -> tuple[float, list[Trial]]:
-    """Gather every density's rows, and keep the images of only the second, for the crops."""
-    for number, (density, trials) in enumerate(steps):
-        rows += sweep_rows(density, trials)
-        if number < 2:
-            kept = density, trials
-    return kept
 
 
 def _print(rows: Rows) -> None:

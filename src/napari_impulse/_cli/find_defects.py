@@ -40,11 +40,9 @@ def find_defects(
     if len(paths) > 1 and isinstance(channel_axis, int) and channel_axis >= 0:
         channel_axis += 1  # It names an axis of each file, and the frames now come first.
     prepare_outputs([output], overwrite)
-    channels = stack.channel_options(channel_axis)["channel_axis"]
+    channels = stack.channel_options(channel_axis)
     with progress_bar("Searching") as progress:
-        found = defects.find_defects(
-            stack.data, axis=axis, channel_axis=channels, progress=progress
-        )
+        found = defects.find_defects(stack.data, axis=axis, progress=progress, **channels)
     found.save(output)
     say(
         f"{output}: {pixels(int(np.count_nonzero(found.mask)))} bad; "

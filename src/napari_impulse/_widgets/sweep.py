@@ -6,9 +6,9 @@ from typing import Any
 
 from magicgui.widgets import LineEdit
 
-from .._api.comparing import DEFAULT_DENSITIES, sweep, sweep_rows
+from .._api.comparing import DEFAULT_DENSITIES, sweep
 from .._api.results import percent
-from .._api.trials import Entry, Trial
+from .._api.trials import Entry
 from .._core.errors import ImpulseError
 from .._core.types import Progress
 from .._report.tables import Rows
@@ -103,16 +103,10 @@ def _shares(text: str) -> list[float]:
 def _findings(
     source: Source, entries: list[Entry], densities: list[float], kind: str, progress: Progress
 ) -> Findings:
-    """The report's crops are from the middle density."""
-    middle = densities[(len(densities) - 1) // 2]
     options: dict[str, Any] = {"rng": _SEED, "channel_axis": source.channel_axis}
-    rows: list[dict[str, Any]] = []
-    pictured: list[Trial] = []
-    for density, trials in sweep(
+    rows, middle, pictured = sweep(
         source.data, entries, densities, kind=kind, progress=progress, **options
-    ):
-        rows += sweep_rows(density, trials)
-        pictured = trials if density == middle else pictured
+    )
     if all(row.get("error") for row in rows):
         raise ImpulseError(rows[0]["error"])
     import_module("napari_impulse._report.plots")  # Here, where the wait freezes nothing.
