@@ -71,27 +71,42 @@ def _laplacian(above: Array, centre: Array, below: Array, out: Array) -> None:
 
 
 @kernel
-def _relax(samples: Plane, now: Plane, before: Plane, lines: Array) -> None:
-    """One step of descent with momentum on the bending energy, written over `before`."""
-    height, width = samples.shape
+def _descend(
+    given: Array, now: Array, curvature: Array, bending: Array, moving: bool, out: Array
+) -> None:
+    """Move a row by one step. If it is `moving`, `out` holds where it was a step before.
+
+    Inside `_relax`, LLVM would test all rows at once for overlap, and fall back on scalar code.
+    """
     tension, rate, momentum = np.float32(_TENSION), np.float32(_RATE), np.float32(_MOMENTUM)
-    bending = lines[3]
-    for ahead in range(height + 1):
-        if ahead < height:
-            above, below = now[max(ahead - 1, 0)], now[min(ahead + 1, height - 1)]
-            _laplacian(above, now[ahead], below, lines[ahead % 3])
-        row = ahead - 1
-        if row < 0:
-            continue
-        curvature = lines[row % 3]
-        _laplacian(
-            lines[max(row - 1, 0) % 3], curvature, lines[min(ahead, height - 1) % 3], bending
-        )
-        given, current, out = samples[row], now[row], before[row]
-        for x in range(width):
-            value, own = given[x], current[x]
-            step = rate * (tension * curvature[x] - bending[x]) + momentum * (own - out[x])
-            out[x] = value if value == value else own + step
+    for x in range(len(out)):
+        value, own = given[x], now[x]
+        before = out[x] if moving else own
+        step = rate * (tension * curvature[x] - bending[x]) + momentum * (own - before)
+        out[x] = value if value == value else own + step
+
+
+@kernel
+def _relax(samples: Plane, planes: tuple[Plane, Plane], steps: int, lines: Array) -> None:
+    """Steps of descent with momentum on the bending energy, from one plane to the other in turn.
+
+    Each step follows two rows behind the one before, whose output is then still in the cache.
+    """
+    height, bending = len(samples), lines[-1, 0]
+    for front in range(height + 2 * steps):
+        for number in range(steps):
+            ahead, now, held = front - 2 * number, planes[number % 2], lines[number]
+            if 0 <= ahead < height:
+                above, below = now[max(ahead - 1, 0)], now[min(ahead + 1, height - 1)]
+                _laplacian(above, now[ahead], below, held[ahead % 3])
+            row = ahead - 1
+            if not 0 <= row < height:
+                continue
+            curvature = held[row % 3]
+            above, below = held[max(row - 1, 0) % 3], held[min(ahead, height - 1) % 3]
+            _laplacian(above, curvature, below, bending)
+            out = planes[1 - number % 2][row]
+            _descend(samples[row], now[row], curvature, bending, number > 0, out)
 
 
 @kernel
@@ -110,12 +125,9 @@ def blanked(plane: Plane, mask: Mask) -> Plane:
 
 def relax(samples: Plane, start: Plane, steps: int = STEPS) -> Plane:
     """Smooth `start`, which is used up, wherever `samples` is NaN."""
-    now, before = start, start.copy()
-    lines = np.empty((4, samples.shape[1]), samples.dtype)
-    for _ in range(steps):
-        _relax(samples, now, before, lines)
-        now, before = before, now
-    return now
+    planes = start, np.empty_like(start)
+    _relax(samples, planes, steps, np.empty((steps + 1, 3, samples.shape[1]), samples.dtype))
+    return planes[steps % 2]
 
 
 def spline_fill(samples: Plane, steps: int = STEPS) -> Plane:
