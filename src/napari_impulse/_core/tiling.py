@@ -17,6 +17,8 @@ BLOCK_SHAPE = (2048, 2048)
 TILE_SHAPE = (512, 1024)
 WIDE_TILES = (512, 2048)
 """For a method so quick that the interpreter's share of each tile would show."""
+LOW_TILES = (256, 2048)
+"""For a quick method that returns to scattered pixels, which should still be in the cache."""
 SMALL_TILES = (512, 512)
 """For a method that holds so many arrays that their memory would be mapped afresh each time."""
 
@@ -80,11 +82,9 @@ def within(inner: Window, outer: Window) -> Window:
 
 
 def overlap(first: Window, second: Window) -> Window | None:
-    rows, columns = (
-        slice(max(a.start, b.start), min(a.stop, b.stop))
-        for a, b in zip(first, second, strict=True)
-    )
-    return (rows, columns) if rows.start < rows.stop and columns.start < columns.stop else None
+    top, bottom = max(first[0].start, second[0].start), min(first[0].stop, second[0].stop)
+    left, right = max(first[1].start, second[1].start), min(first[1].stop, second[1].stop)
+    return (slice(top, bottom), slice(left, right)) if top < bottom and left < right else None
 
 
 def shape_of(window: Window) -> tuple[int, int]:

@@ -6,6 +6,7 @@ from .._core.arrays import number_type
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Mask, Plane
 from .._restorers.nine import larger, smaller
+from .._restorers.pairs import prefetch_around
 from .spike_rings import measure_clusters
 from .spike_rules import SHARP, SpikeRules
 from .spike_singles import HALF, mark_singles
@@ -21,6 +22,7 @@ from .spike_tile import (
 )
 
 _FRINGE_DOUBTS = 4.2013
+_AHEAD = 4
 
 # How many steps around its members the weaker pixels of each kind are taken.
 _SEED_ONLY, _CLUSTER, _TRACK = 0, 1, 2
@@ -81,6 +83,7 @@ def _mark_clusters(
     """
     marked = 0
     for number in range(len(seeds)):
+        prefetch_around(values, marks, width, seeds[min(number + _AHEAD, len(seeds) - 1), 0])
         found[0], steps, largest = seeds[number, 0], seeds[number, 1], seeds[number, 2]
         ground, margin = heights[number, 0], heights[number, 1]
         count, length = _flood(values, marks, width, ground, reach, found)

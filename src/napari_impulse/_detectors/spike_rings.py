@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.arrays import number_type
-from .._core.intrinsics import as_float
+from .._core.intrinsics import as_float, prefetch
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
 from .._restorers.nine import larger, smaller
+from .._restorers.pairs import prefetch_around
 from .noise_model import NoiseModel
 from .spike_tile import (
     BATCH,
@@ -72,6 +73,7 @@ def _ring_statistics(values: Array, places: Array, width: int, ring: Array, out:
         count = min(batch, places.size - start)
         for number in range(count):
             at = places[np.uintp(start + number)]
+            prefetch(values, at + 3 * width)  # The next row's rings will read it.
             for pair in range(8):
                 ring[pair, number] = stored_at(values, at + outer[pair])
                 ring[pair + 8, number] = stored_at(values, at - outer[pair])
@@ -111,6 +113,7 @@ def _sharpness(
 ) -> None:
     for number in range(places.size):
         at, ground = places[number], ring[0, number]
+        prefetch_around(values, marks, width, at + width)
         height = value_at(values, at) - ground
         doubt = larger(np.sqrt(variance_at(ground, noise)), ring[1, number])
         scale = 1 / height

@@ -8,6 +8,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from .._core.arrays import number_type
+from .._core.intrinsics import prefetch
 from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
 from .._restorers.nine import larger, smaller
@@ -86,6 +87,7 @@ def measure_batch(
     """Lay the 5x5 windows side by side, so that the loop over them vectorises."""
     for number in range(places.size):
         corner = places[number] - 2 * width - 2
+        prefetch(values, corner + 5 * width)  # The next row's peaks will read it.
         for row in range(5):
             for column in range(5):
                 slot = np.uintp((5 * row + column) * BATCH + number)

@@ -6,11 +6,20 @@ Pixels are named by their place in the flattened tile. Those whose mark is not 0
 import numpy as np
 
 from .._core.arrays import number_type
-from .._core.intrinsics import as_float
-from .._core.jit import kernel
+from .._core.intrinsics import as_float, prefetch
+from .._core.jit import inlined, kernel
 from .._core.types import Array, Plane
 
 _ENOUGH_FOR_A_MEDIAN = 5
+_AHEAD = 16
+
+
+@inlined
+def prefetch_around(values: Array, marks: Array, width: int, at: int) -> None:
+    """Start to load a place's neighbours. No processor foresees the next of scattered places."""
+    for near in (at - width, at, at + width):
+        prefetch(values, near)
+        prefetch(marks, near)
 
 
 @kernel
@@ -21,6 +30,7 @@ def _from_pairs(
     zero, two = one - one, one + one
     for number in range(places.size):
         at = places[number]
+        prefetch_around(values, marks, width, places[min(number + _AHEAD, places.size - 1)])
         reference = total = weights = zero
         for offset, nearness in (
             (np.intp(1), two),
