@@ -4,6 +4,8 @@ from images import salted, scene
 
 import napari_impulse as impulse
 from napari_impulse._core import tiling
+from napari_impulse._core.levels import Levels
+from napari_impulse._detectors.solid_blocks import true_extremes
 from napari_impulse._methods.table import METHODS
 
 
@@ -24,3 +26,14 @@ def test_bands_do_not_change_a_whole_plane_filter(name, monkeypatch):
     whole = impulse.denoise(noisy, name).image
     monkeypatch.setattr(tiling, "_CACHED_PIXELS", 300)
     np.testing.assert_array_equal(impulse.denoise(noisy, name).image, whole)
+
+
+@pytest.mark.parametrize("density", [0.05, 0.3])
+def test_bands_do_not_change_which_areas_are_solid(density, monkeypatch):
+    areas = np.kron(np.random.default_rng(0).choice([0, 128, 255], (100, 5)), np.ones((7, 7), "u1"))
+    plane = salted(areas.astype(np.uint8), density).astype(np.float32)
+    arguments = plane, Levels(0, 255), density / 2, density / 2
+    whole = true_extremes(*arguments)
+    assert whole.any()
+    monkeypatch.setattr(tiling, "_CACHED_PIXELS", 300)
+    np.testing.assert_array_equal(true_extremes(*arguments), whole)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .._core.levels import Levels
+from .._core.tiling import by_bands
 from .._core.types import Mask, Plane
 from .._restorers.boxes import box_counts
 
@@ -26,9 +27,8 @@ def _radius_holding(pixels: float) -> int:
     return min(max(math.ceil((math.sqrt(pixels) - 1) / 2), 1), _LARGEST_RADIUS)
 
 
-def _solid(extreme: Mask, density: float) -> Mask:
+def _solid(extreme: Mask, radius: int, density: float) -> Mask:
     """The union of the blocks that lack grey, and are far too large for noise to explain that."""
-    radius = _radius_holding(math.log(_CHANCE) / math.log(density))
     side = 2 * radius + 1
     overhang = min(int(_OVERHANG / (-side * math.log(density))), radius)
     return box_counts(box_counts(extreme, radius) == side**2, radius - overhang) > 0
@@ -37,9 +37,15 @@ def _solid(extreme: Mask, density: float) -> Mask:
 def true_extremes(plane: Plane, levels: Levels, pepper: float, salt: float) -> Mask:
     """Extremes that lie in a solid area, and have its likelier colour."""
     density, pepper, salt = _possible(pepper + salt), _possible(pepper), _possible(salt)
-    solid = _solid(levels.extremes(plane), density)
-    dark, bright = solid & (plane <= levels.low), solid & (plane >= levels.high)
-    radius = _radius_holding(_COLOUR_SIGMAS**2 * density / (1 - density) ** 2)
-    for_black = box_counts(dark, radius) * math.log((1 - salt) / pepper)
-    for_white = box_counts(bright, radius) * math.log((1 - pepper) / salt)
-    return np.where(for_black > for_white, dark, bright)
+    block_radius = _radius_holding(math.log(_CHANCE) / math.log(density))
+    colour_radius = _radius_holding(_COLOUR_SIGMAS**2 * density / (1 - density) ** 2)
+
+    def in_band(band: Plane) -> Mask:
+        solid = _solid(levels.extremes(band), block_radius, density)
+        dark, bright = solid & (band <= levels.low), solid & (band >= levels.high)
+        for_black = box_counts(dark, colour_radius) * math.log((1 - salt) / pepper)
+        for_white = box_counts(bright, colour_radius) * math.log((1 - pepper) / salt)
+        return np.where(for_black > for_white, dark, bright)
+
+    halo = 2 * block_radius + colour_radius
+    return by_bands(in_band, halo, plane, out=np.empty(plane.shape, bool))
