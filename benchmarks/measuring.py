@@ -17,10 +17,10 @@ from napari_impulse._samples import SAMPLES
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
-def seconds(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def seconds(call: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
+    start = clock()
     call()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def best_seconds(call: Callable[[], object], budget: float = 0.5) -> float:

@@ -213,8 +213,8 @@ def main() -> None:
         "Written by `python benchmarks/performance.py [FOLDER]`, with the `benchmark` extra. "
         f"Measured on {hardware()}, OpenCV {cv2.__version__}. A time is the best of up to seven "
         "whole calls, once compiled, with each library's default threads. "
-        "[Scaling](scaling.md) covers size, threads and memory, and [Start-up](start-up.md) the "
-        "first call.",
+        "[Scaling](scaling.md) covers size and memory, [Threads](threads.md) the gain from a "
+        "second core, and [Start-up](start-up.md) the first call.",
         "## Speed beside the peers",
         "On the samples, mirrored to size. Below 1, the peer is faster.",
         table(("Method", "Peer", "Image", "Ours (ms)", "Peer (ms)", "Times faster"), race_rows()),
