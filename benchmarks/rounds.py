@@ -13,7 +13,7 @@ Key = TypeVar("Key")
 Trial = Callable[[], Sequence[float]]
 
 CALM_SHARE = 0.02
-PATIENCE_MINUTES = 5
+PATIENCE_MINUTES = 2
 
 
 class Round(NamedTuple):

@@ -19,7 +19,7 @@ from rounds import calm_medians, how_measured
 import napari_impulse as impulse
 from napari_impulse._core.types import Array
 
-ROUNDS = 7
+ROUNDS = 5
 PATTERN_SIDE = 1024
 SIDES = (2048, 4096, 8192)
 LONG_ENOUGH = 0.5
@@ -38,7 +38,11 @@ def call_on(name: str, side: int) -> Callable[[], object]:
 
 
 def prepare(name: str, side: int) -> None:
-    call_on(name, side)
+    """A large plane is cleaned once, or the first call timed would pay for unused memory."""
+    call = call_on(name, side)
+    if side > SIDES[0]:
+        impulse.set_threads(2)
+        call()
 
 
 def seconds_on(threads: int, name: str, side: int) -> float:
@@ -52,7 +56,9 @@ def large_side(name: str) -> int:
 
 def gains(name: str, side: int, other_process: Executor) -> list[float]:
     """Of two threads and of two processes on a large plane, and of two threads on the smallest."""
-    other_process.submit(prepare, name, side).result()
+    prepared = other_process.submit(prepare, name, side)
+    prepare(name, side)
+    prepared.result()
     two, one = seconds_on(2, name, side), seconds_on(1, name, side)
     beside = other_process.submit(seconds_on, 1, name, side)
     processes = one / seconds_on(1, name, side) + one / beside.result()
