@@ -88,8 +88,9 @@ def main(chosen: list[str]) -> None:
         + how_measured(ROUNDS),
         f"The figures are speeds over that of one thread, on a plane that takes it {LONG_ENOUGH} s "
         f"or more if {SIDES[-1]}² is enough for that. Two processes, each with one thread and its "
-        "own image, show what the machine itself can gain on that work. A method is fitted to a "
-        "plane on one thread, so quick methods gain less on a smaller plane (last column).",
+        "own image, are a guide to what the machine itself gains, though they need twice the "
+        "memory. A method is fitted to a plane on one thread, so quick methods gain less on a "
+        "smaller plane (last column).",
         table(header, rows(chosen or local)),
     ]
     print(page := "\n\n".join(parts))
