@@ -72,7 +72,7 @@ def test_progress_counts_up_and_can_cancel(shape, count, threads):
 def test_a_long_stack_equals_its_planes_cleaned_alone(method, threads):
     threads(2)
     stack = salted(scene((11, 300, 20)), 0.004)
-    stack[4] = 7  # Its filter is not sparse, unlike its neighbours'.
+    stack[4] = 7  # A constant plane gets no filter, unlike its neighbours.
     result, alone = impulse.denoise(stack, method), [impulse.denoise(p, method) for p in stack]
     assert result.noise_map.any()
     np.testing.assert_array_equal(result.image, [plane.image for plane in alone])

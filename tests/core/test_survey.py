@@ -31,6 +31,16 @@ def test_reading_by_blocks_gives_the_same_survey(values, monkeypatch):
     np.testing.assert_array_equal(by_blocks.sample, whole.sample)
 
 
+@pytest.mark.parametrize("dtype", ["u1", "i1", ">u2", "u4", "i8", "u8", "f2", ">f4", "f8"])
+def test_a_third_value_is_found_in_the_last_pixel(dtype):
+    plane = np.where(np.eye(9, 70), 100, 3).astype(dtype)
+    assert survey_plane(plane).two_valued
+    assert survey_plane(plane.T).two_valued
+    plane[-1, -1] = 4
+    assert not survey_plane(plane).two_valued
+    assert not survey_plane(plane.T).two_valued
+
+
 def test_a_flat_background_is_not_an_impulse_level():
     plane = np.full((20, 20), 100)
     plane[3, 3] = 255

@@ -1,5 +1,6 @@
 import os
 import threading
+import time
 
 import pytest
 
@@ -13,6 +14,12 @@ def test_every_item_is_done_once_and_reported_on_the_calling_thread(threads):
     run_each(done.append, range(50), lambda: reporters.append(threading.current_thread()))
     assert sorted(done) == list(range(50))
     assert reporters == [threading.current_thread()] * 50
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_results_come_in_the_order_of_the_items(count, threads):
+    threads(count)
+    assert run_each(lambda item: time.sleep(item / 100) or item, [3, 0, 1]) == [3, 0, 1]
 
 
 def test_an_error_in_a_worker_reaches_the_caller(threads):

@@ -144,3 +144,25 @@ def test_a_missing_pixel_does_not_pass_for_paper(name):
 def test_a_grey_image_is_refused_with_advice(name):
     with pytest.raises(impulse.ImpulseError, match="threshold it first"):
         run(np.arange(81).reshape(9, 9), name)
+
+
+FORMS = {
+    "booleans": lambda ink: ink,
+    "true stored as 255": lambda ink: (~ink * np.uint8(255)).view(bool),
+    "signed": lambda ink: np.where(ink, -128, 127).astype("i1"),
+    "foreign byte order": lambda ink: np.where(ink, 4000, 7).astype(">u2"),
+    "column by column": lambda ink: np.asfortranarray(np.where(ink, 1, 2**32 - 1).astype("u4")),
+    "channels last": lambda ink: np.dstack([ink, ~ink]) * np.uint8(255),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("name", ["despeckle", "morphology"])
+def test_writing_the_ink_equals_comparing_every_pixel(name, form):
+    page = FORMS[form](flipped(~drawing((280, 2100)), 0.05))
+    axes = {"channel_axis": -1} if page.ndim == 3 else {}
+    direct = impulse.denoise(page, name, **axes)
+    compared = impulse.denoise(page, name, protect=np.zeros(page.shape, bool), **axes)
+    assert set(np.unique(direct.noise_map)) == {0, 1, 2}
+    np.testing.assert_array_equal(direct.image, compared.image)
+    np.testing.assert_array_equal(direct.noise_map, compared.noise_map)

@@ -258,7 +258,7 @@ def test_sparse_salt_and_pepper_on_a_photograph():
     assert after < before / 10
 
 
-def test_the_sparse_path_of_the_engine_equals_the_dense_one():
+def test_writing_only_the_repairs_equals_comparing_every_pixel():
     noisy = salted(scene((300, 1100)), 0.01)
     sparse, dense = clean(noisy), clean(noisy, protect=np.zeros(noisy.shape, bool))
     assert sparse.noise_map.any()

@@ -24,7 +24,7 @@ class SurveyMemory:
     def get(self, prepared: Prepared, group: Group, sources: list[Sliceable]) -> Sequence[Survey]:
         key = (group.reads, prepared.job.sample_side)
         if key != self.key:
-            self.surveys, self.key = prepared.job.survey(sources), key
+            self.surveys, self.key = [*map(prepared.job.survey, sources)], key
         return self.surveys
 
 

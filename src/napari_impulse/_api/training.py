@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._core.arrays import as_image, to_plane
-from .._core.bilevel import Polarity
 from .._core.errors import ImpulseError
 from .._core.layout import Layout, Planes
 from .._core.prior import BLOCK_SIZE, Prior
-from .._core.survey import survey_plane
 from .._core.tiling import BLOCK_SHAPE, grid
 from .._core.types import Array, Progress, Sliceable
 
@@ -80,6 +78,8 @@ def _planes(pages: Any) -> list[Sliceable]:
 
 def _blocks(plane: Sliceable, size: int, number: int) -> Iterator[Array]:
     """The code of every block of a page, read a part at a time."""
+    from .._core.bilevel import Polarity
+    from .._core.survey import survey_plane
     from .._detectors.patterns import block_codes, whole_blocks
 
     survey = survey_plane(plane)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .edits import Inking
 from .errors import ImpulseError
 from .plan import Filter
 from .survey import Survey
@@ -20,6 +21,8 @@ class Polarity:
     ink: float
     paper: float
     all_finite: bool
+    plain: bool
+    """Whether every pixel is stored exactly as one of the two values: no NaN, -0.0 or rounding."""
 
     @classmethod
     def of(cls, survey: Survey) -> "Polarity":
@@ -34,7 +37,8 @@ class Polarity:
             surplus == 0 and sample.flat[np.argmax(sample == sample)] == bright
         )
         ink, paper = (dark, bright) if paper_is_bright else (bright, dark)
-        return cls(ink, paper, survey.all_finite)
+        plain = survey.dtype.kind != "f" and survey.dtype.itemsize < 8
+        return cls(ink, paper, survey.all_finite, plain)
 
     def ink_mask(self, plane: Plane) -> Mask:
         """A pixel without a value is no evidence, so it sides with most of those around it."""
@@ -48,7 +52,7 @@ class Polarity:
         return mask
 
     def filter(self, clean: Callable[[Mask], Mask], halo: int) -> Filter:
-        """Wrap a function from ink to ink."""
+        """Wrap a function from ink to ink, which leaves its argument as it is."""
 
         def apply(tile: Plane) -> Plane:
             # On the bits, since float arithmetic would round and `np.where` is slow on noise.
@@ -57,6 +61,12 @@ class Polarity:
             bits ^= paper
             return bits.view(tile.dtype)
 
+        def edit(stored: Array) -> Inking:
+            ink = np.equal(stored, stored.dtype.type(self.ink), order="C")
+            return Inking(ink, clean(ink), self.paper, self.ink)
+
+        if self.plain:
+            return Filter(apply, halo, edit)
         return Filter(apply, halo if self.all_finite else halo + _GAP_RADIUS)
 
     def filter_each_colour(self, keep: Callable[[Mask], Mask], halo: int) -> Filter:

@@ -9,7 +9,7 @@ from .classes import REPLACED, TOO_BRIGHT, TOO_DARK, UNTOUCHED
 from .jit import kernel
 from .survey import Survey
 from .tiling import bands, shape_of
-from .types import Array, Plane, Repairs, Window
+from .types import Array, Plane, Window
 
 
 @dataclass(frozen=True)
@@ -99,54 +99,3 @@ def commit(
         if protected is not None or not limits.exact:
             np.copyto(image[band], stored[core][band], where=classes == UNTOUCHED)
         noise_map[band] = classes
-
-
-@kernel
-def _scatter(
-    rows: Array,
-    columns: Array,
-    top: int,
-    left: int,
-    new: Array,
-    classes: Array,
-    image: Array,
-    noise_map: Array,
-) -> None:
-    for number in range(rows.size):
-        row, column = rows[number] - top, columns[number] - left
-        inside = 0 <= row < image.shape[0] and 0 <= column < image.shape[1]
-        if inside and classes[number] != UNTOUCHED:
-            image[row, column], noise_map[row, column] = new[number], classes[number]
-
-
-def commit_repairs(
-    repairs: Repairs, core: Window, limits: Limits, image: Array, noise_map: Array
-) -> None:
-    """As `commit`, for estimates of a few finite pixels of an image that holds the others."""
-    if not repairs.new.size:
-        return
-    shape = (1, repairs.new.size)
-    new, classes = np.zeros(shape, image.dtype), np.empty(shape, np.uint8)
-    commit(
-        new,  # What is stored for an untouched pixel is never used.
-        repairs.old.reshape(shape),
-        repairs.new.reshape(shape),
-        (slice(0, 1), slice(0, shape[1])),
-        limits,
-        fill_missing=False,
-        protected=None,
-        image=new,
-        noise_map=classes,
-    )
-    bits = f"u{image.itemsize}"  # Kernels know neither float16 nor a foreign byte order.
-    top, left = core[0].start, core[1].start
-    _scatter(
-        repairs.rows,
-        repairs.columns,
-        top,
-        left,
-        new[0].view(bits),
-        classes[0],
-        image.view(bits),
-        noise_map,
-    )

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from .arrays import to_plane
-from .commit import Limits, commit, commit_repairs
+from .commit import Limits, commit
 from .layout import Layout, PlaneMasks
 from .plan import Group, GroupFilter, Plan
-from .survey import SAMPLE_SIDE, Survey, survey_plane
+from .survey import Survey, survey_plane
 from .threads import run_each
-from .tiling import MAX_HALO, TILE_SHAPE, grown, overlap, tiles, within
+from .tiling import MAX_HALO, SAMPLE_SIDE, TILE_SHAPE, grown, overlap, shape_of, tiles, within
 from .types import Array, Sliceable, Window
 
 Cleaned = tuple[Array, Array]
@@ -58,8 +58,8 @@ class Job:
         every = tiles(self.layout.plane_shape, self.tile_shape)
         return every if region is None else [tile for tile in every if overlap(tile, region)]
 
-    def survey(self, sources: Sequence[Sliceable]) -> list[Survey]:
-        return [survey_plane(source, self.sample_side) for source in sources]
+    def survey(self, source: Sliceable) -> Survey:
+        return survey_plane(source, self.sample_side)
 
     def clean(
         self,
@@ -75,15 +75,15 @@ class Job:
         Returns the region of each plane written. Only the tiles that it touches are read, once
         the surveys are known.
         """
-        fitted = self.fit(group, surveys or self.survey(sources))
+        fitted = self.fit(group, surveys or [*map(self.survey, sources)])
         area = region or self.layout.whole_plane
         touched = self.tiles(area)
         (top, left), (bottom, right) = touched[0], touched[-1]
         covered = slice(top.start, bottom.stop), slice(left.start, right.stop)
         held = grown(covered, fitted.halo, self.layout.plane_shape)
         blocks = [source[held] for source in sources]
-        originals = (blocks[group.reads.index(index)][within(area, held)] for index in group.writes)
-        results = [(plane.copy(), np.zeros(plane.shape, np.uint8)) for plane in originals]
+        shape, dtype = shape_of(area), blocks[0].dtype
+        results = [(np.empty(shape, dtype), np.empty(shape, np.uint8)) for _ in group.writes]
         run_each(operator.call, self.tile_tasks(fitted, blocks, held, results, area), tile_done)
         return results
 
@@ -99,11 +99,8 @@ class Job:
         results: Sequence[Cleaned],
         area: Window,
     ) -> list[Callable[[], None]]:
-        """The tasks that repair an area, from blocks of the planes that hold it and its halo.
-
-        For a sparse filter, the results must start as a copy of the area and a map of zeros.
-        """
-        group, limits, sparse = fitted.group, fitted.limits, fitted.filter.sparse
+        """The tasks that write an area, from blocks of the planes that hold it and its halo."""
+        group, limits, edit = fitted.group, fitted.limits, fitted.filter.edit
 
         def clean_tile(tile: Window) -> None:
             window, core = (
@@ -111,10 +108,9 @@ class Job:
                 overlap(tile, area) or tile,
             )
             stored = [block[within(window, held)] for block in blocks]
-            if sparse and not self.protect:
+            if edit and not self.protect:
                 image, noise_map = (whole[within(core, area)] for whole in results[0])
-                repairs = sparse(stored[0])
-                commit_repairs(repairs, within(core, window), limits, image, noise_map)
+                edit(stored[0]).write(stored[0], within(core, window), limits, image, noise_map)
                 return
             planes = [to_plane(part, fitted.dtype) for part in stored]
             estimates = fitted.filter.apply(planes, window)
@@ -134,4 +130,6 @@ class Job:
                     noise_map=noise_map[within(core, area)],
                 )
 
-        return [partial(clean_tile, tile) for tile in self.tiles(area)]
+        # Column by column, or two threads would wait for the same page of new memory.
+        downwards = sorted(self.tiles(area), key=lambda tile: tile[1].start)
+        return [partial(clean_tile, tile) for tile in downwards]

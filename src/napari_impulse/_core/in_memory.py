@@ -4,18 +4,15 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from functools import partial
-from itertools import count, product
+from itertools import count
 
 import numpy as np
 
 from .classes import UNTOUCHED
 from .engine import Cleaned, Fitted, Job
 from .plan import Group
-from .survey import Survey, survey_plane
 from .threads import run_each, serial, thread_count
-from .tiling import stripes
-from .types import Array, Index, Progress, Window
+from .types import Array, Progress
 
 Task = Callable[[], None]
 
@@ -50,7 +47,7 @@ def _run(job: Job, image: Array, progress: Progress | None) -> Cleaned:
     at_once = _GROUPS_PER_THREAD * thread_count()
     for first in range(0, len(groups), at_once):
         tasks: list[Task] = []
-        for fitted in _prepare(job, groups[first : first + at_once], image, (cleaned, noise_map)):
+        for fitted in _fit_each(job, groups[first : first + at_once], image):
             planes = [image[layout.key(index)] for index in fitted.group.reads]
             results = [(cleaned[k], noise_map[k]) for k in map(layout.key, fitted.group.writes)]
             tasks += job.tile_tasks(fitted, planes, whole, results, whole)
@@ -58,26 +55,8 @@ def _run(job: Job, image: Array, progress: Progress | None) -> Cleaned:
     return cleaned, noise_map
 
 
-def _prepare(job: Job, groups: Sequence[Group], image: Array, result: Cleaned) -> list[Fitted]:
-    """Fit each group, and start the result of each sparse filter as a copy of the image."""
-    layout, (cleaned, noise_map) = job.layout, result
-    surveys: dict[Index, Survey] = {}
-    fits: dict[Group, Fitted] = {}
-
-    def survey(index: Index) -> None:
-        surveys[index] = survey_plane(image[layout.key(index)], job.sample_side)
-
-    def fit(group: Group) -> None:
-        fits[group] = job.fit(group, [surveys[index] for index in group.reads])
-
-    def copy(group: Group, stripe: Window) -> None:
-        # A fit uses one thread, so the others start to copy before it is known to be needed.
-        if group not in fits or fits[group].filter.sparse:
-            for key in (layout.key(index, stripe) for index in group.writes):
-                cleaned[key], noise_map[key] = image[key], UNTOUCHED
-
-    run_each(survey, sorted({index for group in groups for index in group.reads}))
-    tasks: list[Task] = [partial(fit, group) for group in groups]
-    tasks += [partial(copy, *part) for part in product(groups, stripes(layout.plane_shape))]
-    run_each(operator.call, tasks)
-    return [fits[group] for group in groups]
+def _fit_each(job: Job, groups: Sequence[Group], image: Array) -> list[Fitted]:
+    read = sorted({index for group in groups for index in group.reads})
+    planes = [image[job.layout.key(index)] for index in read]
+    surveys = dict(zip(read, run_each(job.survey, planes), strict=True))
+    return run_each(lambda group: job.fit(group, [surveys[i] for i in group.reads]), groups)

@@ -42,7 +42,7 @@ class Pieces:
     planes: Planes
 
     def survey(self, group: Group) -> Sequence[Survey]:
-        return self.job.survey(self._sources(group))
+        return [self.job.survey(source) for source in self._sources(group)]
 
     def clean(
         self, group: Group, window: Window, surveys: Sequence[Survey] | None

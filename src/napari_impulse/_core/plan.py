@@ -12,22 +12,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from .edits import Edits
 from .layout import Layout
 from .survey import Survey
-from .types import Array, Index, Plane, Repairs, Window
+from .types import Array, Index, Plane, Window
 
 
 @dataclass(frozen=True)
 class Filter:
     """A method fitted to one plane. `apply` gets tiles with `halo` pixels of context.
 
-    A method that changes few pixels may also give `sparse`, which finds the same changes in a
-    tile as it is stored. The engine then converts and compares only those pixels.
+    A quick method may also give `edit`, which finds the same changes in a tile as it is stored.
+    The engine then need not convert and compare every pixel.
     """
 
     apply: Callable[[Plane], Plane]
     halo: int = 0
-    sparse: Callable[[Array], Repairs] | None = None
+    edit: Callable[[Array], Edits] | None = None
 
 
 UNCHANGED = Filter(lambda tile: tile)
@@ -47,7 +48,7 @@ class GroupFilter:
 
     apply: Callable[[Sequence[Plane], Window], Sequence[Plane]]
     halo: int = 0
-    sparse: Callable[[Array], Repairs] | None = None
+    edit: Callable[[Array], Edits] | None = None
     """As for a `Filter`, in a group of one plane."""
 
 
@@ -72,4 +73,4 @@ def _fit_single(
     fit: Callable[[Survey], Filter], group: Group, surveys: Sequence[Survey]
 ) -> GroupFilter:
     fitted = UNCHANGED if surveys[0].constant else fit(surveys[0])
-    return GroupFilter(lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo, fitted.sparse)
+    return GroupFilter(lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo, fitted.edit)

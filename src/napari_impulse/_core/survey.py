@@ -2,17 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from .arrays import finite_range, to_plane, working_dtype
+from .jit import kernel
 from .threads import run_each
-from .tiling import BLOCK_SHAPE, bands, grid, is_huge, overlap, stripes, within
+from .tiling import BLOCK_SHAPE, SAMPLE_SIDE, grid, is_huge, overlap, stripes, within
 from .types import Array, Plane, Sliceable, Window
 
-SAMPLE_SIDE = 1024
 _RUNS = 4
 
 
@@ -75,16 +74,27 @@ def _runs(size: int, side: int) -> list[tuple[slice, slice]]:
     ]
 
 
+@kernel
+def _any_between(values: Array, low: float, high: float) -> bool:
+    found = False
+    for index in range(values.size):
+        found |= (values[index] > low) & (values[index] < high)
+    return found
+
+
 def _holds_only(block: Array, first: float, second: float) -> bool:
-    if block.dtype.kind == "b":
+    if block.dtype.kind == "b" or first == second:
         return True
-    # As stored, since comparing integers with a float would convert them all.
-    low, high = (
-        block.dtype.type(value) if block.itemsize < 8 else value for value in (first, second)
-    )
-    # The first rows settle it for nearly every grey image.
-    parts = chain([block[:4]], (block[band] for band in bands(block.shape)))
-    return not any(np.any((part > low) & (part < high)) for part in parts)
+    # Narrow integers are compared as they are, which is several times as fast.
+    if block.dtype.kind in "iu" and block.itemsize < 8:
+        kind = block.dtype.type
+    else:
+        kind = working_dtype(block.dtype, first, second).type
+    low, high, top = kind(first), kind(second), block[:4]
+    if np.any((top > low) & (top < high)):  # This settles it for nearly every grey image.
+        return False
+    with np.errstate(invalid="ignore"):  # Converting a signalling NaN would warn.
+        return not _any_between(np.require(block, kind, ["C", "A"]).ravel(), low, high)
 
 
 def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:

@@ -14,6 +14,7 @@ from typing import TypeVar
 from .errors import ImpulseError
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 _VARIABLE = "NAPARI_IMPULSE_THREADS"
 _ITEM_DONE, _WORKER_DONE = True, False
@@ -71,18 +72,30 @@ def _pool(count: int, process: int) -> ThreadPoolExecutor:
 
 
 def run_each(
-    work: Callable[[T], object], items: Sequence[T], finished: Callable[[], object] | None = None
-) -> None:
-    """Do `work` on every item. `finished` is called on this thread after each, and may raise."""
-    threads = thread_count()
-    workers = min(threads, len(items))
-    if workers < 2:
-        for item in items:
-            work(item)
+    work: Callable[[T], R], items: Sequence[T], finished: Callable[[], object] | None = None
+) -> list[R]:
+    """Map `work` over the items. `finished` is called on this thread after each, and may raise."""
+    results: dict[int, R] = {}
+
+    def do(number: int) -> None:
+        results[number] = work(items[number])
+
+    numbers = range(len(items))
+    if min(thread_count(), len(items)) > 1:
+        _share_out(do, numbers, finished)
+    else:
+        for number in numbers:
+            do(number)
             if finished:
                 finished()
-        return
-    waiting, cores = deque(items), _cores()
+    return [results[number] for number in numbers]
+
+
+def _share_out(
+    work: Callable[[T], None], items: Sequence[T], finished: Callable[[], object] | None
+) -> None:
+    threads = thread_count()
+    workers, waiting, cores = min(threads, len(items)), deque(items), _cores()
     reports: SimpleQueue[bool] = SimpleQueue()
 
     def drain() -> None:

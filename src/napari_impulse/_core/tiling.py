@@ -14,11 +14,12 @@ MAX_HALO = 160
 BLOCK_SHAPE = (2048, 2048)
 """How much of a huge plane is held in memory at once: a whole number of tiles."""
 
+SAMPLE_SIDE = 1024
+"""Of the part of a plane that a method is fitted to, unless it asks for another."""
+
 TILE_SHAPE = (512, 1024)
 WIDE_TILES = (512, 2048)
 """For a method so quick that the interpreter's share of each tile would show."""
-LOW_TILES = (256, 2048)
-"""For a quick method that returns to scattered pixels, which should still be in the cache."""
 SMALL_TILES = (512, 512)
 """For a method that holds so many arrays that their memory would be mapped afresh each time."""
 

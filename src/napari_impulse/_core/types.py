@@ -1,7 +1,7 @@
 """Type aliases shared by the whole backend."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,15 +24,6 @@ Window: TypeAlias = tuple[slice, slice]
 
 Progress: TypeAlias = Callable[[int, int], object]
 """Called with the steps done and the steps in all. An exception it raises stops the work."""
-
-
-class Repairs(NamedTuple):
-    """Estimates of a few pixels of a tile, in its working type."""
-
-    rows: Array
-    columns: Array
-    old: Array
-    new: Array
 
 
 class Sliceable(Protocol):

@@ -7,9 +7,10 @@ from math import inf, sqrt
 import numpy as np
 
 from .._core.arrays import to_plane
+from .._core.edits import Repairs
 from .._core.plan import Filter
 from .._core.survey import Survey
-from .._core.types import Array, Plane, Repairs
+from .._core.types import Array, Plane
 from .._detectors.noise_model import in_units, working_unit
 from .._detectors.spike_clusters import mark_spikes
 from .._detectors.spike_fit import fit_rules
@@ -43,8 +44,8 @@ def fit(
         bright=polarity != "dark",
         dark=polarity == "dark" or (polarity == "both" and fitted.dark),
     )
-    sparse = partial(_repairs, rules, survey) if unit == 1 else None
-    return Filter(partial(_estimate, rules, survey, unit), 2 * (rules.reach + 1), sparse)
+    edit = partial(_repairs, rules, survey) if unit == 1 else None
+    return Filter(partial(_estimate, rules, survey, unit), 2 * (rules.reach + 1), edit)
 
 
 def _mirrored(tile: Array, survey: Survey) -> tuple[Plane, Array]:

@@ -128,6 +128,7 @@ METHODS = (
         "removes specks smaller than the core. Lines thinner than half the core are lost.",
         standing="completed",
         function="kfill:fit_enhanced",
+        tile_shape=WIDE_TILES,
         citation=_REVIEWED,
         our_choices=(
             "A core takes its majority's colour, unless the ring passes kFill's test for one.",
@@ -205,5 +206,6 @@ METHODS = (
         ),
         images="bilevel",
         sample_side=2048,
+        tile_shape=WIDE_TILES,
     ),
 )

@@ -1,7 +1,7 @@
 """Our methods for camera and detector defects."""
 
 from .._core.parameter import Parameter
-from .._core.tiling import LOW_TILES, SMALL_TILES
+from .._core.tiling import SMALL_TILES, WIDE_TILES
 from .method import Family, Method
 
 _POLARITY = Parameter(
@@ -64,7 +64,7 @@ METHODS: tuple[Method, ...] = (
         ),
         images="any",
         sample_side=512,
-        tile_shape=LOW_TILES,
+        tile_shape=WIDE_TILES,
     ),
     Method(
         name="stack_outliers",

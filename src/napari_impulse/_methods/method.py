@@ -9,8 +9,7 @@ from typing import Any, Literal
 
 from .._core.errors import ImpulseError
 from .._core.parameter import Parameter
-from .._core.survey import SAMPLE_SIDE
-from .._core.tiling import TILE_SHAPE
+from .._core.tiling import SAMPLE_SIDE, TILE_SHAPE
 from .common import OPTIONS
 
 
