@@ -11,7 +11,7 @@ import tracemalloc
 
 import numpy as np
 from cases import NAMES, method_of, noisy_for
-from measuring import DOCS, hardware, named_call, seconds, table
+from measuring import hardware, named_call, publish, seconds, table
 
 import napari_impulse as impulse
 
@@ -80,9 +80,7 @@ def main(chosen: list[str]) -> None:
         "the input plus a fixed part from planes of 3072² and 4096².",
         table(("Method", "Times the input", "Fixed (MB)"), map(memory_row, own)),
     ]
-    print(page := "\n\n".join(parts))
-    if not chosen:
-        (DOCS / "scaling.md").write_text(page + "\n", encoding="utf-8")
+    publish(parts, None if chosen else "scaling.md")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import DOCS, hardware, table
+from measuring import hardware, publish, table
 
 from napari_impulse._samples import SAMPLES
 
@@ -70,7 +70,7 @@ def main() -> None:
             rows(click, str(READING_SECONDS)),
         ),
     ]
-    (DOCS / "start-up.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+    publish(parts, "start-up.md")
 
 
 if __name__ == "__main__":

@@ -5,21 +5,21 @@ python benchmarks/threads.py [METHOD ...]
 With methods named, the page is only printed.
 """
 
-import multiprocessing
 import sys
+import time
 from collections.abc import Callable
-from concurrent.futures import Executor, ProcessPoolExecutor
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 
 import numpy as np
 from cases import NAMES, method_of, noisy_for
-from measuring import DOCS, hardware, named_call, seconds, table
-from rounds import calm_medians, how_measured
+from controls import controls
+from measuring import hardware, named_call, publish, seconds, table
+from rounds import Trial, calm_medians, how_measured
 
 import napari_impulse as impulse
 from napari_impulse._core.types import Array
 
-ROUNDS = 5
+ROUNDS = 9
 PATTERN_SIDE = 1024
 SIDES = (2048, 4096, 8192)
 LONG_ENOUGH = 0.5
@@ -32,52 +32,44 @@ def pattern(name: str) -> Array:
     return noisy
 
 
-@lru_cache(maxsize=2)
 def call_on(name: str, side: int) -> Callable[[], object]:
     return named_call(name, np.tile(pattern(name), (side // PATTERN_SIDE,) * 2))
 
 
-def prepare(name: str, side: int) -> None:
-    """A large plane is cleaned once, or the first call timed would pay for unused memory."""
-    call = call_on(name, side)
-    if side > SIDES[0]:
-        impulse.set_threads(2)
-        call()
-
-
-def seconds_on(threads: int, name: str, side: int) -> float:
+def seconds_on(threads: int, call: Callable[[], object]) -> float:
     impulse.set_threads(threads)
-    return seconds(call_on(name, side))
+    return seconds(call)
 
 
 def large_side(name: str) -> int:
-    return next((side for side in SIDES if seconds_on(1, name, side) > LONG_ENOUGH), SIDES[-1])
+    long_enough = (side for side in SIDES if seconds_on(1, call_on(name, side)) > LONG_ENOUGH)
+    return next(long_enough, SIDES[-1])
 
 
-def gains(name: str, side: int, other_process: Executor) -> list[float]:
-    """Of two threads and of two processes on a large plane, and of two threads on the smallest."""
-    prepared = other_process.submit(prepare, name, side)
-    prepare(name, side)
-    prepared.result()
-    two, one = seconds_on(2, name, side), seconds_on(1, name, side)
-    beside = other_process.submit(seconds_on, 1, name, side)
-    processes = one / seconds_on(1, name, side) + one / beside.result()
-    if side == SIDES[0]:
-        return [one / two, processes, one / two]
-    return [one / two, processes, seconds_on(1, name, SIDES[0]) / seconds_on(2, name, SIDES[0])]
+def gain(call: Callable[[], object], *, warm_up: bool = True) -> tuple[float, float]:
+    """The speed of two threads over one, and how many cores the two kept busy."""
+    if warm_up:  # The first call would pay for memory that the system has not yet handed out.
+        seconds_on(2, call)
+    one, start = seconds_on(1, call), time.process_time()
+    two = seconds_on(2, call)
+    return one / two, (time.process_time() - start) / two
 
 
-def rows(names: list[str]) -> list[tuple[str, ...]]:
-    sides = {name: large_side(name) for name in names}
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as other_process:
-        trials = {name: partial(gains, name, sides[name], other_process) for name in names}
-        found = calm_medians(trials, ROUNDS)
-    return [(f"`{n}`", f"{sides[n]}²", *(f"{gain:.2f}" for gain in found[n])) for n in names]
+def gains(name: str, side: int) -> tuple[float, ...]:
+    """The figures of `gain` on a large plane, then the gain on the smallest."""
+    large = gain(call_on(name, side), warm_up=side > SIDES[0])
+    return *large, (large if side == SIDES[0] else gain(call_on(name, SIDES[0])))[0]
 
 
 def main(chosen: list[str]) -> None:
     local = [name for name in NAMES if not method_of(name).is_recursive(method_of(name).check({}))]
-    header = "Method", "Plane", "Two threads", "Two processes", f"Two threads on {SIDES[0]}²"
+    sides, plain = {name: large_side(name) for name in chosen or local}, controls()
+    trials: dict[str, Trial] = {name: partial(gains, name, side) for name, side in sides.items()}
+    trials |= {title: partial(gain, call) for title, call in plain.items()}
+    cells = {
+        key: [f"{figure:.2f}" for figure in figures]
+        for key, figures in calm_medians(trials, ROUNDS).items()
+    }
     parts = [
         "# Threads",
         "Filters use one thread for each core, unless `set_threads`, `--threads` or "
@@ -86,16 +78,23 @@ def main(chosen: list[str]) -> None:
         f"Written by `python benchmarks/threads.py`. Measured on {hardware()}, with the samples "
         "mirrored to size as 16-bit images and the noise that each method is for. "
         + how_measured(ROUNDS),
-        f"The figures are speeds over that of one thread, on a plane that takes it {LONG_ENOUGH} s "
-        f"or more if {SIDES[-1]}² is enough for that. Two processes, each with one thread and its "
-        "own image, are a guide to what the machine itself gains, though they need twice the "
-        "memory. A method is fitted to a plane on one thread, so quick methods gain less on a "
-        "smaller plane (last column).",
-        table(header, rows(chosen or local)),
+        "The gain is the speed of two threads over that of one. Busy cores are the processor time "
+        "of the two over the time that passed. Waiting and serial steps keep that under 2; the "
+        "gain is lower still if each core is slower while the other works.",
+        "## The machine",
+        "This work holds no filter and divides perfectly. It was timed in the same rounds as the "
+        "methods, the quickest of which are mostly vectorised loops and copies.",
+        table(("Work", "Gain", "Busy cores"), ((title, *cells[title]) for title in plain)),
+        "## The methods",
+        f"Each plane takes one thread {LONG_ENOUGH} s or more, if {SIDES[-1]}² is enough for that. "
+        "Most methods are fitted to a plane on one thread, so quick ones gain less on a smaller "
+        "plane (last column).",
+        table(
+            ("Method", "Plane", "Gain", "Busy cores", f"Gain on {SIDES[0]}²"),
+            ((f"`{name}`", f"{side}²", *cells[name]) for name, side in sides.items()),
+        ),
     ]
-    print(page := "\n\n".join(parts))
-    if not chosen:
-        (DOCS / "threads.md").write_text(page + "\n", encoding="utf-8")
+    publish(parts, None if chosen else "threads.md")
 
 
 if __name__ == "__main__":

@@ -32,6 +32,8 @@ def _weighted_blocks(ink: Mask, down: Array, across: Array) -> Array:
 
 def block_sums(ink: Mask, size: int) -> Array:
     """The ink in every block that lies within the plane, by its top left corner."""
+    if size == 1:  # The core of kFill's usual window.
+        return ink.view(np.uint8)
     ones = np.ones(size, np.min_scalar_type(size * size))
     return _weighted_blocks(ink, ones, ones)
 
