@@ -12,9 +12,9 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from matplotlib.figure import Figure
-from measuring import DOCS, best_seconds, clean_sample, hardware, named_call, table, tiled
+from measuring import DOCS, best_seconds, clean_sample, hardware, named_call, publish, table, tiled
 from peers import PEERS, Peer
+from plot import Row, draw
 
 import napari_impulse as impulse
 from napari_impulse._core.types import Array
@@ -136,7 +136,7 @@ def load_images(folder: Path | None) -> dict[str, list[Array]]:
     return found
 
 
-def measure(scenario: Scenario, images: list[Array]) -> list[tuple[str, float, float, float]]:
+def measure(scenario: Scenario, images: list[Array]) -> list[Row]:
     """Name, mean PSNR, clean pixels changed (%) and milliseconds per megapixel, best first."""
     noisy = [
         impulse.add_noise(image, scenario.density, scenario.kind, rng=0)[0] for image in images
@@ -155,24 +155,6 @@ def measure(scenario: Scenario, images: list[Array]) -> list[tuple[str, float, f
         psnr, changed = (np.mean([s[key] for s in scores]) for key in ("psnr", "clean_modified"))
         rows.append((name, psnr, changed, 1e9 * seconds / sum(image.size for image in images)))
     return sorted(rows, key=lambda row: -row[1])
-
-
-def draw(results: dict[str, list[tuple[str, float, float, float]]], path: Path) -> None:
-    """Names the peers, and each filter that nothing quicker beats."""
-    figure = Figure(figsize=(12, 4.2 * -(-len(results) // 2)), dpi=90, layout="constrained")
-    for number, (title, rows) in enumerate(results.items(), 1):
-        axes = figure.add_subplot(-(-len(results) // 2), 2, number, title=title, xscale="log")
-        axes.set(xlabel="Milliseconds per megapixel", ylabel="PSNR (dB)")
-        axes.margins(0.22, 0.08)
-        for name, psnr, _, cost in rows:
-            peer = name in PEERS
-            axes.plot(cost, psnr, "s" if peer else "o", color="#D55E00" if peer else "#0072B2")
-            if peer or not any(other[1] >= psnr and other[3] < cost for other in rows):
-                offset, side = ((0, -12), "center") if peer else ((-5, 1), "right")
-                axes.annotate(
-                    name, (cost, psnr), offset, textcoords="offset points", ha=side, size=7.5
-                )
-    figure.savefig(path)
 
 
 def race_rows() -> list[tuple[str, ...]]:
@@ -206,7 +188,7 @@ def main() -> None:
     results = {s.title: measure(s, images[s.images]) for s in SCENARIOS if images[s.images]}
     if not results:
         parser.error(f"{folder} holds no 8-bit, 16-bit or bilevel image")
-    draw(results, DOCS / "images" / "performance.png")
+    draw(results, PEERS, DOCS / "images" / "performance.png")
     source = f"the images in `{folder.name}`" if folder else "the project's samples"
     parts = [
         "# Performance",
@@ -221,7 +203,7 @@ def main() -> None:
         "## Quality against time",
         f"On {source}, with seeded noise and default parameters. PSNR is the mean over the images. "
         "The inpainting peers are given every pixel at 0 or 255 as their mask, and the threshold "
-        "peers a fixed 500 counts. Peers are orange in the plot, and in italics below.",
+        "peers a fixed 500 counts. Peers are in italics below.",
         "![PSNR against time](images/performance.png)",
     ]
     header = ("Filter", "PSNR (dB)", "Clean pixels changed (%)", "ms per megapixel")
@@ -241,7 +223,7 @@ def main() -> None:
         "PSNR (dB) of `salt_pepper` on the colour sample, without and with `use_colour`.",
         table(("Density", "Channels alone", "Channels together"), colour_rows()),
     ]
-    (DOCS / "performance.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+    publish(parts, "performance.md")
 
 
 if __name__ == "__main__":

@@ -44,10 +44,8 @@ class Repairs(NamedTuple):
     old: Array
     new: Array
 
-    def write(
-        self, stored: Array, core: Window, limits: Limits, image: Array, noise_map: Array
-    ) -> None:
-        image[...], noise_map[...] = stored[core], UNTOUCHED
+    def write(self, core: Window, limits: Limits, image: Array, noise_map: Array) -> None:
+        """Write those in the tile's `core` into a copy of it, and into a map of zeros."""
         if not self.new.size:
             return
         shape = (1, self.new.size)
@@ -109,9 +107,8 @@ class Inking(NamedTuple):
     paper: float
     ink: float
 
-    def write(
-        self, stored: Array, core: Window, limits: Limits, image: Array, noise_map: Array
-    ) -> None:
+    def write(self, core: Window, image: Array, noise_map: Array) -> None:
+        """Write the tile's `core` into `image` and `noise_map`, which have its shape."""
         values = _bits(np.array([self.paper, self.ink], image.dtype))
         erased, inked = (TOO_BRIGHT, TOO_DARK) if self.ink > self.paper else (TOO_DARK, TOO_BRIGHT)
         before, after = (np.ascontiguousarray(m).view(np.uint8) for m in (self.before, self.after))
@@ -121,4 +118,3 @@ class Inking(NamedTuple):
 
 
 Edits: TypeAlias = Repairs | Inking
-"""Its `write` fills an image and a noise map with the edited `core` of the `stored` tile."""

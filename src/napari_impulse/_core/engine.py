@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from .arrays import to_plane
+from .classes import UNTOUCHED
 from .commit import Limits, commit
+from .edits import Inking
 from .layout import Layout, PlaneMasks
 from .plan import Group, GroupFilter, Plan
 from .survey import Survey, survey_plane
@@ -98,8 +100,12 @@ class Job:
         held: Window,
         results: Sequence[Cleaned],
         area: Window,
+        copied: Sequence[Window] = (),
     ) -> list[Callable[[], None]]:
-        """The tasks that write an area, from blocks of the planes that hold it and its halo."""
+        """The tasks that write an area, from blocks of the planes that hold it and its halo.
+
+        In the tiles that are `copied`, the results already hold the image and a map of zeros.
+        """
         group, limits, edit = fitted.group, fitted.limits, fitted.filter.edit
 
         def clean_tile(tile: Window) -> None:
@@ -110,7 +116,13 @@ class Job:
             stored = [block[within(window, held)] for block in blocks]
             if edit and not self.protect:
                 image, noise_map = (whole[within(core, area)] for whole in results[0])
-                edit(stored[0]).write(stored[0], within(core, window), limits, image, noise_map)
+                edits, inner = edit(stored[0]), within(core, window)
+                if isinstance(edits, Inking):
+                    edits.write(inner, image, noise_map)
+                    return
+                if tile not in copied:
+                    image[...], noise_map[...] = stored[0][inner], UNTOUCHED
+                edits.write(inner, limits, image, noise_map)
                 return
             planes = [to_plane(part, fitted.dtype) for part in stored]
             estimates = fitted.filter.apply(planes, window)

@@ -4,7 +4,8 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from itertools import count
+from functools import partial
+from itertools import count, product
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .classes import UNTOUCHED
 from .engine import Cleaned, Fitted, Job
 from .plan import Group
 from .threads import run_each, serial, thread_count
-from .types import Array, Progress
+from .types import Array, Progress, Window
 
 Task = Callable[[], None]
 
@@ -37,7 +38,7 @@ def _run(job: Job, image: Array, progress: Progress | None) -> Cleaned:
     if not groups:
         return cleaned, noise_map
 
-    total, done, whole = len(groups) * len(job.tiles()), count(), layout.whole_plane
+    total, done = len(groups) * len(job.tiles()), count()
 
     def step() -> None:
         if progress:
@@ -46,17 +47,34 @@ def _run(job: Job, image: Array, progress: Progress | None) -> Cleaned:
     step()
     at_once = _GROUPS_PER_THREAD * thread_count()
     for first in range(0, len(groups), at_once):
-        tasks: list[Task] = []
-        for fitted in _fit_each(job, groups[first : first + at_once], image):
-            planes = [image[layout.key(index)] for index in fitted.group.reads]
-            results = [(cleaned[k], noise_map[k]) for k in map(layout.key, fitted.group.writes)]
-            tasks += job.tile_tasks(fitted, planes, whole, results, whole)
+        tasks = _tile_tasks(job, groups[first : first + at_once], image, (cleaned, noise_map))
         run_each(operator.call, tasks, step if progress else None)
     return cleaned, noise_map
 
 
-def _fit_each(job: Job, groups: Sequence[Group], image: Array) -> list[Fitted]:
+def _tile_tasks(job: Job, groups: Sequence[Group], image: Array, result: Cleaned) -> list[Task]:
+    """Survey and fit each group, and return the tasks that write its part of the result."""
+    key, whole, (cleaned, noise_map) = job.layout.key, job.layout.whole_plane, result
     read = sorted({index for group in groups for index in group.reads})
-    planes = [image[job.layout.key(index)] for index in read]
-    surveys = dict(zip(read, run_each(job.survey, planes), strict=True))
-    return run_each(lambda group: job.fit(group, [surveys[i] for i in group.reads]), groups)
+    surveys = dict(zip(read, run_each(job.survey, [image[key(i)] for i in read]), strict=True))
+    fits: dict[Group, Fitted] = {}
+    copied: dict[Group, list[Window]] = {group: [] for group in groups}
+
+    def fit(group: Group) -> None:
+        fits[group] = job.fit(group, [surveys[index] for index in group.reads])
+
+    def copy_meanwhile(group: Group, tile: Window) -> None:
+        # A fit uses one thread. The others make the copy that `Repairs` would be written into.
+        if group not in fits:
+            for part in (key(index, tile) for index in group.writes):
+                cleaned[part], noise_map[part] = image[part], UNTOUCHED
+            copied[group].append(tile)
+
+    copies = [partial(copy_meanwhile, *part) for part in product(groups, job.tiles())]
+    run_each(operator.call, [*(partial(fit, group) for group in groups), *copies])
+    tasks: list[Task] = []
+    for group in groups:
+        planes = [image[key(index)] for index in group.reads]
+        results = [(cleaned[key(index)], noise_map[key(index)]) for index in group.writes]
+        tasks += job.tile_tasks(fits[group], planes, whole, results, whole, copied[group])
+    return tasks

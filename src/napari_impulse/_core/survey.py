@@ -123,7 +123,7 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:
                 patch[within(shared, place)] = block[within(shared, window)]
 
     if isinstance(plane, np.ndarray):
-        run_each(read, stripes(plane.shape))  # NumPy reduces whole rows several times as fast.
+        run_each(read, stripes(plane))  # NumPy reduces whole rows several times as fast.
     else:
         for window in grid(plane.shape, BLOCK_SHAPE if is_huge(plane.shape) else (height, width)):
             read(window)

@@ -25,7 +25,7 @@ SMALL_TILES = (512, 512)
 
 _HUGE_PLANE_PIXELS = 4096 * 4096
 _CACHED_PIXELS = 512 * 512
-_STRIPE_PIXELS = 1024 * 1024
+_STRIPE_BYTES = 8 << 20
 
 
 def is_huge(shape: tuple[int, ...]) -> bool:
@@ -52,9 +52,9 @@ def bands(shape: tuple[int, ...], least_rows: int = 1) -> list[Window]:
     return grid(shape, (max(_CACHED_PIXELS // shape[1], least_rows, 1), shape[1]))
 
 
-def stripes(shape: tuple[int, ...]) -> list[Window]:
+def stripes(plane: Array) -> list[Window]:
     """Cut a plane into whole rows, as many at a time as are worth handing to a thread."""
-    return bands(shape, _STRIPE_PIXELS // shape[1])
+    return bands(plane.shape, _STRIPE_BYTES // (plane.shape[1] * plane.itemsize))
 
 
 def by_bands(step: Callable[..., Array], halo: int, *planes: Array, out: Array) -> Array:

@@ -1,18 +1,12 @@
 """The discrete universal denoiser, for a channel that flips both colours alike."""
 
-import operator
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-
 import numpy as np
 
 from .._core.bilevel import Polarity
 from .._core.histogram import histogram
 from .._core.plan import Filter
 from .._core.survey import Survey
-from .._core.threads import run_each
-from .._core.types import Array, Mask, Plane
+from .._core.types import Array, Mask
 from .._detectors.flip_rate import flip_rates
 from .._detectors.patterns import CENTRE_BIT, block_codes, whole_blocks
 from .._restorers.ranks import mirrored
@@ -24,10 +18,12 @@ _OUTER_NEIGHBOURS = ((2, 0), (2, 4), (0, 2), (4, 2))
 
 def fit(survey: Survey, *, neighbours: int, flip_rate: float | None) -> Filter:
     polarity = Polarity.of(survey)
-    tasks: list[Callable[[], Any]] = [lambda: flip_rates(survey, flip_rate).highest]
-    tasks += [partial(_counts, patch, polarity, neighbours) for patch in survey.patches]
-    rate, *by_patch = run_each(operator.call, tasks)
-    counts = np.sum(by_patch, axis=0)
+    rate = flip_rates(survey, flip_rate).highest
+    counts = np.zeros(2 ** (neighbours + 1))
+    for patch in survey.patches:
+        codes = _codes(polarity.ink_mask(patch), neighbours)
+        known = whole_blocks(codes, np.isnan(patch), 2 * _RADIUS + 1)
+        counts += histogram(known, len(counts))
     in_context = counts + counts[np.arange(len(counts)) ^ CENTRE_BIT]
     too_rare = counts < 2 * rate * (1 - rate) * in_context
 
@@ -36,11 +32,6 @@ def fit(survey: Survey, *, neighbours: int, flip_rate: float | None) -> Filter:
         return cleaned
 
     return polarity.filter(clean, _RADIUS)
-
-
-def _counts(patch: Plane, polarity: Polarity, neighbours: int) -> Array:
-    codes = _codes(polarity.ink_mask(patch), neighbours)
-    return histogram(whole_blocks(codes, np.isnan(patch), 2 * _RADIUS + 1), 2 ** (neighbours + 1))
 
 
 def _codes(ink: Mask, neighbours: int) -> Array:
