@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-import numpy as np
-
 Key = TypeVar("Key")
 Trial = Callable[[], Sequence[float]]
 
@@ -34,8 +32,8 @@ def one_round(trial: Trial) -> Round:
     return Round((stolen_seconds() - stolen) / (time.perf_counter() - start), figures)
 
 
-def calm_medians(trials: Mapping[Key, Trial], count: int) -> dict[Key, list[float]]:
-    """The median figures of each trial. Trials take turns, so no busy minute falls on one alone."""
+def calm_rounds(trials: Mapping[Key, Trial], count: int) -> dict[Key, list[Sequence[float]]]:
+    """The figures of each round. Trials take turns, so no busy minute falls on one alone."""
     rounds: dict[Key, list[Round]] = {key: [] for key in trials}
 
     def take_turns(keys: Iterable[Key]) -> None:
@@ -53,7 +51,7 @@ def calm_medians(trials: Mapping[Key, Trial], count: int) -> dict[Key, list[floa
             print(f"{len(disturbed)} trials stayed disturbed:", *disturbed, file=sys.stderr)
             break
         take_turns(disturbed)
-    return {key: np.median([r.figures for r in calmest(key)], axis=0).tolist() for key in trials}
+    return {key: [kept.figures for kept in calmest(key)] for key in trials}
 
 
 def how_measured(count: int) -> str:

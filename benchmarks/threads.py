@@ -7,19 +7,19 @@ With methods named, the page is only printed.
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
 from cases import NAMES, method_of, noisy_for
 from controls import controls
 from measuring import hardware, named_call, publish, seconds, table
-from rounds import Trial, calm_medians, how_measured
+from rounds import Trial, calm_rounds, how_measured
 
 import napari_impulse as impulse
 from napari_impulse._core.types import Array
 
-ROUNDS = 9
+ROUNDS = 13
 PATTERN_SIDE = 1024
 SIDES = (2048, 4096, 8192)
 LONG_ENOUGH = 0.5
@@ -61,15 +61,19 @@ def gains(name: str, side: int) -> tuple[float, ...]:
     return *large, (large if side == SIDES[0] else gain(call_on(name, SIDES[0])))[0]
 
 
+def summary(rounds: Sequence[Sequence[float]]) -> list[str]:
+    """The median of each figure, with the quartiles of the first after it."""
+    lower, medians, upper = np.percentile(rounds, (25, 50, 75), axis=0)
+    first, *others = (f"{median:.2f}" for median in medians)
+    return [first, f"{lower[0]:.2f} to {upper[0]:.2f}", *others]
+
+
 def main(chosen: list[str]) -> None:
     local = [name for name in NAMES if not method_of(name).is_recursive(method_of(name).check({}))]
     sides, plain = {name: large_side(name) for name in chosen or local}, controls()
     trials: dict[str, Trial] = {name: partial(gains, name, side) for name, side in sides.items()}
     trials |= {title: partial(gain, call) for title, call in plain.items()}
-    cells = {
-        key: [f"{figure:.2f}" for figure in figures]
-        for key, figures in calm_medians(trials, ROUNDS).items()
-    }
+    cells = {key: summary(rounds) for key, rounds in calm_rounds(trials, ROUNDS).items()}
     parts = [
         "# Threads",
         "Filters use one thread for each core, unless `set_threads`, `--threads` or "
@@ -78,19 +82,22 @@ def main(chosen: list[str]) -> None:
         f"Written by `python benchmarks/threads.py`. Measured on {hardware()}, with the samples "
         "mirrored to size as 16-bit images and the noise that each method is for. "
         + how_measured(ROUNDS),
-        "The gain is the speed of two threads over that of one. Busy cores are the processor time "
-        "of the two over the time that passed. Waiting and serial steps keep that under 2; the "
-        "gain is lower still if each core is slower while the other works.",
+        "The gain is the speed of two threads over that of one, and half of the rounds lay between "
+        "its quartiles. Busy cores are the processor time of the two threads over the time that "
+        "passed. Waiting and serial steps keep that under 2. The gain is lower still if each core "
+        "is slower while the other works, as when both wait for memory.",
         "## The machine",
         "This work holds no filter and divides perfectly. It was timed in the same rounds as the "
         "methods, the quickest of which are mostly vectorised loops and copies.",
-        table(("Work", "Gain", "Busy cores"), ((title, *cells[title]) for title in plain)),
+        table(
+            ("Work", "Gain", "Quartiles", "Busy cores"), ((title, *cells[title]) for title in plain)
+        ),
         "## The methods",
         f"Each plane takes one thread {LONG_ENOUGH} s or more, if {SIDES[-1]}² is enough for that. "
         "Most methods are fitted to a plane on one thread, so quick ones gain less on a smaller "
         "plane (last column).",
         table(
-            ("Method", "Plane", "Gain", "Busy cores", f"Gain on {SIDES[0]}²"),
+            ("Method", "Plane", "Gain", "Quartiles", "Busy cores", f"Gain on {SIDES[0]}²"),
             ((f"`{name}`", f"{side}²", *cells[name]) for name, side in sides.items()),
         ),
     ]
