@@ -14,6 +14,7 @@ from cases import NAMES, method_of, noisy_for
 from measuring import hardware, named_call, publish, seconds, table
 
 import napari_impulse as impulse
+from napari_impulse._core.types import Array
 
 SMALL = 512
 CASES = {
@@ -48,19 +49,22 @@ def size_row(name: str) -> tuple[str, ...]:
     return row
 
 
-def memory_row(name: str) -> tuple[str, str, str]:
-    """The peak of NumPy's allocations, as a line through two sizes."""
-    impulse.set_threads(2)
-    sizes, peaks = [], []
-    for side in (3072, 4096):
-        noisy = noisy_for(name, side)
-        tracemalloc.start()
-        named_call(name, noisy)()
-        sizes.append(noisy.nbytes)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    slope = (peaks[1] - peaks[0]) / (sizes[1] - sizes[0])
-    return f"`{name}`", f"{slope:.1f}", f"{(peaks[1] - slope * sizes[1]) / 1e6:.0f}"
+def peak_bytes(name: str, noisy: Array, threads: int) -> int:
+    impulse.set_threads(threads)
+    tracemalloc.start()
+    named_call(name, noisy)()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def memory_row(name: str) -> tuple[str, ...]:
+    """The slope is taken on one thread, because the peaks of two coincide only by chance."""
+    small, large = (noisy_for(name, side) for side in (3072, 4096))
+    lower, *peaks = (peak_bytes(name, *case) for case in ((small, 1), (large, 1), (large, 2)))
+    slope = (peaks[0] - lower) / (large.nbytes - small.nbytes)
+    fixed = (f"{(peak - slope * large.nbytes) / 1e6:.0f}" for peak in peaks)
+    return f"`{name}`", f"{slope:.1f}", *fixed
 
 
 def main(chosen: list[str]) -> None:
@@ -76,9 +80,12 @@ def main(chosen: list[str]) -> None:
         f"ratio is the median of {ROUNDS} or more rounds.",
         table(("Method", *CASES), map(size_row, names)),
         "## Memory",
-        "The peak allocated during a call on two threads, result included, fitted as a multiple of "
-        "the input plus a fixed part from planes of 3072² and 4096².",
-        table(("Method", "Times the input", "Fixed (MB)"), map(memory_row, own)),
+        "The peak allocated during a call, result included, fitted as a multiple of the input plus "
+        "a fixed part from planes of 3072² and 4096².",
+        table(
+            ("Method", "Times the input", "Fixed, one thread (MB)", "Fixed, two threads (MB)"),
+            map(memory_row, own),
+        ),
     ]
     publish(parts, None if chosen else "scaling.md")
 
