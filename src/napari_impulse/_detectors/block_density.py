@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from .._core.levels import Levels
+from .._core.padding import framed
 from .._core.types import Array, Mask, Plane
 from .._restorers.boxes import box_sums
 
@@ -20,7 +21,7 @@ _SIGMAS = 4  # By which two measures of a share must differ before one is taken 
 def sum_around(values: Array) -> Array:
     """The sum over the other pixels of each pixel's block; of a mask, how many are marked."""
     values = values.astype(np.uint8) if values.dtype == np.bool_ else values
-    sums = box_sums(np.pad(values, _SIDE // 2), _SIDE)
+    sums = box_sums(framed(values, _SIDE // 2), _SIDE)
     sums -= values
     return sums
 

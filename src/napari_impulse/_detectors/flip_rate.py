@@ -12,11 +12,11 @@ import numpy as np
 
 from .._core.bilevel import Polarity
 from .._core.histogram import histogram
+from .._core.padding import mirrored
 from .._core.survey import Survey
 from .._core.tiling import grid
 from .._core.types import Array, Mask
 from .._restorers.boxes import box_sums
-from .._restorers.ranks import mirrored
 from .patterns import CENTRE_BIT, block_codes, whole_blocks
 
 _BLOCK = 4

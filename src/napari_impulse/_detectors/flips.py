@@ -15,6 +15,7 @@ import numpy as np
 
 from .._core.archive import load_archive
 from .._core.jit import fast_kernel, inlined
+from .._core.padding import framed
 from .._core.types import Array, Mask
 from .flip_rate import FlipRates
 from .patterns import CENTRE_BIT, block_codes, block_sums
@@ -69,7 +70,7 @@ class FlipModel:
         dissent = np.where(np.arange(_CODES) & CENTRE_BIT, 8 - _INK_AROUND, _INK_AROUND)
         flipped = np.zeros(ink.shape, np.bool_)
         _decide(
-            block_codes(np.pad(ink, RADIUS), 3),
+            block_codes(framed(ink, RADIUS), 3),
             dissent > 1 + (self.rates.highest > _NOISY),
             self.tables,
             self.output,

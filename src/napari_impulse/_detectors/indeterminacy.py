@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._core.padding import mirrored
 from .._core.types import Plane
 from .._restorers.ranks import window_median
 
@@ -15,7 +16,7 @@ def deviation(plane: Plane) -> Plane:
 
 
 def _largest_difference(plane: Plane) -> Plane:
-    padded, (height, width) = np.pad(plane, 1, mode="edge"), plane.shape
+    padded, (height, width) = mirrored(plane, 1, repeat_border=True), plane.shape
     largest = plane - plane
     for y, x in np.ndindex(3, 3):
         np.fmax(largest, np.abs(padded[y : y + height, x : x + width] - plane), out=largest)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from .._core.jit import kernel
+from .._core.padding import framed
 from .._core.types import Array, Mask
 from .patterns import block_sums
 
 
 def line_ends(marks: Mask) -> Mask:
     """The marked pixels with exactly one marked neighbour."""
-    ends: Mask = marks & (block_sums(np.pad(marks, 1), 3) == 2)
+    ends: Mask = marks & (block_sums(framed(marks, 1), 3) == 2)
     return ends
 
 
@@ -17,7 +18,7 @@ def short_lines(marks: Mask, length: int) -> Mask:
     """The lines that stop, or join something wider, within `length` pixels of a free end."""
     short = np.zeros(marks.shape, np.bool_)
     rows, columns = np.divmod(np.flatnonzero(line_ends(marks)), marks.shape[1])
-    _track(np.pad(marks, 1), rows, columns, np.empty((length + 1, 2), np.int64), short)
+    _track(framed(marks, 1), rows, columns, np.empty((length + 1, 2), np.int64), short)
     return short
 
 

@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from .._core.jit import kernel
 from .._core.levels import Levels
+from .._core.padding import framed
 from .._core.types import Array, Mask, Plane
 from .._restorers.nine import smaller
 from .ties import tolerance
@@ -46,7 +47,7 @@ def off_every_line(plane: Plane, radius: int, threshold: float, levels: Levels) 
     left out if it has under half of that, since noise could match it by chance.
     """
     sums, work = np.full_like(plane, np.inf), np.empty((2, _STRETCH), plane.dtype)
-    _smallest_line_sums(np.pad(plane, radius, constant_values=np.nan), radius, work, sums)
+    _smallest_line_sums(framed(plane, radius, np.nan), radius, work, sums)
     return (sums > threshold * levels.unit + tolerance(levels)) & ~np.isnan(plane)
 
 
@@ -83,6 +84,6 @@ def sawm_noise(plane: Plane, threshold: float, levels: Levels) -> Mask:
     size, missing = 2 * RADIUS + 1, np.isnan(plane)
     least = ndimage.minimum_filter(np.where(missing, np.inf, plane), size)
     most = ndimage.maximum_filter(np.where(missing, -np.inf, plane), size)
-    padded, means = np.pad(plane, RADIUS, constant_values=np.nan), np.zeros_like(plane)
+    padded, means = framed(plane, RADIUS, np.nan), np.zeros_like(plane)
     _smallest_line_means(padded, RADIUS, least, most, levels.unit, means)
     return means > threshold + tolerance(levels) / levels.unit

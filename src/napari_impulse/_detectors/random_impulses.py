@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core.jit import fast_kernel
+from .._core.padding import framed
 from .._core.types import Array, Mask
 from .._restorers.blur import blur
 from .._restorers.interpolate import sample_spacing
@@ -109,10 +110,10 @@ def _student_density(error: Array, variance: Array, freedom: int) -> Array:
 
 def _trust_by_agreement(values: Array, present: Mask, odds: Array, radius: int) -> Array:
     """A first guess that needs no clean estimate: how common each value is in its window."""
-    padded, trust = np.pad(values, radius), present.astype(np.float32)
+    padded, trust = framed(values, radius), present.astype(np.float32)
     for _ in range(_AGREEMENT_ROUNDS):
         votes, voters = np.zeros((2, *values.shape), np.float32)
-        _count_votes(padded, np.pad(trust, radius), radius, votes, voters)
+        _count_votes(padded, framed(trust, radius), radius, votes, voters)
         likelihood = votes / (voters + _TINY) * (2 / math.pi / AGREEMENT_WIDTH)
         trust = _posterior(likelihood, odds) * present
     return trust

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._core.jit import fast_kernel
 from .._core.levels import Levels
+from .._core.padding import framed, mirrored
 from .._core.types import Array, Mask, Plane
 from .._restorers.blur import blur
 from .._restorers.spline import blanked, relax, spline_fill
@@ -136,9 +137,9 @@ def find_impulses(plane: Plane, noise: Impulses, steps: int) -> tuple[Mask, Plan
     )
     farthest = _FARTHEST_FILL / math.sqrt(noise.density)
     bounds = np.array([low, high, 1 / (high - low), farthest], plane.dtype)
-    padded, content = np.pad(plane, 1, constant_values=np.nan), np.empty_like(impulses)
+    padded, content = framed(plane, 1, np.nan), np.empty_like(impulses)
     for _ in range(_ROUNDS):
-        _retest(padded, np.pad(fill, 1, "edge"), bounds, odds, content)
+        _retest(padded, mirrored(fill, 1, repeat_border=True), bounds, odds, content)
         kept = np.flatnonzero(content & impulses)
         impulses.flat[kept] = False
         samples.flat[kept] = fill.flat[kept] = plane.flat[kept]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from .._core.padding import mirrored
 from .._core.survey import Survey
 from .._core.types import Array, Mask, Plane
 from .._restorers.ranks import middles, window_median
@@ -121,7 +122,7 @@ def _small_patches(scores: Plane, sigmas: float) -> tuple[Array, Array]:
 
 
 def _local_range(plane: Plane) -> Plane:
-    highest = lowest = np.pad(plane, 1, "edge")
+    highest = lowest = mirrored(plane, 1, repeat_border=True)
     for _ in range(2):
         highest = np.fmax(np.fmax(highest[:-2], highest[2:]), highest[1:-1]).T
         lowest = np.fmin(np.fmin(lowest[:-2], lowest[2:]), lowest[1:-1]).T

@@ -9,13 +9,13 @@ from .._core.bilevel import Polarity
 from .._core.errors import ImpulseError
 from .._core.jit import inlined, kernel
 from .._core.layout import Planes
+from .._core.padding import mirrored
 from .._core.plan import UNCHANGED, Filter, Plan, plane_by_plane
 from .._core.prior import DEFAULT_PRIOR_PATH, Prior
 from .._core.survey import Survey
 from .._core.types import Array, Mask
 from .._detectors.flip_rate import flip_rates
 from .._detectors.patterns import block_codes
-from .._restorers.ranks import mirrored
 
 UNSEEN_COUNT = 0.5
 """The count of a block that training never met, so that a clean one can still stay as it is."""

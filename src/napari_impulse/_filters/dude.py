@@ -4,12 +4,12 @@ import numpy as np
 
 from .._core.bilevel import Polarity
 from .._core.histogram import histogram
+from .._core.padding import mirrored
 from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Array, Mask
 from .._detectors.flip_rate import flip_rates
 from .._detectors.patterns import CENTRE_BIT, block_codes, whole_blocks
-from .._restorers.ranks import mirrored
 
 _RADIUS = 2
 _OUTER_NEIGHBOURS = ((2, 0), (2, 4), (0, 2), (4, 2))

@@ -3,13 +3,13 @@
 import numpy as np
 
 from .._core.bilevel import Polarity
+from .._core.padding import mirrored
 from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Array, Mask
 from .._detectors.line_ends import line_ends, short_lines
 from .._detectors.patterns import block_sums
 from .._detectors.rings import ring_dominates
-from .._restorers.ranks import mirrored
 
 
 def fit(survey: Survey, *, size: int, passes: int) -> Filter:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.errors import ImpulseError
 from .._core.levels import find_levels, grey_levels
+from .._core.padding import mirrored
 from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Plane
@@ -14,7 +15,7 @@ from .._detectors.block_density import estimate_density
 from .._detectors.growing import grow_windows
 from .._detectors.ties import changed_only, tolerance
 from .._restorers.adaptive import adaptive_median
-from .._restorers.ranks import medians_at, mirrored, window_median
+from .._restorers.ranks import medians_at, window_median
 from .orders import repair_in_place
 from .rules import FAR_FROM_MEDIAN, WINDOW_MEDIAN, Rule
 
@@ -23,7 +24,7 @@ _BDND_REACH = 19
 
 
 def median(survey: Survey, *, size: int) -> Filter:
-    return Filter(partial(window_median, size=size, border="symmetric"), size // 2)
+    return Filter(partial(window_median, size=size, repeat_border=True), size // 2)
 
 
 def center_weighted(survey: Survey, *, size: int, weight: int) -> Filter:
@@ -67,8 +68,7 @@ def _adaptive(plane: Plane, reach: int) -> Plane:
     needed = radii.take(places)
     for radius in range(1, int(needed.max(initial=0)) + 1):
         rows, columns = np.divmod(places[needed == radius], plane.shape[1])
-        margin = reach - radius
-        out[rows, columns] = medians_at(padded[margin:, margin:], radius, rows, columns)
+        out[rows, columns] = medians_at(padded, reach, radius, rows, columns)
     return out
 
 

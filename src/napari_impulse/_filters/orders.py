@@ -5,6 +5,7 @@ import numpy as np
 from .._core.histogram import histogram
 from .._core.intrinsics import prefetch
 from .._core.jit import kernel
+from .._core.padding import framed
 from .._core.tiling import by_bands
 from .._core.types import Array, Mask, Plane
 from .._restorers.nine import nine_at
@@ -79,7 +80,7 @@ def _drain(
 
 
 def _first_buckets(plane: Plane, noisy: Mask) -> Array:
-    reliable = np.pad(~(noisy | np.isnan(plane)), 1).view(np.uint8)
+    reliable = framed(~(noisy | np.isnan(plane)), 1).view(np.uint8)
     columns = reliable[:-2] + reliable[1:-1] + reliable[2:]
     around = columns[:, :-2] + columns[:, 1:-1] + columns[:, 2:]
     return np.asarray((_BUCKETS - 1 - around) * noisy)

@@ -3,11 +3,11 @@
 from skimage.morphology import remove_small_objects
 
 from .._core.bilevel import Polarity
+from .._core.padding import mirrored
 from .._core.plan import Filter
 from .._core.survey import Survey
 from .._core.types import Mask
 from .._detectors.patterns import block_sums
-from .._restorers.ranks import mirrored
 
 
 def fit_morphology(survey: Survey, *, size: int) -> Filter:

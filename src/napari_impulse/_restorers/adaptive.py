@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._core.jit import kernel
+from .._core.padding import framed
 from .._core.types import Array, Mask, Plane
 from .boxes import BoxCounts
 from .nine import larger, smaller
@@ -52,7 +53,7 @@ def adaptive_mean(plane: Plane, noisy: Mask, enough: Sequence[int]) -> Plane:
     `enough` lists how many clean pixels a window needs at radius 1, 2 and so on.
     """
     out = np.where(noisy, np.nan, plane)
-    padded = np.pad(out, len(enough), constant_values=np.nan)
+    padded = framed(out, len(enough), np.nan)
     for radius, rows, columns in _windows(out, noisy, enough):
         squares = np.arange(-radius, radius + 1.0) ** 2
         weights = np.maximum(squares[:, None] + squares, 1) ** (-_DISTANCE_POWER / 2)
@@ -63,10 +64,9 @@ def adaptive_mean(plane: Plane, noisy: Mask, enough: Sequence[int]) -> Plane:
 def adaptive_median(plane: Plane, noisy: Mask, enough: Sequence[int]) -> Plane:
     """As `adaptive_mean`, but the median."""
     out = np.where(noisy, np.nan, plane)
-    padded = np.pad(out, len(enough), constant_values=np.nan)
+    padded = framed(out, len(enough), np.nan)
     for radius, rows, columns in _windows(out, noisy, enough):
-        margin = len(enough) - radius
-        for batch, windows in sorted_windows(padded[margin:, margin:], radius, rows, columns):
+        for batch, windows in sorted_windows(padded, len(enough), radius, rows, columns):
             lower, upper = middles(windows)
             out[rows[batch], columns[batch]] = lower + (upper - lower) / 2
     return out

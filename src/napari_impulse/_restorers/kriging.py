@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._core.jit import kernel
+from .._core.padding import framed
 from .._core.types import Array, Mask, Plane
 from .kriging_systems import (
     LANES,
@@ -75,8 +76,8 @@ def krige(samples: Plane, wanted: Mask, first_fill: Plane, span: float, spacing:
     count = 12 if spacing < 1.8 else 20
     reach = min(round(_REACH * spacing), _MOST_REACH)
     offsets, width = nearest_offsets(reach), samples.shape[1]
-    known, targets = np.pad(~np.isnan(samples), reach), np.flatnonzero(wanted)
-    places = np.flatnonzero(np.pad(wanted, reach))
+    known, targets = framed(~np.isnan(samples), reach), np.flatnonzero(wanted)
+    places = np.flatnonzero(framed(wanted, reach))
     found = np.empty((len(targets), count), np.int16)
     find_neighbours(known.ravel(), places, offsets[0] * known.shape[1] + offsets[1], found)
     if not (enough := found[:, -1] >= 0).all():

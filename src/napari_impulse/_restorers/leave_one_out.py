@@ -8,6 +8,7 @@ scale of the prediction's variance.
 import numpy as np
 
 from .._core.jit import kernel
+from .._core.padding import framed
 from .._core.types import Array
 from .kriging_systems import (
     LANES,
@@ -33,7 +34,7 @@ _REACH = 5
 
 @kernel
 def _solve_all(
-    padded: Array,
+    padded: tuple[Array, Array],
     places: Array,
     found: Array,
     steps: Array,
@@ -45,7 +46,7 @@ def _solve_all(
     products: Array,
 ) -> None:
     """`padded` holds the values and their noise; `local` the guide and its structure tensor."""
-    values, noise = padded[0], padded[1]
+    values, noise = padded
     guide, yy, xy, xx = local
     # The row after the neighbours' offsets is the target's, which stays zero.
     count, rows = found.shape[1], found.shape[1] + 1
@@ -77,14 +78,14 @@ def predict_from_neighbours(
     first estimate that shows where edges run, and `spacing` the usual distance of intact pixels.
     """
     reach = round(_REACH * spacing)
-    offsets, known = nearest_offsets(reach), np.pad(trust > _LEAST_TRUST, reach)
+    offsets, known = nearest_offsets(reach), framed(trust > _LEAST_TRUST, reach)
     steps = offsets[0] * known.shape[1] + offsets[1]
-    places = np.flatnonzero(np.pad(np.ones(values.shape, bool), reach))
+    places = np.flatnonzero(framed(np.ones(values.shape, bool), reach))
     found = np.empty((values.size, NEIGHBOURS), np.int16)
     find_neighbours(known.ravel(), places, steps, found)
 
     noise = _NUGGET + _DOUBT * (1 - trust) / np.maximum(trust, _LEAST_TRUST)
-    padded = np.pad([values, noise], ((0, 0), (reach, reach), (reach, reach))).reshape(2, -1)
+    padded = framed(values, reach).ravel(), framed(noise, reach).ravel()
     yy, xy, xx = structure_tensor(guide, 1.0, _TENSOR_SIGMA * spacing**0.6)
     products = np.empty((-(-values.size // LANES), 6, LANES), np.float32)
     _solve_all(

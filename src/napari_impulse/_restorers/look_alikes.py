@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.jit import fast_kernel
+from .._core.padding import framed, mirrored
 from .._core.types import Array
 from .blur import blur
 
@@ -42,9 +43,9 @@ def predict_from_look_alikes(
     """Patches are compared in `guide`, without their centres. Planes are float32 from 0 to 1."""
     margin = 2 * SEARCH  # Room for a patch around the farthest look-alike.
     shape = height, width = values.shape[0] + 2 * margin, values.shape[1] + 2 * margin
-    values, trust = (np.pad(plane, margin).ravel() for plane in (values, trust))
-    padded = np.pad(guide, margin, "reflect").ravel()
-    centre_weight = blur(np.pad(np.ones((1, 1), np.float32), margin), PATCH_SIGMA).max()
+    values, trust = (framed(plane, margin).ravel() for plane in (values, trust))
+    padded = mirrored(guide, margin).ravel()
+    centre_weight = blur(framed(np.ones((1, 1), np.float32), margin), PATCH_SIGMA).max()
     inner = slice(margin * width, (height - margin) * width)
     sums, squares = np.zeros((4, inner.stop - inner.start), np.float32), np.zeros_like(padded)
     # Two pixels are as alike seen from either, so each step serves in both directions.

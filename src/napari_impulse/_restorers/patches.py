@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._core.jit import fast_kernel
+from .._core.padding import framed, mirrored
 from .._core.types import Array, Mask, Plane
 
 _SIDE = 8
@@ -145,15 +146,16 @@ def _add_corrections(
 def refine(fill: Plane, known: Mask, span: float) -> Plane:
     """Improve a fill wherever it is not `known`."""
     trust = np.where(known, np.float32(1), np.float32(_FILLED_TRUST))
-    trust = np.pad(trust, _MARGIN, mode="symmetric")
-    has_gap = sliding_window_view(np.pad(~known, _SIDE - 1), (_SIDE, _SIDE))
+    trust = mirrored(trust, _MARGIN, repeat_border=True)
+    has_gap = sliding_window_view(framed(~known, _SIDE - 1), (_SIDE, _SIDE))
     first = _STRIDE - 1
     corners = np.argwhere(has_gap[first::_STRIDE, first::_STRIDE].any(axis=(2, 3)))
     corners = np.ascontiguousarray(corners * _STRIDE + first - (_SIDE - 1) + _MARGIN)
     overlap = (_SIDE // _STRIDE) ** 2
     out = fill
     for _ in range(_PASSES):
-        guide = np.pad(((out - fill.min()) / span).astype(np.float32), _MARGIN, mode="symmetric")
+        scaled = ((out - fill.min()) / span).astype(np.float32)
+        guide = mirrored(scaled, _MARGIN, repeat_border=True)
         corrections = np.zeros_like(guide)
         _add_corrections(
             guide,

@@ -1,33 +1,40 @@
 """Order statistics of square windows of any size, on NumPy's vectorised sort."""
 
 from collections.abc import Iterator
-from typing import Literal
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .._core.jit import inlined, kernel
+from .._core.padding import mirrored
 from .._core.types import Array, Plane
 from .nine import larger, smaller
 
 _BATCH_VALUES = 1 << 17  # Few enough to stay in the processor's cache.
 
 
-def mirrored(plane: Array, radius: int) -> Array:
-    """Pad without repeating the border, so that an impulse there gets no further votes."""
-    return np.pad(plane, radius, mode="reflect")
+@kernel
+def _gather(padded: Plane, rows: Array, columns: Array, margin: int, windows: Array) -> None:
+    for pixel in range(len(windows)):
+        top, left = rows[pixel] + margin, columns[pixel] + margin
+        for y in range(windows.shape[1]):
+            for x in range(windows.shape[2]):
+                windows[pixel, y, x] = padded[np.uintp(top + y), np.uintp(left + x)]
 
 
 def sorted_windows(
-    padded: Plane, radius: int, rows: Array, columns: Array
+    padded: Plane, reach: int, radius: int, rows: Array, columns: Array
 ) -> Iterator[tuple[slice, Array]]:
-    """Batches of the pixels named, each with a row of sorted values per pixel, NaN last."""
+    """Batches of the pixels named, each with a row of sorted values per pixel, NaN last.
+
+    The plane is padded by `reach`, which is at least the windows' `radius`.
+    """
     size = 2 * radius + 1
-    view = sliding_window_view(padded, (size, size))
     step = max(_BATCH_VALUES // size**2, 1)
     for start in range(0, len(rows), step):
         batch = slice(start, start + step)
-        windows = view[rows[batch], columns[batch]].reshape(-1, size**2)
+        windows = np.empty((len(rows[batch]), size**2), padded.dtype)
+        squares = windows.reshape(-1, size, size)
+        _gather(padded, rows[batch], columns[batch], reach - radius, squares)
         windows.sort()
         yield batch, windows
 
@@ -42,11 +49,11 @@ def middles(windows: Array, apart: int = 0) -> tuple[Array, Array]:
 
 
 def medians_at(
-    padded: Plane, radius: int, rows: Array, columns: Array, center_weight: int = 1
+    padded: Plane, reach: int, radius: int, rows: Array, columns: Array, center_weight: int = 1
 ) -> Array:
     """Window medians. Of two middle values, the one nearer the pixel's own is taken."""
-    medians: Array = padded[rows + radius, columns + radius]
-    for batch, windows in sorted_windows(padded, radius, rows, columns):
+    medians: Array = padded[rows + reach, columns + reach]
+    for batch, windows in sorted_windows(padded, reach, radius, rows, columns):
         medians[batch] = np.clip(medians[batch], *middles(windows, center_weight // 2))
     return medians
 
@@ -78,15 +85,11 @@ def _medians_of_nine(padded: Plane, out: Plane) -> bool:
 
 
 def window_median(
-    plane: Plane,
-    size: int = 3,
-    *,
-    center_weight: int = 1,
-    border: Literal["reflect", "symmetric"] = "reflect",
+    plane: Plane, size: int = 3, *, center_weight: int = 1, repeat_border: bool = False
 ) -> Plane:
-    """The median around every pixel, NaN left out. `border` is a mode of `numpy.pad`."""
+    """The median around every pixel, NaN left out."""
     radius = size // 2
-    padded = np.pad(plane, radius, mode=border)
+    padded = mirrored(plane, radius, repeat_border=repeat_border)
     medians = np.empty_like(plane)
     if size == 3 and center_weight == 1:
         if not _medians_of_nine(padded, medians):
@@ -95,5 +98,5 @@ def window_median(
         medians.fill(np.nan)
     unknown = np.flatnonzero(np.isnan(medians) & ~np.isnan(plane))
     rows, columns = np.divmod(unknown, plane.shape[1])
-    medians[rows, columns] = medians_at(padded, radius, rows, columns, center_weight)
+    medians[rows, columns] = medians_at(padded, radius, radius, rows, columns, center_weight)
     return medians

@@ -2,30 +2,58 @@
 
 import numpy as np
 
+from .._core.jit import inlined, kernel
+from .._core.padding import mirrored
 from .._core.types import Array, Mask, Plane
+from .nine import smaller
 from .ranks import middles
 
-_STEPS = np.array([-2, -1, 1, 2])
+_RADIUS = 2
+_VOTES = 11
+
+
+@inlined
+def _spread(flat: Array, at: int, step: int, unit: float) -> float:
+    """The standard deviation, in units, of the four pixels beside one on a line."""
+    own, quarter = flat[at], np.float32(0.25)
+    a, b = (flat[at - 2 * step] - own) / unit, (flat[at - step] - own) / unit
+    c, d = (flat[at + step] - own) / unit, (flat[at + 2 * step] - own) / unit
+    mean = (a + b + c + d) * quarter
+    a, b, c, d = a - mean, b - mean, c - mean, d - mean
+    spread: float = np.sqrt((a * a + b * b + c * c + d * d) * quarter)
+    return spread
+
+
+@kernel
+def _gather_votes(
+    flat: Array, places: Array, steps: Array, scales: Array, spreads: Array, votes: Array
+) -> None:
+    unit, tie = scales[0], scales[1]
+    for pixel in range(len(places)):
+        at, least, steadiest = places[pixel], unit * np.float32(np.inf), steps[0]
+        for line in range(len(steps)):
+            step = steps[line]
+            votes[pixel, 2 * line], votes[pixel, 2 * line + 1] = flat[at - step], flat[at + step]
+            spreads[line] = _spread(flat, at, step, unit)
+            least = smaller(least, spreads[line])
+        for line in range(len(steps) - 1, -1, -1):  # The first of equals wins, and NaN never.
+            steadiest = steps[line] if spreads[line] <= least + tie else steadiest
+        votes[pixel, -3], votes[pixel, -2] = flat[at - steadiest], flat[at + steadiest]
+        votes[pixel, -1] = flat[at]
 
 
 def steadiest_line_median(
     plane: Plane, noisy: Mask, directions: tuple[tuple[int, int], ...], unit: float, tie: float
 ) -> Plane:
     """The 3x3 median, with the two neighbours on the 5x5 line of least spread counted twice."""
-    padded = np.pad(plane, 2, mode="reflect")
-    flat, stride = padded.ravel(), padded.shape[1]
-    rows, columns = np.nonzero(noisy)
-    places = (rows + 2) * stride + columns + 2
-    strides = np.array([down * stride + across for down, across in directions])
-    own = flat[places]
-    spreads: Array = np.stack(
-        [((flat[places + _STEPS[:, None] * step] - own) / unit).std(axis=0) for step in strides]
-    )
-    spreads[np.isnan(spreads)] = np.inf
-    steadiest = strides[np.argmax(spreads <= spreads.min(axis=0) + tie / unit, axis=0)]
-    steps = [0, *strides, *-strides, steadiest, -steadiest]
-    windows = np.stack([flat[places + step] for step in steps], axis=1)
-    windows.sort()
+    padded, targets = mirrored(plane, _RADIUS), np.flatnonzero(noisy)
+    stride = padded.shape[1]
+    places = targets + 2 * _RADIUS * (targets // plane.shape[1]) + _RADIUS * (stride + 1)
+    steps = np.array([down * stride + across for down, across in directions])
+    scales, spreads = np.array([unit, tie / unit], plane.dtype), np.empty(len(steps), plane.dtype)
+    votes = np.empty((len(targets), _VOTES), plane.dtype)
+    _gather_votes(padded.ravel(), places, steps, scales, spreads, votes)
+    votes.sort()
     out = plane.copy()
-    out[rows, columns] = np.clip(own, *middles(windows))
+    out.ravel()[targets] = np.clip(plane.take(targets), *middles(votes))
     return out
