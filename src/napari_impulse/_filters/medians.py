@@ -16,6 +16,7 @@ from .._detectors.growing import grow_windows
 from .._detectors.ties import changed_only, tolerance
 from .._restorers.adaptive import adaptive_median
 from .._restorers.ranks import medians_at, window_median
+from .._restorers.spline import blanked
 from .orders import repair_in_place
 from .rules import FAR_FROM_MEDIAN, WINDOW_MEDIAN, Rule
 
@@ -52,7 +53,7 @@ def switching(
 
     def in_parallel(tile: Plane) -> Plane:
         medians = window_median(tile, size)
-        return np.where(np.abs(medians - tile) > rule.threshold + rule.tolerance, medians, tile)
+        return blanked(medians, np.abs(medians - tile) <= rule.threshold + rule.tolerance)
 
     if order == "parallel":
         return Filter(in_parallel, size // 2)

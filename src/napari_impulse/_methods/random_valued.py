@@ -1,6 +1,7 @@
 """Our method for impulses of any value."""
 
 from .._core.parameter import Parameter
+from .._core.tiling import SMALL_TILES
 from .method import Family, Method
 
 METHODS = (
@@ -25,5 +26,6 @@ METHODS = (
             ),
         ),
         images="any",
+        tile_shape=SMALL_TILES,
     ),
 )

@@ -13,12 +13,22 @@ _BATCH_VALUES = 1 << 17  # Few enough to stay in the processor's cache.
 
 
 @kernel
-def _gather(padded: Plane, rows: Array, columns: Array, margin: int, windows: Array) -> None:
+def _gather(
+    padded: Plane, rows: Array, columns: Array, margin: int, size: int, windows: Array
+) -> int:
+    """Copy each window into a row, NaN last. Returns the most values that one holds."""
+    most = 1
     for pixel in range(len(windows)):
-        top, left = rows[pixel] + margin, columns[pixel] + margin
-        for y in range(windows.shape[1]):
-            for x in range(windows.shape[2]):
-                windows[pixel, y, x] = padded[np.uintp(top + y), np.uintp(left + x)]
+        top, left, count = rows[pixel] + margin, columns[pixel] + margin, 0
+        for y in range(size):
+            for x in range(size):
+                value = padded[np.uintp(top + y), np.uintp(left + x)]
+                windows[pixel, np.uintp(count)] = value
+                count += value == value
+        for place in range(count, size * size):
+            windows[pixel, np.uintp(place)] = np.nan
+        most = max(most, count)
+    return most
 
 
 def sorted_windows(
@@ -33,8 +43,8 @@ def sorted_windows(
     for start in range(0, len(rows), step):
         batch = slice(start, start + step)
         windows = np.empty((len(rows[batch]), size**2), padded.dtype)
-        squares = windows.reshape(-1, size, size)
-        _gather(padded, rows[batch], columns[batch], reach - radius, squares)
+        most = _gather(padded, rows[batch], columns[batch], reach - radius, size, windows)
+        windows = windows[:, :most]  # Sorting mostly NaN is slow.
         windows.sort()
         yield batch, windows
 
