@@ -10,7 +10,7 @@ from napari_impulse._core.threads import run_each
 from napari_impulse._core.types import Array
 
 PARTS = 8
-COPIED_SIDE = 8192
+SIDE = 8192
 
 
 @numba.njit(nogil=True)
@@ -38,9 +38,12 @@ def _copy(plane: Array) -> None:
 def controls() -> dict[str, Callable[[], object]]:
     """Each uses as many threads as the filters do."""
     steps, repeats = [5_000_000] * PARTS, [300_000] * PARTS
-    plane = np.ones((COPIED_SIDE, COPIED_SIDE), np.uint16)
+    plane = np.ones((SIDE, SIDE), np.uint16)
     return {
         "Square roots, each of which waits for the last": partial(run_each, _chain, steps),
         "Vectorised sums, within the nearest cache": partial(run_each, _vector_sums, repeats),
-        f"Copying a 16-bit {COPIED_SIDE}² plane": partial(_copy, plane),
+        f"Finding the maximum of a 16-bit {SIDE}² plane, as every method first does": partial(
+            run_each, np.max, np.split(plane, PARTS)
+        ),
+        "Copying that plane": partial(_copy, plane),
     }

@@ -19,7 +19,7 @@ from rounds import Trial, calm_rounds, how_measured
 import napari_impulse as impulse
 from napari_impulse._core.types import Array
 
-ROUNDS = 13
+ROUNDS = 21
 PATTERN_SIDE = 1024
 SIDES = (2048, 4096, 8192)
 LONG_ENOUGH = 0.5
