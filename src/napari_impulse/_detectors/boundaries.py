@@ -25,7 +25,7 @@ def _widest_gap(ascending: Array) -> float:
 def _test_classes(windows: Array, values: Array, tie: float, outside: Mask) -> None:
     """Whether each value lies beyond the widest gap on its side of its sorted window's median.
 
-    Of equal gaps, the one farthest from the median counts.
+    Each window holds its value. Of equal gaps, the one farthest from the median counts.
     """
     for pixel in range(len(values)):
         window, value, last, rank = windows[pixel], values[pixel], windows.shape[1] - 1, 0

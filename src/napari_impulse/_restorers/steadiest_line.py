@@ -9,7 +9,6 @@ from .nine import smaller
 from .ranks import middles
 
 _RADIUS = 2
-_VOTES = 11
 
 
 @inlined
@@ -28,6 +27,7 @@ def _spread(flat: Array, at: int, step: int, unit: float) -> float:
 def _gather_votes(
     flat: Array, places: Array, steps: Array, scales: Array, spreads: Array, votes: Array
 ) -> None:
+    """A row for each pixel: both neighbours on each line, the steadiest line's again, itself."""
     unit, tie = scales[0], scales[1]
     for pixel in range(len(places)):
         at, least, steadiest = places[pixel], unit * np.float32(np.inf), steps[0]
@@ -51,7 +51,7 @@ def steadiest_line_median(
     places = targets + 2 * _RADIUS * (targets // plane.shape[1]) + _RADIUS * (stride + 1)
     steps = np.array([down * stride + across for down, across in directions])
     scales, spreads = np.array([unit, tie / unit], plane.dtype), np.empty(len(steps), plane.dtype)
-    votes = np.empty((len(targets), _VOTES), plane.dtype)
+    votes = np.empty((len(targets), 2 * len(steps) + 3), plane.dtype)
     _gather_votes(padded.ravel(), places, steps, scales, spreads, votes)
     votes.sort()
     out = plane.copy()
