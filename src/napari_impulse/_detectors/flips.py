@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._core.aligned import aligned_zeros
 from .._core.archive import load_archive
 from .._core.jit import fast_kernel, inlined
 from .._core.padding import framed
@@ -29,7 +30,6 @@ _BLOCKS = 9
 _MIDDLE = 4
 _CODES = 512
 _INK_AROUND = np.bitwise_count(np.arange(_CODES) & ~CENTRE_BIT)
-_CACHE_LINE = 64
 _MOST_STEPS = 160_000
 _MOST_PASSES = 3
 _FIRST_STEP_SIZE = 0.02
@@ -83,10 +83,7 @@ class FlipModel:
 
 
 def _aligned_copy(weights: Array) -> Array:
-    """Rows that start on a cache line load a quarter faster."""
-    spare = np.empty(weights.size + _CACHE_LINE, np.float32)
-    start = -spare.ctypes.data % _CACHE_LINE // spare.itemsize
-    copy = spare[start : start + weights.size].reshape(weights.shape)
+    copy = aligned_zeros(*weights.shape)
     copy[...] = weights
     return copy
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from .._core.aligned import aligned_zeros
 from .._core.jit import kernel
 from .._core.levels import Levels
 from .._core.padding import framed
@@ -46,7 +47,7 @@ def off_every_line(plane: Plane, radius: int, threshold: float, levels: Levels) 
     Adjacent pixels count twice. A line that lacks pixels is scaled up to the full weight, or is
     left out if it has under half of that, since noise could match it by chance.
     """
-    sums, work = np.full_like(plane, np.inf), np.empty((2, _STRETCH), plane.dtype)
+    sums, work = np.full_like(plane, np.inf), aligned_zeros(2, _STRETCH, dtype=plane.dtype)
     _smallest_line_sums(framed(plane, radius, np.nan), radius, work, sums)
     return (sums > threshold * levels.unit + tolerance(levels)) & ~np.isnan(plane)
 

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from .._core.aligned import aligned_zeros
 from .._core.jit import kernel
 from .._core.types import Array, Mask
 
 
 @kernel
-def _test_rings(marks: Array, width: int, ring: Array, lines: Array, out: Mask) -> None:
+def _test_rings(marks: Array, width: int, ring: Array, lines: tuple[Array, ...], out: Mask) -> None:
     count, corners, run_starts = lines[0], lines[1], lines[2]
     side = ring.size // 4
     enough = np.uint8(3 * side - 1)
     for y in range(out.shape[0]):
-        lines[:] = 0
+        count[:] = corners[:] = run_starts[:] = 0
         for place in range(ring.size):
             here, before = marks[y * width + ring[place] :], marks[y * width + ring[place - 1] :]
             is_corner = np.uint8(place % side == 0)
@@ -30,6 +31,6 @@ def ring_dominates(marks: Mask, size: int) -> Mask:
     (height, width), side = marks.shape, size - 1
     clockwise = np.cumsum(np.repeat([0, 1, width, -1, -width], [1, side, side, side, side - 1]))
     out = np.empty((height - side, width - side), np.bool_)
-    lines = np.empty((3, width - side), np.uint8)
+    lines = tuple(aligned_zeros(width - side, dtype=np.uint8) for _ in range(3))
     _test_rings(marks.ravel().view(np.uint8), width, clockwise, lines, out)
     return out

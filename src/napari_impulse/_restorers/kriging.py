@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._core.aligned import aligned_zeros
 from .._core.jit import kernel
 from .._core.padding import framed
 from .._core.types import Array, Mask, Plane
@@ -94,8 +95,8 @@ def krige(samples: Plane, wanted: Mask, first_fill: Plane, span: float, spacing:
             (yy.ravel(), xy.ravel(), xx.ravel()),
             1 / span,
             1 / (_RANGE * spacing**1.4),
-            np.empty((count + 3, count, LANES), np.float32),
-            np.zeros((2 * (count + 1) + 9, LANES), np.float32),
+            aligned_zeros(count + 3, count, LANES),
+            aligned_zeros(2 * (count + 1) + 9, LANES),
             out.ravel(),
         )
     return out

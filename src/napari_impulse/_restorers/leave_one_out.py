@@ -7,6 +7,7 @@ scale of the prediction's variance.
 
 import numpy as np
 
+from .._core.aligned import aligned_zeros
 from .._core.jit import kernel
 from .._core.padding import framed
 from .._core.types import Array
@@ -96,8 +97,8 @@ def predict_from_neighbours(
         offsets.astype(np.float32),
         (guide.ravel(), yy.ravel(), xy.ravel(), xx.ravel()),
         1 / (_RANGE * spacing**0.7),
-        np.empty((NEIGHBOURS + 3, NEIGHBOURS, LANES), np.float32),
-        np.zeros((2 * (NEIGHBOURS + 1) + 3, LANES), np.float32),
+        aligned_zeros(NEIGHBOURS + 3, NEIGHBOURS, LANES),
+        aligned_zeros(2 * (NEIGHBOURS + 1) + 3, LANES),
         products,
     )
     planes = products.transpose(1, 0, 2).reshape(6, -1)[:, : values.size]

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from .._core.aligned import aligned_zeros
 from .._core.jit import fast_kernel
 from .._core.padding import framed, mirrored
 from .._core.types import Array, Mask, Plane
@@ -161,9 +162,9 @@ def refine(fill: Plane, known: Mask, span: float) -> Plane:
             guide,
             trust,
             corners,
-            np.empty(_SEARCH_ROWS * _SEARCH_COLUMNS, np.float32),
-            np.empty((_SIMILAR + 4, _AREA), np.float32),
-            np.empty((6, _AREA), np.float32),
+            aligned_zeros(_SEARCH_ROWS * _SEARCH_COLUMNS),
+            aligned_zeros(_SIMILAR + 4, _AREA),
+            aligned_zeros(6, _AREA),
             corrections,
         )
         change = corrections[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN].astype(fill.dtype)
