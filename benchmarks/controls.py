@@ -6,8 +6,8 @@ from functools import partial
 import numba
 import numpy as np
 
-from napari_impulse._core.threads import run_each
 from napari_impulse._core.types import Array
+from napari_impulse._engine.threads import run_each
 
 PARTS = 8
 SIDE = 8192

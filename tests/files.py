@@ -46,6 +46,6 @@ def stream_small_images(monkeypatch):
     monkeypatch.setattr("napari_impulse._io.limits.STREAMED_FROM_BYTES", 0)
     monkeypatch.setattr("napari_impulse._io.frames._BAND_BYTES", 1000)
     monkeypatch.setattr("napari_impulse._io.formats.tiff_encoder._STRIP_BYTES", 500)
-    monkeypatch.setattr("napari_impulse._core.tiling._HUGE_PLANE_PIXELS", 64 * 64)
+    monkeypatch.setattr("napari_impulse._engine.tiling._HUGE_PLANE_PIXELS", 64 * 64)
     for module in ("pieces", "survey"):
-        monkeypatch.setattr(f"napari_impulse._core.{module}.BLOCK_SHAPE", (256, 1024))
+        monkeypatch.setattr(f"napari_impulse._engine.{module}.BLOCK_SHAPE", (256, 1024))

@@ -175,7 +175,7 @@ def test_tiles_leave_no_seam(name, monkeypatch):
     image = noisy_input(name, (300, 48))
     tiled = impulse.denoise(image, name)
     monkeypatch.setattr(
-        "napari_impulse._core.engine.tiles", lambda *_: [(slice(0, 300), slice(0, 48))]
+        "napari_impulse._engine.job.tiles", lambda *_: [(slice(0, 300), slice(0, 48))]
     )
     whole = impulse.denoise(image, name)
     np.testing.assert_array_equal(tiled.noise_map != 0, whole.noise_map != 0)

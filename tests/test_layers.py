@@ -10,9 +10,8 @@ import napari_impulse
 PACKAGE = Path(napari_impulse.__file__).parent
 LAYERS = [
     {"_core"},
-    {"_noise", "_metrics"},
-    {"_detectors", "_restorers"},
-    {"_filters"},
+    {"_engine"},
+    {"_kernels", "_noise", "_metrics"},
     {"_methods"},
     {"_api"},
     {"_io", "_report", "_samples"},

@@ -6,13 +6,14 @@ The names in ``__all__`` are the public interface. Every module is private.
 from ._api.comparing import compare
 from ._api.defects import find_defects
 from ._api.denoising import denoise, detect, estimate_noise, methods, restore
-from ._api.results import MethodInfo, NoiseEstimate, Result
+from ._api.results import MethodInfo, Result
 from ._api.training import train_prior
 from ._core.errors import Cancelled, ImpulseError
-from ._core.prior import Prior
-from ._core.threads import set_threads
 from ._core.version import __version__
-from ._detectors.defect_map import DefectMap
+from ._engine.threads import set_threads
+from ._methods.auto.estimate import NoiseEstimate
+from ._methods.papers.block_prior.prior import Prior
+from ._methods.stack_outliers.defect_map import DefectMap
 from ._metrics import evaluate
 from ._noise import add_noise
 

@@ -114,7 +114,7 @@ class Gate:
 @pytest.fixture
 def gate(monkeypatch):
     """Holds every cleaning job at its start until the test opens it."""
-    from napari_impulse._core.engine import Job
+    from napari_impulse._engine.job import Job
 
     gate, tile_tasks = Gate(), Job.tile_tasks
 

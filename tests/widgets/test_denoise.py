@@ -10,7 +10,7 @@ from images import drawing, flipped, photo, salted, scene
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_impulse as impulse
-from napari_impulse._core import tiling
+from napari_impulse._engine import tiling
 
 
 def test_one_button_cleans_and_says_what_it_did(user, viewer):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_impulse as impulse
 from napari_impulse._api.prepare import prepare
 from napari_impulse._api.preview import SurveyMemory, clean_box
-from napari_impulse._core import engine, tiling
+from napari_impulse._engine import job, tiling
 from napari_impulse._widgets.layers import view
 
 
@@ -39,8 +39,8 @@ def test_a_box_is_what_the_whole_result_holds_there(shape, method, channel_axis,
 
 def test_a_huge_plane_is_surveyed_once(monkeypatch):
     monkeypatch.setattr(tiling, "_HUGE_PLANE_PIXELS", 100)
-    surveys, survey = [], engine.survey_plane
-    monkeypatch.setattr(engine, "survey_plane", lambda *args: surveys.append(1) or survey(*args))
+    surveys, survey = [], job.survey_plane
+    monkeypatch.setattr(job, "survey_plane", lambda *args: surveys.append(1) or survey(*args))
     memory = SurveyMemory()
     for size in (3, 5):
         prepared = prepare(photo(32), "median", None, {"size": size})

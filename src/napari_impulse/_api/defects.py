@@ -5,7 +5,7 @@ from typing import Any
 from .._core.arrays import as_image
 from .._core.layout import Layout, Planes
 from .._core.types import Progress
-from .._detectors.defect_map import DefectMap
+from .._methods.stack_outliers.defect_map import DefectMap
 
 
 def find_defects(
@@ -49,7 +49,7 @@ def find_defects(
     >>> np.argwhere(find_defects(stack).mask).tolist()
     [[2, 3]]
     """
-    from .._filters.fixed_defects import fixed_defects
+    from .._methods.stack_outliers.fixed_defects import fixed_defects
 
     source = as_image(stack, "stack")
     planes = Planes(source, Layout.of(source.shape, channel_axis, alpha))

@@ -7,13 +7,14 @@ import numpy as np
 
 from .._core.arrays import as_image, is_lazy
 from .._core.layout import Layout, PlaneMasks, Planes
-from .._core.tiling import is_huge
 from .._core.types import Progress, Sliceable
+from .._engine.tiling import is_huge
+from .._methods.auto.estimate import NoiseEstimate
 from .._methods.table import METHODS
-from .results import MethodInfo, NoiseEstimate, Result
+from .results import MethodInfo, Result
 
 if TYPE_CHECKING:
-    from .._core.engine import Job
+    from .._engine.job import Job
 
 
 def denoise(
@@ -111,8 +112,8 @@ def restore(
     >>> int(restore(image, image == 90)[1, 1])
     5
     """
-    from .._core.engine import Job
-    from .._filters.masked import masked_plan
+    from .._engine.job import Job
+    from .._kernels.interpolation.masked import masked_plan
 
     source = as_image(image)
     layout = Layout.of(source.shape, channel_axis, alpha)
@@ -136,7 +137,7 @@ def estimate_noise(
     -------
     NoiseEstimate
     """
-    from .auto import choose
+    from .._methods.auto.choice import choose
 
     source = as_image(image)
     return choose(Planes(source, Layout.of(source.shape, channel_axis, alpha)), None, None)[0]
@@ -158,10 +159,10 @@ def methods() -> dict[str, MethodInfo]:
 
 def _run(job: "Job", source: Sliceable, progress: Progress | None) -> tuple[Any, Any]:
     if is_lazy(source):
-        from .._core.lazy import run_lazily
+        from .._engine.lazy import run_lazily
 
         return run_lazily(job, source)
-    from .._core.in_memory import run_in_memory
+    from .._engine.in_memory import run_in_memory
 
     return run_in_memory(job, np.asarray(source), progress)
 

@@ -8,9 +8,9 @@ import numpy as np
 from .._core.arrays import finite_range
 from .._core.errors import ImpulseError
 from .._core.types import Array, Mask, Progress
+from .._methods.auto.estimate import KIND_FOR
 from .._noise import add_noise
 from .denoising import denoise
-from .results import KIND_FOR
 
 _SHARE, _FEWEST_PIXELS, _MOST_SHARE = 0.01, 200, 0.1
 _SEED = 20_100  # Not a small one: the image's own noise may have come from that.

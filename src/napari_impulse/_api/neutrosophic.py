@@ -16,7 +16,7 @@ def neutrosophic_sets(
 
     They are NaN where the image has no finite value. Alpha is 1 in all, so that each is opaque.
     """
-    from .._detectors.indeterminacy import SET_NAMES, neutrosophic_image
+    from .._kernels.indeterminacy import SET_NAMES, neutrosophic_image
 
     source = as_image(image)
     layout = Layout.of(source.shape, channel_axis)

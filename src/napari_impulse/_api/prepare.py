@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any
 
 from .._core.arrays import as_image
-from .._core.engine import Job
 from .._core.layout import Layout, PlaneMasks, Planes
-from .._core.plan import Plan, plane_by_plane
+from .._engine.job import Job
+from .._engine.plan import Plan, plane_by_plane
+from .._methods.auto.choice import choose
+from .._methods.auto.estimate import NoiseEstimate
 from .._methods.table import find_method
-from .auto import choose
-from .results import NoiseEstimate
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def prepare(
     else:
         plan = plane_by_plane(planes.layout, partial(method.load(), **own))
     if fill_missing := params.get("repair_nan", False):
-        from .._filters.masked import also_missing
+        from .._kernels.interpolation.masked import also_missing
 
         plan = also_missing(plan)
     protect = params.get("protect")

@@ -7,10 +7,10 @@ from itertools import count, product
 import numpy as np
 
 from .._core.layout import Layout
-from .._core.plan import Group
-from .._core.survey import Survey
-from .._core.tiling import is_huge
 from .._core.types import Array, Progress, Sliceable
+from .._engine.plan import Group
+from .._engine.survey import Survey
+from .._engine.tiling import is_huge
 from .prepare import Prepared
 
 

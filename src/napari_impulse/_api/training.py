@@ -8,9 +8,9 @@ import numpy as np
 from .._core.arrays import as_image, to_plane
 from .._core.errors import ImpulseError
 from .._core.layout import Layout, Planes
-from .._core.prior import BLOCK_SIZE, Prior
-from .._core.tiling import BLOCK_SHAPE, grid
 from .._core.types import Array, Progress, Sliceable
+from .._engine.tiling import BLOCK_SHAPE, grid
+from .._methods.papers.block_prior.prior import BLOCK_SIZE, Prior
 
 
 def train_prior(pages: Any, block_size: int = 4, *, progress: Progress | None = None) -> Prior:
@@ -78,9 +78,9 @@ def _planes(pages: Any) -> list[Sliceable]:
 
 def _blocks(plane: Sliceable, size: int, number: int) -> Iterator[Array]:
     """The code of every block of a page, read a part at a time."""
-    from .._core.bilevel import Polarity
-    from .._core.survey import survey_plane
-    from .._detectors.patterns import block_codes, whole_blocks
+    from .._engine.survey import survey_plane
+    from .._kernels.patterns import block_codes, whole_blocks
+    from .._kernels.polarity import Polarity
 
     survey = survey_plane(plane)
     if not (survey.two_valued or survey.constant):

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from .. import _noise
-from .._api.results import pixels
+from .._core.wording import pixels
 from .._io.formats.table import format_to_write
 from .._io.image import Image
 from .._io.problems import naming

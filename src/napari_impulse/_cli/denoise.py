@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._api.results import pixels
 from .._core.errors import ImpulseError
-from .._core.threads import set_threads
+from .._core.wording import pixels
+from .._engine.threads import set_threads
 from .._methods.common import OPTIONS
 from .._methods.method import Method
 from .._methods.table import METHODS, find_method

@@ -9,9 +9,9 @@ import numpy as np
 import typer
 
 from .._api import defects
-from .._api.results import pixels
 from .._core.errors import ImpulseError
 from .._core.layout import spread
+from .._core.wording import pixels
 from .._io.image import Image
 from .._io.read import read_image
 from .._io.targets import find_inputs

@@ -1,1 +1,1 @@
-"""Array handling, plane statistics, tiling and threads."""
+"""The basics: dtypes, axes, parameters, errors, stored files and compiling."""

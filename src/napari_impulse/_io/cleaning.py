@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from .._api.prepare import Prepared, prepare
-from .._api.results import describe_noise
 from .._core.arrays import is_lazy
 from .._core.errors import ImpulseError
-from .._core.in_memory import run_in_memory
-from .._core.streaming import active_client, stream
 from .._core.types import Array, Progress
+from .._engine.in_memory import run_in_memory
+from .._engine.streaming import active_client, stream
+from .._methods.auto.estimate import describe_noise
 from .formats.table import format_to_write
 from .image import ChannelChoice, Image, ImageFile
 from .limits import Limits

@@ -15,8 +15,8 @@ import numpy as np
 
 from .._core.arrays import OnDemand
 from .._core.errors import ImpulseError
-from .._core.tiling import shape_of
 from .._core.types import Array, Window
+from .._engine.tiling import shape_of
 from .problems import reading
 
 _BAND_BYTES = 8 * 2**20

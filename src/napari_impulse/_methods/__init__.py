@@ -1,1 +1,1 @@
-"""The declaration of every method."""
+"""Every method, each in a folder with its declaration and whatever only it uses."""

@@ -21,6 +21,36 @@ LEVELS = (
     ),
 )
 
+POLARITY = Parameter(
+    name="polarity",
+    kind="choice",
+    default="both",
+    choices=("both", "bright", "dark"),
+    help="Repair pixels that are too bright, too dark, or both.",
+)
+SIGMAS = Parameter(
+    name="sigmas",
+    kind="float",
+    default=None,
+    minimum=1,
+    maximum=1000,
+    unit="sigmas",
+    help="How far a pixel must stand out of the noise and texture around it. Higher "
+    "repairs fewer. By default it is found from each plane.",
+)
+
+FLIP_RATE = Parameter(
+    name="flip_rate",
+    kind="float",
+    default=None,
+    unit="share of pixels",
+    minimum=0,
+    maximum=0.49,
+    help="How many pixels were flipped at random: 0.05 is one in twenty. By default it is "
+    "estimated for each plane.",
+    advanced=True,
+)
+
 OPTIONS = (
     Parameter(
         name="repair_nan",
@@ -46,3 +76,15 @@ OPTIONS = (
     ),
 )
 """Accepted by every method, and applied by the engine."""
+
+
+def in_pixels(name: str, default: int, minimum: int, maximum: int, help: str) -> Parameter:
+    return Parameter(
+        name=name,
+        kind="int",
+        default=default,
+        unit="pixels",
+        minimum=minimum,
+        maximum=maximum,
+        help=help,
+    )

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import Enum
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any, Literal
 
 from .._core.errors import ImpulseError
 from .._core.parameter import Parameter
-from .._core.tiling import SAMPLE_SIDE, TILE_SHAPE
+from .._engine.tiling import SAMPLE_SIDE, TILE_SHAPE
 from .common import OPTIONS
 
 
@@ -33,7 +33,7 @@ class Method:
     """What it does and when to use it."""
     standing: Literal["published", "completed", "own"]
     function: str
-    """"module:name" under `_filters`, imported on first use because kernels load numba."""
+    """"module:name" in the method's folder, imported on first use because kernels load numba."""
     citation: str = ""
     our_choices: tuple[str, ...] = ()
     """For a completed method: the details that its paper did not give us."""
@@ -47,10 +47,7 @@ class Method:
     tile_shape: tuple[int, int] = TILE_SHAPE
 
     def load(self) -> Callable[..., Any]:
-        module, name = self.function.split(":")
-        function: Callable[..., Any] = getattr(
-            import_module(f"napari_impulse._filters.{module}"), name
-        )
+        function: Callable[..., Any] = resolve_name(self.function)
         return function
 
     def is_recursive(self, params: Mapping[str, Any]) -> bool:

@@ -3,15 +3,24 @@
 from itertools import groupby
 
 from .._core.errors import ImpulseError
-from . import bilevel, classic, decision, detector, directional, general, papers, random_valued
+from . import auto, despeckle, hot_pixels, random_valued, salt_pepper, stack_outliers
+from .classic import bilevel, decision, directional, medians
 from .method import Family, Method, suggestion
+from .papers import block_prior, fusion, local_global, neutrosophic, peak_valley
 
 _DECLARED = (
-    *general.METHODS,
-    *detector.METHODS,
-    *random_valued.METHODS,
-    *papers.METHODS,
-    *classic.METHODS,
+    auto.METHOD,
+    salt_pepper.METHOD,
+    hot_pixels.METHOD,
+    stack_outliers.METHOD,
+    random_valued.METHOD,
+    despeckle.METHOD,
+    fusion.METHOD,
+    peak_valley.METHOD,
+    local_global.METHOD,
+    neutrosophic.METHOD,
+    block_prior.METHOD,
+    *medians.METHODS,
     *decision.METHODS,
     *directional.METHODS,
     *bilevel.METHODS,

@@ -6,9 +6,9 @@ from uuid import uuid4
 import numpy as np
 from magicgui.widgets import FloatSpinBox, SpinBox
 
-from .._api.results import percent, pixels
 from .._core.classes import CLASS_COLOURS, CLASS_NAMES, REPLACED
 from .._core.types import Array, Progress
+from .._core.wording import percent, pixels
 from .._noise import DENSITY, KINDS, add_noise
 from .layers.making import add, cover, image_layer, map_layer
 from .layers.reading import read_source

@@ -7,11 +7,11 @@ import numpy as np
 from magicgui.widgets import SpinBox
 
 from .._api.defects import find_defects
-from .._api.results import pixels
 from .._core.classes import CLASS_COLOURS, TOO_BRIGHT
 from .._core.errors import ImpulseError
 from .._core.types import Progress
-from .._detectors.defect_map import DefectMap
+from .._core.wording import pixels
+from .._methods.stack_outliers.defect_map import DefectMap
 from .layers.making import add, discard, labels_layer, ring_layer
 from .layers.reading import full_resolution, plane_placement, read_source
 from .layers.roles import Role, is_defect_map, is_map, is_stack, metadata

@@ -4,8 +4,8 @@ from typing import Any
 
 from .._api.neutrosophic import neutrosophic_sets
 from .._core.arrays import is_lazy
-from .._core.tiling import is_huge
 from .._core.types import Array, Progress
+from .._engine.tiling import is_huge
 from .layers.making import COVERING, add, image_layer
 from .layers.reading import full_resolution, read_source
 from .layers.roles import Role, is_stack, metadata

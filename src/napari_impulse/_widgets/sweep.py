@@ -7,10 +7,10 @@ from typing import Any
 from magicgui.widgets import LineEdit
 
 from .._api.comparing import DEFAULT_DENSITIES, sweep
-from .._api.results import percent
 from .._api.trials import Entry
 from .._core.errors import ImpulseError
 from .._core.types import Progress
+from .._core.wording import percent
 from .._report.tables import Rows
 from .layers.reading import read_source
 from .layers.roles import is_clean

@@ -5,8 +5,8 @@ from typing import Any
 
 from .._api.training import train_prior
 from .._core.errors import ImpulseError
-from .._core.prior import BLOCK_SIZE, Prior
 from .._core.types import Progress
+from .._methods.papers.block_prior.prior import BLOCK_SIZE, Prior
 from .layers.reading import read_source
 from .layers.roles import is_reference
 from .parts.controls import Note, heading, line, row

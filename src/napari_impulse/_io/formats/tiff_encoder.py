@@ -12,8 +12,8 @@ import PIL.Image
 from PIL.TiffImagePlugin import STRIPBYTECOUNTS, STRIPOFFSETS, TiffImageFile
 from tifffile import COMPRESSION, PREDICTOR, TIFF
 
-from ..._core.tiling import grid
 from ..._core.types import Array, Index, Sliceable
+from ..._engine.tiling import grid
 from ..frames import bands
 from ..image import Image
 from .tiff_details import TiffDetails, complement

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from tifffile import TiffFile, TiffFrame, TiffPage
 
-from ..._core.tiling import overlap, shape_of, within
 from ..._core.types import Array, Window
+from ..._engine.tiling import overlap, shape_of, within
 from ..frames import Frames, RawFrames
 from .tiff_details import complement
 from .tiff_log import captured

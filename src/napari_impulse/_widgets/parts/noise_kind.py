@@ -4,7 +4,7 @@ from typing import Any
 
 from magicgui.widgets import ComboBox
 
-from ..._api.results import KIND_TITLES
+from ..._methods.auto.estimate import KIND_TITLES
 from ..._noise import KINDS
 from ..layers.reading import likely_noise
 from .pickers import LayerPicker

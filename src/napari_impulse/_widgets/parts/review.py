@@ -7,9 +7,9 @@ import numpy as np
 from magicgui.widgets import CheckBox
 from qtpy.QtWidgets import QApplication
 
-from ..._api.results import pixels
 from ..._core.classes import CLASS_COLOURS, CLASS_NAMES
 from ..._core.errors import ImpulseError
+from ..._core.wording import pixels
 from ..layers.display import Display, View
 from ..layers.making import has_stand_in_levels
 from ..layers.python_call import python_call

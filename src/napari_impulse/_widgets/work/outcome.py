@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._api.denoising import denoise, restore
-from ..._api.results import Result, pixels
+from ..._api.results import Result
 from ..._core.arrays import contrast_limits, load, to_plane
 from ..._core.classes import CLASS_NAMES, REPLACED, TOO_BRIGHT, TOO_DARK
-from ..._core.tiling import grown
 from ..._core.types import Array, Progress
+from ..._core.wording import pixels
+from ..._engine.tiling import grown
 from ..._methods.table import METHODS
 from .settings import Settings
 from .source import Box, Source, box_shape

@@ -1,9 +1,0 @@
-"""Train the default prior of `block_prior`: python sample_data/make_prior.py"""
-
-from training_pages import training_pages
-
-from napari_impulse import train_prior
-from napari_impulse._core.prior import DEFAULT_PRIOR_PATH
-
-if __name__ == "__main__":
-    train_prior(training_pages()).save(DEFAULT_PRIOR_PATH)

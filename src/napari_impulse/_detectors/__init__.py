@@ -1,1 +1,0 @@
-"""Detectors: a plane in, a mask of its bad pixels out."""

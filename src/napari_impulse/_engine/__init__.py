@@ -1,0 +1,1 @@
+"""Run any method: surveys, tiles, threads, dask, and writing the result."""

@@ -1,0 +1,80 @@
+"""Clean a whole image that is in memory, with every thread at work."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from functools import partial
+from itertools import count, product
+
+import numpy as np
+
+from .._core.classes import UNTOUCHED
+from .._core.types import Array, Progress, Window
+from .job import Cleaned, Fitted, Job
+from .plan import Group
+from .threads import run_each, serial, thread_count
+
+Task = Callable[[], None]
+
+_GROUPS_PER_THREAD = 4
+"""Enough at a time that threads seldom wait for each other, without holding many surveys."""
+
+_TINY_PLANE_PIXELS = 64 * 64
+"""On planes this small, threads lose more by handing each other the GIL than they gain."""
+
+
+def run_in_memory(job: Job, image: Array, progress: Progress | None = None) -> Cleaned:
+    with serial() if math.prod(job.layout.plane_shape) <= _TINY_PLANE_PIXELS else nullcontext():
+        return _run(job, image, progress)
+
+
+def _run(job: Job, image: Array, progress: Progress | None) -> Cleaned:
+    layout, groups = job.layout, job.plan.groups
+    covered = sum(len(group.writes) for group in groups) * math.prod(layout.plane_shape)
+    cleaned, noise_map = np.empty(image.shape, image.dtype), np.empty(image.shape, np.uint8)
+    if covered < image.size:
+        cleaned[...], noise_map[...] = image, UNTOUCHED
+    if not groups:
+        return cleaned, noise_map
+
+    total, done = len(groups) * len(job.tiles()), count()
+
+    def step() -> None:
+        if progress:
+            progress(next(done), total)
+
+    step()
+    at_once = _GROUPS_PER_THREAD * thread_count()
+    for first in range(0, len(groups), at_once):
+        tasks = _tile_tasks(job, groups[first : first + at_once], image, (cleaned, noise_map))
+        run_each(operator.call, tasks, step if progress else None)
+    return cleaned, noise_map
+
+
+def _tile_tasks(job: Job, groups: Sequence[Group], image: Array, result: Cleaned) -> list[Task]:
+    """Survey and fit each group, and return the tasks that write its part of the result."""
+    key, whole, (cleaned, noise_map) = job.layout.key, job.layout.whole_plane, result
+    read = sorted({index for group in groups for index in group.reads})
+    surveys = dict(zip(read, run_each(job.survey, [image[key(i)] for i in read]), strict=True))
+    fits: dict[Group, Fitted] = {}
+    copied: dict[Group, list[Window]] = {group: [] for group in groups}
+
+    def fit(group: Group) -> None:
+        fits[group] = job.fit(group, [surveys[index] for index in group.reads])
+
+    def copy_meanwhile(group: Group, tile: Window) -> None:
+        # A fit uses one thread. The others make the copy that `Repairs` would be written into.
+        if group not in fits:
+            for part in (key(index, tile) for index in group.writes):
+                cleaned[part], noise_map[part] = image[part], UNTOUCHED
+            copied[group].append(tile)
+
+    copies = [partial(copy_meanwhile, *part) for part in product(groups, job.tiles())]
+    run_each(operator.call, [*(partial(fit, group) for group in groups), *copies])
+    tasks: list[Task] = []
+    for group in groups:
+        planes = [image[key(index)] for index in group.reads]
+        results = [(cleaned[key(index)], noise_map[key(index)]) for index in group.writes]
+        tasks += job.tile_tasks(fits[group], planes, whole, results, whole, copied[group])
+    return tasks

@@ -1,0 +1,147 @@
+"""Run a plan on tiles. The in-memory, lazy and preview paths all come through here."""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._core.arrays import to_plane
+from .._core.classes import UNTOUCHED
+from .._core.layout import Layout, PlaneMasks
+from .._core.types import Array, Sliceable, Window
+from .commit import Limits, commit
+from .edits import Inking
+from .plan import Group, GroupFilter, Plan
+from .survey import Survey, survey_plane
+from .threads import run_each
+from .tiling import MAX_HALO, SAMPLE_SIDE, TILE_SHAPE, grown, overlap, shape_of, tiles, within
+
+Cleaned = tuple[Array, Array]
+"""An image and its noise map."""
+
+# glibc keeps freed memory only in blocks up to the largest that it has freed, to a limit of 32 MB.
+# Without this one, each tile's arrays would be mapped afresh, which can double the time.
+np.empty(30 << 20, np.uint8)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A group's filter, with what else the engine takes from the surveys."""
+
+    group: Group
+    filter: GroupFilter
+    limits: Limits
+    dtype: np.dtype[Any]
+
+    @property
+    def halo(self) -> int:
+        return min(self.filter.halo, MAX_HALO)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A plan with the options that apply to every method. It holds no pixels of the image."""
+
+    layout: Layout
+    plan: Plan
+    whole_planes: bool = False
+    sample_side: int = SAMPLE_SIDE
+    tile_shape: tuple[int, int] = TILE_SHAPE
+    fill_missing: bool = False
+    protect: PlaneMasks | None = None
+
+    def tiles(self, region: Window | None = None) -> list[Window]:
+        """The tiles of a plane, or those that touch a region of it."""
+        if self.whole_planes:
+            return [self.layout.whole_plane]
+        every = tiles(self.layout.plane_shape, self.tile_shape)
+        return every if region is None else [tile for tile in every if overlap(tile, region)]
+
+    def survey(self, source: Sliceable) -> Survey:
+        return survey_plane(source, self.sample_side)
+
+    def clean(
+        self,
+        group: Group,
+        sources: Sequence[Sliceable],
+        surveys: Sequence[Survey] | None = None,
+        region: Window | None = None,
+        *,
+        tile_done: Callable[[], object] | None = None,
+    ) -> Sequence[Cleaned]:
+        """Clean a region of a group, from a 2-D source for each plane it reads.
+
+        Returns the region of each plane written. Only the tiles that it touches are read, once
+        the surveys are known.
+        """
+        fitted = self.fit(group, surveys or [*map(self.survey, sources)])
+        area = region or self.layout.whole_plane
+        touched = self.tiles(area)
+        (top, left), (bottom, right) = touched[0], touched[-1]
+        covered = slice(top.start, bottom.stop), slice(left.start, right.stop)
+        held = grown(covered, fitted.halo, self.layout.plane_shape)
+        blocks = [source[held] for source in sources]
+        shape, dtype = shape_of(area), blocks[0].dtype
+        results = [(np.empty(shape, dtype), np.empty(shape, np.uint8)) for _ in group.writes]
+        run_each(operator.call, self.tile_tasks(fitted, blocks, held, results, area), tile_done)
+        return results
+
+    def fit(self, group: Group, surveys: Sequence[Survey]) -> Fitted:
+        dtype = np.result_type(*(survey.working_dtype for survey in surveys))
+        return Fitted(group, self.plan.fit(group, surveys), Limits.of(surveys), dtype)
+
+    def tile_tasks(
+        self,
+        fitted: Fitted,
+        blocks: Sequence[Array],
+        held: Window,
+        results: Sequence[Cleaned],
+        area: Window,
+        copied: Sequence[Window] = (),
+    ) -> list[Callable[[], None]]:
+        """The tasks that write an area, from blocks of the planes that hold it and its halo.
+
+        In the tiles that are `copied`, the results already hold the image and a map of zeros.
+        """
+        group, limits, edit = fitted.group, fitted.limits, fitted.filter.edit
+
+        def clean_tile(tile: Window) -> None:
+            window, core = (
+                grown(tile, fitted.halo, self.layout.plane_shape),
+                overlap(tile, area) or tile,
+            )
+            stored = [block[within(window, held)] for block in blocks]
+            if edit and not self.protect:
+                image, noise_map = (whole[within(core, area)] for whole in results[0])
+                edits, inner = edit(stored[0]), within(core, window)
+                if isinstance(edits, Inking):
+                    edits.write(inner, image, noise_map)
+                    return
+                if tile not in copied:
+                    image[...], noise_map[...] = stored[0][inner], UNTOUCHED
+                edits.write(inner, limits, image, noise_map)
+                return
+            planes = [to_plane(part, fitted.dtype) for part in stored]
+            estimates = fitted.filter.apply(planes, window)
+            for index, estimate, (image, noise_map) in zip(
+                group.writes, estimates, results, strict=True
+            ):
+                at = group.reads.index(index)
+                commit(
+                    stored[at],
+                    planes[at],
+                    estimate,
+                    within(core, window),
+                    limits,
+                    fill_missing=self.fill_missing,
+                    protected=self.protect.read(index, core) if self.protect else None,
+                    image=image[within(core, area)],
+                    noise_map=noise_map[within(core, area)],
+                )
+
+        # Column by column, or two threads would wait for the same page of new memory.
+        downwards = sorted(self.tiles(area), key=lambda tile: tile[1].start)
+        return [partial(clean_tile, tile) for tile in downwards]

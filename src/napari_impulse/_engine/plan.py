@@ -1,0 +1,76 @@
+"""What a method hands to the engine.
+
+Most methods are one function, ``fit(survey, **params) -> Filter``. One that reads several planes
+at once, or needs to know where a tile lies, is ``plan(planes, **params) -> Plan`` instead.
+
+A filter never writes to its input, and returns its estimate of every pixel, or NaN for none. The
+engine flags the pixels whose estimate differs, rounds and clips those, and leaves the rest
+bit-identical.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from .._core.layout import Layout
+from .._core.types import Array, Index, Plane, Window
+from .edits import Edits
+from .survey import Survey
+
+
+@dataclass(frozen=True)
+class Filter:
+    """A method fitted to one plane. `apply` gets tiles with `halo` pixels of context.
+
+    A quick method may also give `edit`, which finds the same changes in a tile as it is stored.
+    The engine then need not convert and compare every pixel.
+    """
+
+    apply: Callable[[Plane], Plane]
+    halo: int = 0
+    edit: Callable[[Array], Edits] | None = None
+
+
+UNCHANGED = Filter(lambda tile: tile)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Planes that are filtered together. Those written are among those read."""
+
+    reads: tuple[Index, ...]
+    writes: tuple[Index, ...]
+
+
+@dataclass(frozen=True)
+class GroupFilter:
+    """`apply` maps a tile of each plane read, and its window, to a tile of each plane written."""
+
+    apply: Callable[[Sequence[Plane], Window], Sequence[Plane]]
+    halo: int = 0
+    edit: Callable[[Array], Edits] | None = None
+    """As for a `Filter`, in a group of one plane."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`fit` gets the survey of each plane read. It is sent to dask workers, so is no closure."""
+
+    groups: Sequence[Group]
+    fit: Callable[[Group, Sequence[Survey]], GroupFilter]
+
+
+def single_planes(layout: Layout) -> list[Group]:
+    return [Group((index,), (index,)) for index in layout.indices()]
+
+
+def plane_by_plane(layout: Layout, fit: Callable[[Survey], Filter]) -> Plan:
+    """Treat each plane on its own. `fit` never sees a constant plane."""
+    return Plan(single_planes(layout), partial(_fit_single, fit))
+
+
+def _fit_single(
+    fit: Callable[[Survey], Filter], group: Group, surveys: Sequence[Survey]
+) -> GroupFilter:
+    fitted = UNCHANGED if surveys[0].constant else fit(surveys[0])
+    return GroupFilter(lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo, fitted.edit)

@@ -1,0 +1,102 @@
+"""Clean an image piece by piece, on threads or on a dask cluster, holding only a few pieces."""
+
+import math
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from .._core.layout import Planes
+from .._core.types import Array, Index, Progress, Sliceable, Window
+from .job import Job
+from .pieces import Pieces, in_blocks, piece_shape, piece_windows, untouched_planes
+from .threads import thread_count
+
+# Pieces under way hold about this much, however many cores there are.
+_BUDGET_BYTES = 256 * 2**20
+
+Receiver = Callable[[tuple[int | slice, ...], Array, Array], object]
+"""Gets the subscript of a window of a plane, its cleaned pixels and their noise map."""
+
+
+@dataclass(frozen=True)
+class _Workers:
+    submit: Callable[..., Any]
+    """Starts a method of `Pieces` with its arguments, and returns a future."""
+    count: int
+
+
+def active_client() -> Any:
+    """The dask.distributed client in use, or None."""
+    if (distributed := sys.modules.get("distributed")) is None:
+        return None
+    try:
+        return distributed.default_client()
+    except ValueError:
+        return None
+
+
+def stream(job: Job, source: Sliceable, receive: Receiver, progress: Progress) -> None:
+    """Hand every piece of the result to `receive`, on this thread."""
+    if 0 in job.layout.shape:
+        return
+    total = len(piece_windows(job)) * (len(job.plan.groups) + len(untouched_planes(job)))
+    pieces, client = Pieces(job, Planes(source, job.layout)), active_client()
+    progress(0, total)
+    with _on_threads(pieces) if client is None else _on_cluster(pieces, client) as workers:
+        finishing = _ahead(_start_pieces(job, workers), workers.count)
+        for done, (indices, window, future) in enumerate(finishing, 1):
+            for index, (image, noise_map) in zip(indices, future.result(), strict=True):
+                receive(job.layout.key(index, window), image, noise_map)
+            progress(done, total)
+
+
+def _start_pieces(job: Job, workers: _Workers) -> Iterator[tuple[Sequence[Index], Window, Any]]:
+    windows = piece_windows(job)
+    for group in job.plan.groups:
+        surveys = workers.submit(Pieces.survey, group).result() if in_blocks(job) else None
+        for window in windows:
+            yield group.writes, window, workers.submit(Pieces.clean, group, window, surveys)
+    for index in untouched_planes(job):
+        for window in windows:
+            yield (index,), window, workers.submit(Pieces.copy, index, window)
+
+
+def _ahead(items: Iterator[Any], count: int) -> Iterator[Any]:
+    """Yield each item once `count` later ones have been made."""
+    waiting: deque[Any] = deque()
+    for item in items:
+        waiting.append(item)
+        if len(waiting) > count:
+            yield waiting.popleft()
+    yield from waiting
+
+
+@contextmanager
+def _on_threads(pieces: Pieces) -> Iterator[_Workers]:
+    planes_read = max((len(group.reads) for group in pieces.job.plan.groups), default=1)
+    # The input, the output and the map, and about as much again while a filter runs.
+    pixel_bytes = 2 * (2 * pieces.planes.source.dtype.itemsize + 1)
+    piece_bytes = math.prod(piece_shape(pieces.job)) * planes_read * pixel_bytes
+    count = min(thread_count(), max(2, _BUDGET_BYTES // piece_bytes))
+    pool = ThreadPoolExecutor(count, "impulse-stream")
+    try:
+        yield _Workers(lambda method, *given: pool.submit(method, pieces, *given), count)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _on_cluster(pieces: Pieces, client: Any) -> Iterator[_Workers]:
+    # The result of a task, because scattered data would be lost with the worker that held it.
+    shared = client.submit(Pieces, pieces.job, pieces.planes, pure=False)
+    count = max(2, 2 * sum(client.nthreads().values()))
+    try:
+        yield _Workers(
+            lambda method, *given: client.submit(method, shared, *given, pure=False), count
+        )
+    finally:
+        shared.cancel()  # And with it every piece that depends on it.

@@ -1,1 +1,0 @@
-"""Recipes that join a detector, a restorer and a scan order."""

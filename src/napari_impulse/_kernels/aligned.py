@@ -1,0 +1,21 @@
+"""Work arrays that start on a cache line.
+
+NumPy aligns to only 16 bytes. Vectors then straddle cache lines or not as the heap happens to lie,
+so that one kernel runs at different speeds on different threads.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._core.types import Array
+
+_CACHE_LINE = 64
+
+
+def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> Array:
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    spare = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -spare.ctypes.data % _CACHE_LINE
+    return spare[start : start + size].view(dtype).reshape(shape)

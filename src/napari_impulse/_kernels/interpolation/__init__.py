@@ -1,0 +1,1 @@
+"""Fill known gaps from the intact pixels around them."""

@@ -1,0 +1,45 @@
+"""Interpolate from scattered intact pixels, at one of three qualities."""
+
+import numpy as np
+
+from ..._core.arrays import finite_range
+from ..._core.types import Mask, Plane
+from .kriging import krige
+from .patches import refine
+from .spline import blanked, spline_fill
+
+HALO = 32
+"""Context enough for a mask of moderate density."""
+
+HALO_STEP = 16
+"""A halo that is a multiple of this aligns the coarse grids and the patch grid across tiles."""
+
+_MOST_DENSITY = 0.999
+
+
+def sample_spacing(density: float) -> float:
+    """The usual distance between intact pixels."""
+    return float((1 - min(density, _MOST_DENSITY)) ** -0.5)
+
+
+def improve(
+    samples: Plane, wanted: Mask, fill: Plane, quality: str, span: float, density: float
+) -> Plane:
+    """Raise a spline fill of the NaNs in `samples` to the quality asked, at the wanted ones."""
+    if quality == "fast" or np.isnan(fill[0, 0]) or not span > 0:
+        return fill
+    fill = krige(samples, wanted, fill, span, sample_spacing(density))
+    return refine(fill, ~np.isnan(samples), span) if quality == "best" else fill
+
+
+def interpolate(plane: Plane, mask: Mask, quality: str = "balanced") -> Plane:
+    """Return a copy with the masked pixels estimated. Unmasked NaNs stay, and are never read.
+
+    If no pixel is left to estimate from, nothing changes.
+    """
+    samples = blanked(plane, mask)
+    low, high, _ = finite_range(samples)
+    if low > high or not mask.any():
+        return plane.copy()
+    fill = improve(samples, mask, spline_fill(samples), quality, high - low, float(mask.mean()))
+    return np.where(mask, fill.clip(low, high), plane)

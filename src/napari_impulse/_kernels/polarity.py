@@ -1,0 +1,74 @@
+"""Let a filter see any two-valued plane as ink on paper."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.errors import ImpulseError
+from .._core.types import Array, Mask, Plane
+from .._engine.edits import Inking
+from .._engine.plan import Filter
+from .._engine.survey import Survey
+
+_GAP_RADIUS = 2
+
+
+@dataclass(frozen=True)
+class Polarity:
+    """Ink is the rarer value, so inverting a page changes nothing that a filter sees."""
+
+    ink: float
+    paper: float
+    all_finite: bool
+    plain: bool
+    """Whether every pixel is stored exactly as one of the two values: no NaN, -0.0 or rounding."""
+
+    @classmethod
+    def of(cls, survey: Survey) -> "Polarity":
+        if not (survey.two_valued or survey.constant):
+            raise ImpulseError(
+                "This method is for bilevel images, but the image has more than two values: "
+                "threshold it first, or use auto."
+            )
+        sample, dark, bright = survey.sample, survey.minimum, survey.maximum
+        surplus = np.count_nonzero(sample == bright) - np.count_nonzero(sample == dark)
+        paper_is_bright = surplus > 0 or (
+            surplus == 0 and sample.flat[np.argmax(sample == sample)] == bright
+        )
+        ink, paper = (dark, bright) if paper_is_bright else (bright, dark)
+        plain = survey.dtype.kind != "f" and survey.dtype.itemsize < 8
+        return cls(ink, paper, survey.all_finite, plain)
+
+    def ink_mask(self, plane: Plane) -> Mask:
+        """A pixel without a value is no evidence, so it sides with most of those around it."""
+        mask: Mask = plane == self.ink
+        if not self.all_finite:
+            from scipy import ndimage
+
+            window = np.ones((2 * _GAP_RADIUS + 1,) * 2)
+            surplus = ndimage.correlate(mask.astype(np.int8) - (plane == self.paper), window)
+            mask |= np.isnan(plane) & (surplus > 0)
+        return mask
+
+    def filter(self, clean: Callable[[Mask], Mask], halo: int) -> Filter:
+        """Wrap a function from ink to ink, which leaves its argument as it is."""
+
+        def apply(tile: Plane) -> Plane:
+            # On the bits, since float arithmetic would round and `np.where` is slow on noise.
+            ink, paper = np.array([self.ink, self.paper], tile.dtype).view(f"u{tile.itemsize}")
+            bits: Array = clean(self.ink_mask(tile)) * (ink ^ paper)
+            bits ^= paper
+            return bits.view(tile.dtype)
+
+        def edit(stored: Array) -> Inking:
+            ink = np.equal(stored, stored.dtype.type(self.ink), order="C")
+            return Inking(ink, clean(ink), self.paper, self.ink)
+
+        if self.plain:
+            return Filter(apply, halo, edit)
+        return Filter(apply, halo if self.all_finite else halo + _GAP_RADIUS)
+
+    def filter_each_colour(self, keep: Callable[[Mask], Mask], halo: int) -> Filter:
+        """Wrap a function that only removes marks: it runs on the ink, and then on the paper."""
+        return self.filter(lambda ink: ~keep(~keep(ink)), 2 * halo)

@@ -1,0 +1,1 @@
+"""The filters that the papers compare theirs with, by family."""

@@ -1,0 +1,78 @@
+"""Ng and Ma's boundary discriminative noise detection."""
+
+import numpy as np
+
+from ...._core.jit import inlined, kernel
+from ...._core.types import Array, Mask, Plane
+from ...._engine.plan import Filter
+from ...._engine.survey import Survey
+from ...._kernels.adaptive import adaptive_median
+from ...._kernels.block_density import estimate_density
+from ...._kernels.levels import Levels, grey_levels
+from ...._kernels.nine import larger
+from ...._kernels.padding import mirrored
+from ...._kernels.ranks import sorted_windows
+from ...._kernels.ties import changed_only, tolerance
+
+_DENSITY_STEPS = (0.2, 0.4)  # Past each, the window may grow by a ring.
+_REACH = 19
+RADIUS = 10
+
+
+@inlined
+def _widest_gap(ascending: Array) -> float:
+    widest: float = ascending[0] - ascending[0]
+    for rank in range(1, len(ascending)):
+        widest = larger(widest, ascending[rank] - ascending[rank - 1])
+    return widest
+
+
+@kernel
+def _test_classes(windows: Array, values: Array, tie: float, outside: Mask) -> None:
+    """Whether each value lies beyond the widest gap on its side of its sorted window's median.
+
+    Each window holds its value. Of equal gaps, the one farthest from the median counts.
+    """
+    for pixel in range(len(values)):
+        window, value, last, rank = windows[pixel], values[pixel], windows.shape[1] - 1, 0
+        while window[last] != window[last]:
+            last -= 1
+        while window[rank] < value:
+            rank += 1
+        lower, upper = last // 2, last - last // 2
+        if rank < lower:
+            inwards, outwards = window[rank : lower + 1], window[: rank + 1]
+        else:
+            rank = max(rank, upper)
+            inwards, outwards = window[upper : rank + 1], window[rank : last + 1]
+        outside[pixel] = _widest_gap(outwards) < _widest_gap(inwards) - tie
+
+
+def boundary_noise(plane: Plane, levels: Levels) -> Mask:
+    """The extremes, and the pixels outside the middle class in both a 3x3 and a 21x21 window."""
+    noisy, tie = levels.extremes(plane), plane.dtype.type(tolerance(levels))
+    rows, columns = np.divmod(np.flatnonzero(~noisy & ~np.isnan(plane)), plane.shape[1])
+    padded = mirrored(plane, RADIUS)
+    for radius in (1, RADIUS):  # The cheap test first.
+        values, outside = plane[rows, columns], np.empty(len(rows), bool)
+        for batch, windows in sorted_windows(padded, RADIUS, radius, rows, columns):
+            _test_classes(windows, values[batch], tie, outside[batch])
+        rows, columns = rows[outside], columns[outside]
+    noisy[rows, columns] = True
+    return noisy
+
+
+def fit(survey: Survey, *, low: float | None, high: float | None) -> Filter:
+    levels = grey_levels(survey, low, high)
+    density = sum(estimate_density(survey.sample, levels))
+    largest = 1 + sum(density > step for step in _DENSITY_STEPS)
+    # Short of the largest radius, half the window must be clean. From there on, one pixel will do.
+    enough = [
+        (2 * radius + 1) ** 2 // 2 + 1 if radius < largest else 1 for radius in range(1, _REACH + 1)
+    ]
+
+    def apply(tile: Plane) -> Plane:
+        noisy = boundary_noise(tile, levels)
+        return changed_only(tile, adaptive_median(tile, noisy, enough), levels)
+
+    return Filter(apply, RADIUS + _REACH)

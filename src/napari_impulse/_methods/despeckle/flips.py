@@ -1,0 +1,207 @@
+"""Find flipped pixels with a small network that predicts a pixel from the 80 around it.
+
+The network never sees the pixel itself, and flips are independent. It can therefore learn a
+page's own shapes from the noisy page alone, starting from weights learnt on rendered pages.
+Its first layer is stored as one table for each 3 x 3 block of the window, indexed by the block's
+code, so that a prediction costs nine look-ups.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ..._core.archive import load_archive
+from ..._core.jit import fast_kernel, inlined
+from ..._core.types import Array, Mask
+from ..._kernels.aligned import aligned_zeros
+from ..._kernels.flip_rate import FlipRates
+from ..._kernels.padding import framed
+from ..._kernels.patterns import CENTRE_BIT, block_codes, block_sums
+
+RADIUS = 4
+UNITS = 64
+WEIGHTS_PATH = Path(__file__).with_name("weights.npz")
+WEIGHTS_KIND = "despeckle network"
+
+_BLOCKS = 9
+_MIDDLE = 4
+_CODES = 512
+_INK_AROUND = np.bitwise_count(np.arange(_CODES) & ~CENTRE_BIT)
+_MOST_STEPS = 160_000
+_MOST_PASSES = 3
+_FIRST_STEP_SIZE = 0.02
+_OUTPUT_STEP_SHARE = np.float32(0.1)
+_FLAT_STRIDE = 7
+_NOISY, _VERY_NOISY = 0.03, 0.1
+"""At each of these rates, it takes one more odd neighbour to suggest an edge."""
+_NEVER = 1e-12
+_MOST_LOG_ODDS = 15.0
+_ZERO = np.float32(0)
+
+Codes = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class FlipModel:
+    """The network, fitted to one page."""
+
+    tables: Array
+    output: Array
+    """The weight of each hidden unit, and then the bias."""
+    rates: FlipRates
+
+    @classmethod
+    def fit(cls, pages: Sequence[Mask], rates: FlipRates) -> "FlipModel":
+        tables, output = map(_aligned_copy, _pretrained(_nearest_level(rates.highest)))
+        examples = np.concatenate([_examples(page, rates.highest) for page in pages])
+        steps = min(_MOST_STEPS, _MOST_PASSES * len(examples))
+        order = np.random.default_rng(0).permutation(max(steps, len(examples)))[:steps]
+        shuffled = examples.take(order, axis=0, mode="wrap")
+        _learn(shuffled, rates.paper, rates.ink, tables, output, _aligned_copy(output[:-1]))
+        return cls(tables, output, rates)
+
+    def flips(self, ink: Mask) -> Mask:
+        """The pixels that more likely were flipped than not."""
+        paper_rate, ink_rate = max(self.rates.paper, _NEVER), max(self.rates.ink, _NEVER)
+        # A pixel that agrees with nearly all its neighbours is not worth a prediction.
+        dissent = np.where(np.arange(_CODES) & CENTRE_BIT, 8 - _INK_AROUND, _INK_AROUND)
+        flipped = np.zeros(ink.shape, np.bool_)
+        _decide(
+            block_codes(framed(ink, RADIUS), 3),
+            dissent > 1 + (self.rates.highest > _NOISY),
+            self.tables,
+            self.output,
+            np.log(paper_rate / (1 - ink_rate)),
+            np.log((1 - paper_rate) / ink_rate),
+            np.empty(ink.shape[1], np.uint32),
+            flipped,
+        )
+        return flipped
+
+
+def _aligned_copy(weights: Array) -> Array:
+    copy = aligned_zeros(*weights.shape)
+    copy[...] = weights
+    return copy
+
+
+@cache
+def _weights() -> dict[str, Array]:
+    return load_archive(WEIGHTS_PATH, WEIGHTS_KIND, 1, ("rates", "hidden", "output"))
+
+
+def _nearest_level(rate: float) -> int:
+    return int(np.argmin(np.abs(np.log(_weights()["rates"] / rate))))
+
+
+@cache
+def _pretrained(level: int) -> tuple[Array, Array]:
+    """Expand the stored weight of each pixel into tables. The centre's slot holds the biases."""
+    hidden, output = (_weights()[name][level].astype(np.float32) for name in ("hidden", "output"))
+    by_block = hidden.reshape(3, 3, 3, 3, UNITS).swapaxes(1, 2).reshape(_BLOCKS, 9, UNITS)
+    inputs = np.tile((np.arange(_CODES)[:, None] >> np.arange(9) & 1) - 0.5, (_BLOCKS, 1, 1))
+    inputs[_MIDDLE, :, _MIDDLE] = 1
+    return np.einsum("bcp,bpu->bcu", inputs, by_block).astype(np.float32).ravel(), output
+
+
+def _examples(ink: Mask, rate: float) -> Array:
+    """The windows to learn from: all at edges, and a few in flat areas, which are all alike.
+
+    The choice ignores the centre, or it would distort the odds that are learnt.
+    """
+    around = block_sums(ink, 3)[3:-3, 3:-3] - ink[RADIUS:-RADIUS, RADIUS:-RADIUS]
+    by_chance = 1 + (rate > _NOISY) + (rate > _VERY_NOISY)
+    chosen = (around > by_chance) & (around < 8 - by_chance // 2)
+    chosen[::_FLAT_STRIDE, ::_FLAT_STRIDE] = True
+    places = np.flatnonzero(chosen)
+    windows = np.empty((len(places), 3, 3), np.uint16)
+    _gather(block_codes(ink, 3), places, chosen.shape[1], windows)
+    return windows
+
+
+@inlined
+def _window(codes: Array, y: int, x: int, step: int) -> Codes:
+    """The codes of the nine blocks. As a tuple, they let the loops over units vectorise."""
+    middle, bottom, centre, right = y + step, y + 2 * step, x + step, x + 2 * step
+    above = codes[y, x], codes[y, centre], codes[y, right]
+    level = codes[middle, x], codes[middle, centre], codes[middle, right]
+    below = codes[bottom, x], codes[bottom, centre], codes[bottom, right]
+    return above + level + below
+
+
+@fast_kernel
+def _gather(codes: Array, places: Array, width: int, windows: Array) -> None:
+    for index in range(len(places)):
+        window = _window(codes, places[index] // width, places[index] % width, 3)
+        for block in range(_BLOCKS):
+            windows[index, block // 3, block % 3] = window[block]
+
+
+@inlined
+def _slot(window: Codes, block: int, unit: int) -> np.uintp:
+    """Where a weight is in the flattened tables, with the centre of the window hidden."""
+    code = window[block] & ~(CENTRE_BIT if block == _MIDDLE else 0)
+    return np.uintp((block * _CODES + code) * UNITS + unit)
+
+
+@inlined
+def _activity(tables: Array, window: Codes, unit: int) -> np.float32:
+    total = _ZERO
+    for block in range(_BLOCKS):
+        total += tables[_slot(window, block, unit)]
+    return total if total > _ZERO else _ZERO
+
+
+@fast_kernel
+def _decide(
+    codes: Array,
+    doubtful: Mask,
+    tables: Array,
+    output: Array,
+    erase_below: float,
+    fill_above: float,
+    columns: Array,
+    flipped: Mask,
+) -> None:
+    """Compare the log odds of ink with the two limits, wherever the 3 x 3 code is doubtful."""
+    for y in range(flipped.shape[0]):
+        count, middles = 0, codes[y + 3, 3:]
+        for x in range(flipped.shape[1]):
+            columns[np.uint32(count)] = x
+            count += doubtful[middles[x]]
+        for index in range(count):
+            window, log_odds = _window(codes, y, columns[index], 3), output[-1]
+            for unit in range(UNITS):
+                log_odds += _activity(tables, window, unit) * output[unit]
+            inked = window[_MIDDLE] & CENTRE_BIT != 0
+            erased, filled = log_odds < erase_below, log_odds > fill_above
+            flipped[y, columns[index]] = (inked & erased) | (~inked & filled)
+
+
+@fast_kernel
+def _learn(
+    windows: Array, paper_rate: float, ink_rate: float, tables: Array, output: Array, hidden: Array
+) -> None:
+    """Stochastic gradient ascent on the likelihood of the centres as seen through the noise."""
+    contrast = 1 - paper_rate - ink_rate
+    for index in range(len(windows)):
+        window, log_odds = _window(windows[index], 0, 0, 1), output[-1]
+        for unit in range(UNITS):
+            hidden[unit] = _activity(tables, window, unit)
+            log_odds += hidden[unit] * output[unit]
+        clean = 1 / (1 + np.exp(-min(max(log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS)))
+        noisy = paper_rate + contrast * clean
+        seen = 1.0 if window[_MIDDLE] & CENTRE_BIT else 0.0
+        slope = (seen - noisy) / (noisy * (1 - noisy)) * contrast * clean * (1 - clean)
+        step = np.float32(slope * _FIRST_STEP_SIZE * (1 - index / len(windows)))
+        output[-1] += _OUTPUT_STEP_SHARE * step
+        for unit in range(UNITS):
+            activity, weight = hidden[unit], output[unit]
+            hidden[unit] = step * weight if activity > _ZERO else _ZERO
+            output[unit] = weight + _OUTPUT_STEP_SHARE * step * activity
+        for block in range(_BLOCKS):
+            for unit in range(UNITS):
+                tables[_slot(window, block, unit)] += hidden[unit]

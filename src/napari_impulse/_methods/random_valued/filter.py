@@ -1,0 +1,90 @@
+"""Our method for impulses of any value: replace the pixels that their surroundings contradict."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._core.types import Array, Plane
+from ..._engine.plan import UNCHANGED, Filter
+from ..._engine.survey import Survey
+from ..._kernels.interpolation.interpolate import HALO_STEP, interpolate, sample_spacing
+from ..._kernels.random_density import estimate_random_density, outlier_share
+from ..despeckle import filter as despeckle
+from .impulses import Prior, scene_range, weigh_pixels
+
+# Pixels are judged on this many steps of the range, so that dtype, scale and offset do not matter.
+_STEPS = 65535
+_TIE_SHIFT = 0.01  # Keeps a value halfway between two steps from being decided by rounding.
+# No prediction is surer than this share of the image's grey step, or than this many of ours.
+_STEP_UNCERTAINTY, _LEAST_UNCERTAINTY = 0.4, 6.0
+
+_LEAST_DENSITY, _MOST_DENSITY = 1e-9, 0.97
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """The plane's range, cut into `_STEPS`."""
+
+    minimum: float
+    span: float
+
+    def steps(self, plane: Plane) -> Array:
+        """The nearest step to each pixel; 0 for one without a value."""
+        position = (plane.astype(np.float64) - self.minimum) / self.span * _STEPS
+        steps: Array = np.fmax(np.rint(position + _TIE_SHIFT), 0)
+        return steps
+
+    def values(self, steps: Array) -> Array:
+        return self.minimum + steps.astype(np.float64) / _STEPS * self.span
+
+
+@dataclass(frozen=True)
+class _Repair:
+    """The method, fitted to one plane."""
+
+    grid: _Grid
+    grey_step: int
+    """The least distance between two of the image's values, and at most that of 8 bits."""
+    prior: Prior
+
+    @classmethod
+    def fit(cls, survey: Survey, density: float) -> "_Repair":
+        grid = _Grid(survey.minimum, survey.span)
+        steps = grid.steps(survey.sample[~np.isnan(survey.sample)])
+        taken = np.flatnonzero(np.bincount(steps.astype(np.intp)))
+        grey_step = int(np.diff(taken).min(initial=_STEPS // 255))
+        uncertainty = max(_STEP_UNCERTAINTY * grey_step, _LEAST_UNCERTAINTY) / _STEPS
+        prior = Prior(density, uncertainty**2, scene_range(steps / _STEPS, density))
+        return cls(grid, grey_step, prior)
+
+    @property
+    def least_doubt(self) -> float:
+        """A repair goes only as far as the doubt, so in sparse noise less than even odds pay."""
+        return min(0.2 + self.prior.density / 2, 0.5)
+
+    def apply(self, tile: Plane) -> Plane:
+        steps, present = self.grid.steps(tile), ~np.isnan(tile)
+        trust, expected = weigh_pixels((steps / _STEPS).astype(np.float32), present, self.prior)
+        repaired = np.rint(expected * _STEPS)
+        impulses = (1 - trust > self.least_doubt) & (np.abs(repaired - steps) > self.grey_step / 2)
+        # What the grid rounded off is interpolated too, so a flat area is repaired exactly.
+        remainder = (tile - self.grid.values(steps)).astype(tile.dtype)
+        if np.any(np.abs(remainder) > 0):
+            remainder = interpolate(remainder, impulses, "fast")
+        return np.where(impulses, self.grid.values(repaired) + remainder, tile).astype(tile.dtype)
+
+
+def fit(survey: Survey, *, density: float | None) -> Filter:
+    if density == 0:
+        return UNCHANGED
+    if survey.two_valued:
+        # Half of the random values are the one that the pixel had.
+        flip_rate = None if density is None else min(density / 2, 0.4)
+        return despeckle.fit(survey, speck_size=0, spare_marks=True, flip_rate=flip_rate)
+    density = density or estimate_random_density(survey) or outlier_share(survey)
+    if not density:
+        return UNCHANGED
+    density = min(max(density, _LEAST_DENSITY), _MOST_DENSITY)
+    halo = HALO_STEP * math.ceil(1.5 * sample_spacing(density))
+    return Filter(_Repair.fit(survey, density).apply, halo)

@@ -1,0 +1,115 @@
+"""Predict every pixel from its neighbours alone, and say how far off it may be.
+
+This is the edge-following kriging of `kriging.py`, with two additions. Each neighbour counts as
+noisy in the measure that it is doubted, and how badly the neighbours fit the covariance sets the
+scale of the prediction's variance.
+"""
+
+import numpy as np
+
+from ..._core.jit import kernel
+from ..._core.types import Array
+from ..._kernels.aligned import aligned_zeros
+from ..._kernels.interpolation.kriging_systems import (
+    LANES,
+    fill_covariances,
+    find_neighbours,
+    nearest_offsets,
+    stretch,
+    structure_tensor,
+    whiten,
+)
+from ..._kernels.padding import framed
+
+NEIGHBOURS = 12
+_LEAST_TRUST = 0.24
+# Noise variances, as shares of the scene's: of any pixel, and added per unit of odds against it.
+_NUGGET, _DOUBT = 0.001, 0.05
+_ABSENT = 1e4  # That of a neighbour that was not found.
+
+# Lengths in pixels when trusted pixels are one pixel apart. They grow with that spacing.
+_RANGE = 14.0
+_TENSOR_SIGMA = 2.7
+_REACH = 5
+
+
+@kernel
+def _solve_all(
+    padded: tuple[Array, Array],
+    places: Array,
+    found: Array,
+    steps: Array,
+    offsets: Array,
+    local: tuple[Array, Array, Array, Array],
+    inverse_range: float,
+    system: Array,
+    work: Array,
+    products: Array,
+) -> None:
+    """`padded` holds the values and their noise; `local` the guide and its structure tensor."""
+    values, noise = padded
+    guide, yy, xy, xx = local
+    # The row after the neighbours' offsets is the target's, which stays zero.
+    count, rows = found.shape[1], found.shape[1] + 1
+    downs, acrosses, tensor = work[:rows], work[rows : 2 * rows], work[2 * rows :]
+    for batch in range(len(products)):
+        for lane in range(work.shape[1]):
+            pixel = min(batch * LANES + lane, len(places) - 1)
+            tensor[0, lane], tensor[1, lane], tensor[2, lane] = yy[pixel], xy[pixel], xx[pixel]
+            place, level = places[pixel], guide[pixel]
+            for k in range(count):
+                exists = found[pixel, k] >= 0
+                rank = np.uint16(max(found[pixel, k], 0))
+                at = np.uint64(place + steps[rank])
+                downs[k, lane], acrosses[k, lane] = offsets[0, rank], offsets[1, rank]
+                system[k, k, lane] = np.float32(1) + (noise[at] if exists else np.float32(_ABSENT))
+                system[count + 1, k, lane] = 1
+                system[count + 2, k, lane] = values[at] - level if exists else np.float32(0)
+        stretch(tensor, inverse_range, downs, acrosses)
+        fill_covariances(downs, acrosses, system)
+        whiten(system, products[batch])
+
+
+def predict_from_neighbours(
+    values: Array, trust: Array, guide: Array, spacing: float
+) -> tuple[Array, Array]:
+    """The mean and variance of each pixel, given the nearest trusted ones but not itself.
+
+    All planes are float32 from 0 to 1. `trust` is the chance that a value is intact, `guide` a
+    first estimate that shows where edges run, and `spacing` the usual distance of intact pixels.
+    """
+    reach = round(_REACH * spacing)
+    offsets, known = nearest_offsets(reach), framed(trust > _LEAST_TRUST, reach)
+    steps = offsets[0] * known.shape[1] + offsets[1]
+    places = np.flatnonzero(framed(np.ones(values.shape, bool), reach))
+    found = np.empty((values.size, NEIGHBOURS), np.int16)
+    find_neighbours(known.ravel(), places, steps, found)
+
+    noise = _NUGGET + _DOUBT * (1 - trust) / np.maximum(trust, _LEAST_TRUST)
+    padded = framed(values, reach).ravel(), framed(noise, reach).ravel()
+    yy, xy, xx = structure_tensor(guide, 1.0, _TENSOR_SIGMA * spacing**0.6)
+    products = np.empty((-(-values.size // LANES), 6, LANES), np.float32)
+    _solve_all(
+        padded,
+        places,
+        found,
+        steps,
+        offsets.astype(np.float32),
+        (guide.ravel(), yy.ravel(), xy.ravel(), xx.ravel()),
+        1 / (_RANGE * spacing**0.7),
+        aligned_zeros(NEIGHBOURS + 3, NEIGHBOURS, LANES),
+        aligned_zeros(2 * (NEIGHBOURS + 1) + 3, LANES),
+        products,
+    )
+    planes = products.transpose(1, 0, 2).reshape(6, -1)[:, : values.size]
+    shift, variance = _moments(planes.reshape(6, *values.shape))
+    return guide + shift, variance
+
+
+def _moments(products: Array) -> tuple[Array, Array]:
+    """Ordinary kriging, from the products of the target's covariances, ones and the values."""
+    explained, weight, ones, estimate, total, energy = products
+    level, spare = total / ones, 1 - weight
+    unexplained = np.maximum(1 - explained + spare * spare / ones, 0) + _NUGGET
+    scale = np.maximum(energy - total * level, 0) / (NEIGHBOURS - 1)
+    return estimate + spare * level, unexplained * scale

@@ -1,0 +1,126 @@
+"""Our method for salt and pepper: spare true black and white, and interpolate the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..._core.arrays import finite_range
+from ..._core.layout import Planes
+from ..._core.types import Mask, Plane, Window
+from ..._engine.plan import UNCHANGED, Filter, Group, GroupFilter, Plan, plane_by_plane
+from ..._engine.survey import Survey
+from ..._kernels.block_density import estimate_density
+from ..._kernels.interpolation.interpolate import HALO_STEP, improve, sample_spacing
+from ..._kernels.interpolation.spline import FEW_STEPS, STEPS, blanked
+from ..._kernels.level_evidence import is_count_floor
+from ..._kernels.levels import find_levels
+from ..despeckle import filter as despeckle
+from .colour import guide_weights, share_detail
+from .saturation import Impulses, find_impulses
+
+_COLOURS = 3
+_GRAIN_SHARE = 0.0501  # Of the range: the most that is put down to grain.
+
+
+@dataclass(frozen=True)
+class _Repair:
+    """The method, fitted to one plane."""
+
+    noise: Impulses
+    quality: str
+    content_span: float
+    least_rise: float
+    least_fall: float
+
+    @classmethod
+    def fit(cls, survey: Survey, quality: str, low: float | None, high: float | None) -> "_Repair":
+        levels, sample = find_levels(survey, low, high), survey.sample
+        if low is None and is_count_floor(sample, levels):
+            levels = replace(levels, low=levels.low - survey.span)
+        noise = Impulses(levels, *estimate_density(sample, levels)).seen_in(sample)
+        darkest, brightest, _ = finite_range(sample[~levels.extremes(sample)])
+        step = min(darkest - levels.low, levels.high - brightest, levels.unit)
+        has_solids = noise.has_black or noise.has_white
+        span = brightest - darkest if brightest > darkest and not has_solids else survey.span
+        grain = min(brightest - darkest, _GRAIN_SHARE * survey.span)
+        least = (
+            max(step / 2, grain) if _is_tail(sample, level, beside) else step / 2
+            for level, beside in ((levels.low, darkest), (levels.high, brightest))
+        )
+        return cls(noise, quality, span, *least)
+
+    @property
+    def halo(self) -> int:
+        reach = max(8 * sample_spacing(self.noise.density), 2.5 * self.noise.colour_sigma)
+        return HALO_STEP * (int(reach) // HALO_STEP + 1 + (self.quality == "best"))
+
+    def fill(self, tile: Plane) -> tuple[Mask, Plane]:
+        steps = FEW_STEPS if self.quality == "fast" else STEPS
+        impulses, samples, first = find_impulses(tile, self.noise, steps)
+        density = self.noise.density
+        return impulses, improve(samples, impulses, first, self.quality, self.content_span, density)
+
+    def finish(self, tile: Plane, fill: Plane) -> Plane:
+        """A change that rounding would undo is no repair, nor is one to the grain's tail."""
+        change = fill - tile
+        return blanked(fill, (change <= self.least_rise) & (change >= -self.least_fall))
+
+    def apply(self, tile: Plane) -> Plane:
+        return self.finish(tile, self.fill(tile)[1])
+
+
+def _is_tail(sample: Plane, level: float, beside: float) -> bool:
+    """Whether a level is hardly commoner than the value beside it, as the end of content is."""
+    return bool(np.count_nonzero(sample == level) <= 3 * np.count_nonzero(sample == beside))
+
+
+def plan(
+    planes: Planes, *, quality: str, use_colour: bool, low: float | None, high: float | None
+) -> Plan:
+    layout, axis = planes.layout, planes.layout.channel_axis
+    if axis is None or layout.channels != _COLOURS or not use_colour:
+        return plane_by_plane(layout, partial(_fit_plane, quality=quality, low=low, high=high))
+    pixels = dict.fromkeys(
+        tuple(layout.moved(index, axis, channel) for channel in range(_COLOURS))
+        for index in layout.indices()
+    )
+    groups = [Group(channels, channels) for channels in pixels]
+    return Plan(groups, partial(_fit_colour, quality=quality, low=low, high=high))
+
+
+def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | None) -> Filter:
+    if survey.constant:
+        return UNCHANGED
+    if survey.two_valued and low is None and high is None:
+        # With no grey pixel to interpolate from, salt and pepper are flips.
+        return despeckle.fit(survey, speck_size=1, spare_marks=False, flip_rate=None)
+    repair = _Repair.fit(survey, quality, low, high)
+    return Filter(repair.apply, repair.halo)
+
+
+def _fit_colour(
+    group: Group, surveys: Sequence[Survey], quality: str, low: float | None, high: float | None
+) -> GroupFilter:
+    if any(survey.constant or survey.two_valued for survey in surveys):
+        filters = [_fit_plane(survey, quality, low, high) for survey in surveys]
+        return GroupFilter(
+            lambda tiles, _: [own.apply(tile) for own, tile in zip(filters, tiles, strict=True)],
+            max(own.halo for own in filters),
+        )
+    repairs = [_Repair.fit(survey, quality, low, high) for survey in surveys]
+    weights = guide_weights(
+        [
+            blanked(survey.sample, repair.noise.levels.extremes(survey.sample))
+            for survey, repair in zip(surveys, repairs, strict=True)
+        ]
+    )
+
+    def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
+        filled = [repair.fill(tile) for repair, tile in zip(repairs, tiles, strict=True)]
+        masks, fills = zip(*filled, strict=True)
+        shared = share_detail(fills, masks, weights, max(r.noise.density for r in repairs))
+        return [r.finish(t, fill) for r, t, fill in zip(repairs, tiles, shared, strict=True)]
+
+    return GroupFilter(apply, max(repair.halo for repair in repairs))

@@ -1,0 +1,70 @@
+"""Repair what is wrong in one frame of a stack, or in all of them."""
+
+from collections.abc import Sequence
+from functools import partial
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from ..._core.errors import ImpulseError
+from ..._core.layout import Layout, PlaneMasks, Planes
+from ..._core.types import Index, Mask, Plane, Window
+from ..._engine.plan import Group, GroupFilter, Plan
+from ..._engine.survey import Survey
+from ..._kernels.interpolation.masked import masked_plan
+from ..._kernels.noise_model import in_units, working_unit
+from .defect_map import DefectMap
+from .fixed_defects import fixed_defects, frame_axis
+from .transients import LONGEST, fit_transients
+
+_COMPARED_FRAMES = 4
+
+
+def plan(
+    planes: Planes, *, axis: int, remove: str, polarity: str, sigmas: float | None, defect_map: Any
+) -> Plan:
+    layout = planes.layout
+    if defect_map is not None:
+        return masked_plan(PlaneMasks.of(_known_defects(defect_map, layout), layout))
+    if remove == "fixed":
+        mask = fixed_defects(planes, axis, polarity=polarity, sigmas=sigmas)
+        return masked_plan(PlaneMasks.of(mask, layout))
+    axis = frame_axis(layout, axis)
+    groups = [_with_nearest_frames(layout, index, axis) for index in layout.indices()]
+    return Plan(groups, partial(_fit, polarity, sigmas))
+
+
+def _known_defects(given: Any, layout: Layout) -> Mask:
+    defects = DefectMap.load(given) if isinstance(given, str | PathLike) else DefectMap(given)
+    if defects.mask.shape != layout.plane_shape:
+        raise ImpulseError(
+            f"The defect map is for frames of shape {defects.mask.shape}, "
+            f"but these have shape {layout.plane_shape}."
+        )
+    return defects.mask
+
+
+def _with_nearest_frames(layout: Layout, index: Index, axis: int) -> Group:
+    """The frame itself is read first, then the others by their distance from it."""
+    own = index[layout.index_axes.index(axis)]
+    near = range(
+        max(own - _COMPARED_FRAMES, 0), min(own + _COMPARED_FRAMES + 1, layout.shape[axis])
+    )
+    positions = sorted(near, key=lambda position: abs(position - own))[: _COMPARED_FRAMES + 1]
+    return Group(tuple(layout.moved(index, axis, position) for position in positions), (index,))
+
+
+def _fit(
+    polarity: str, sigmas: float | None, group: Group, surveys: Sequence[Survey]
+) -> GroupFilter:
+    unit = working_unit(min(s.minimum for s in surveys), max(s.maximum for s in surveys))
+    transients = fit_transients([in_units(survey, unit) for survey in surveys], polarity, sigmas)
+
+    def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
+        found, expected = transients.find(
+            tiles if unit == 1 else [tile.astype(float) / unit for tile in tiles]
+        )
+        return [np.where(found, expected * unit, tiles[0])]
+
+    return GroupFilter(apply, LONGEST + 3)

@@ -1,1 +1,0 @@
-"""Restorers: a plane and a mask in, the repaired plane out."""
