@@ -19,6 +19,7 @@ LAYERS = [
     {"__init__", "__main__"},
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
+WIDGET_FOLDERS = ["inputs", "results", "layers", "controls", "frame", "sections"]
 VIEWER = {"napari", "magicgui", "qtpy", "superqt", "PyQt6"}
 
 
@@ -46,6 +47,17 @@ def test_imports_point_down():
             if height > HEIGHT[layer]:
                 upward.append(f"{path.relative_to(PACKAGE)} imports {'.'.join(name)}")
     assert not upward
+
+
+def test_a_folder_of_the_widgets_uses_only_those_below_it():
+    wrong = []
+    for height, folder in enumerate(WIDGET_FOLDERS):
+        for path in (PACKAGE / "_widgets" / folder).glob("*.py"):
+            for name in imports(path):
+                upward = name[1:2] == ["_widgets"] and name[2] not in WIDGET_FOLDERS[: height + 1]
+                if upward or (name[0] in VIEWER and folder in ("inputs", "results")):
+                    wrong.append(f"{folder}/{path.name} imports {'.'.join(name)}")
+    assert not wrong
 
 
 def test_importing_and_listing_methods_loads_no_heavy_library():

@@ -86,7 +86,7 @@ import os, sys, threading
 os.environ["NAPARI_CONFIG"] = ""
 import napari
 from numba.core.event import Listener, install_recorder, register
-from napari_impulse._widgets.work.warm_up import warm_up
+from napari_impulse._widgets.frame.warm_up import warm_up
 viewer = napari.Viewer(show=False)
 with install_recorder("numba:compile") as compiling:
     for name in {WIDGETS}:

@@ -1,1 +1,9 @@
-"""The napari widgets: one dock to a module, built from `parts`, `layers` and `work`."""
+"""The napari widgets: one dock to a module. The folders, each of which uses only later ones:
+
+sections   parts of docks with a behaviour of their own: method form, preview, review
+frame      the column, status line and worker thread of every dock
+controls   single controls: layer pickers, parameter forms, tables
+layers     reading layers and the view, and adding layers
+results    what a job computes, free of Qt
+inputs     what a job is given, free of Qt
+"""

@@ -10,15 +10,15 @@ from .._core.classes import CLASS_COLOURS, CLASS_NAMES, REPLACED
 from .._core.types import Array, Progress
 from .._core.wording import percent, pixels
 from .._noise import DENSITY, KINDS, add_noise
+from .controls.basic import row
+from .controls.noise_kind import TITLES, KindPicker
+from .controls.parameters import Form
+from .controls.pickers import LayerPicker
+from .frame.panel import Panel
+from .inputs.source import Source
 from .layers.making import add, cover, image_layer, map_layer
 from .layers.reading import read_source
 from .layers.roles import CHANNEL_MAP, Role, identity, is_clean, metadata
-from .parts.controls import row
-from .parts.noise_kind import TITLES, KindPicker
-from .parts.panel import Panel
-from .parts.parameters import Form
-from .parts.pickers import LayerPicker
-from .work.source import Source
 
 _TRUE_CLASSES = CLASS_NAMES | {REPLACED: "hit, but kept its value"}
 

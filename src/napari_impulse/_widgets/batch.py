@@ -12,10 +12,10 @@ from qtpy.QtWidgets import QFileDialog, QPlainTextEdit
 
 from .._core.errors import ImpulseError
 from .._core.types import Progress
-from .parts.controls import Group, Note, heading, line, row
-from .parts.panel import Panel
-from .parts.shared import shared_settings
-from .parts.table import ResultTable
+from .controls.basic import Group, Note, heading, line, row
+from .controls.table import ResultTable
+from .frame.panel import Panel
+from .sections.shared_settings import shared_settings
 
 if TYPE_CHECKING:
     from .._io.batch import Outcome

@@ -6,19 +6,19 @@ from magicgui.widgets import CheckBox
 
 from .._core.errors import ImpulseError
 from .._core.types import Array
+from .controls.basic import Group, Note, line, row, set_shown, tip
+from .controls.pickers import LayerPicker
+from .controls.table import ResultTable
+from .frame.panel import Panel
+from .inputs.source import cut
 from .layers.gallery import Gallery
 from .layers.reading import likely_noise, read_map, read_matching, read_source
 from .layers.roles import is_map
-from .parts.controls import Group, Note, line, row, set_shown, tip
-from .parts.exports import Exports, Findings
-from .parts.method_ticks import MethodTicks
-from .parts.panel import Panel
-from .parts.pickers import LayerPicker
-from .parts.review import Review
-from .parts.scope import Scope
-from .parts.table import ResultTable
-from .work.comparison import Comparison, compare_on, differences
-from .work.source import cut
+from .results.comparison import Comparison, compare_on, differences
+from .sections.exports import Exports, Findings
+from .sections.method_ticks import MethodTicks
+from .sections.review import Review
+from .sections.scope import Scope
 
 _HELD_OUT = (
     "spoils a few clean pixels on purpose, and ranks the methods by how well they repair those. "

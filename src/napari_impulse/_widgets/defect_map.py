@@ -12,16 +12,16 @@ from .._core.errors import ImpulseError
 from .._core.types import Progress
 from .._core.wording import pixels
 from .._methods.stack_outliers.defect_map import DefectMap
+from .controls.basic import Note, heading, line, row
+from .controls.dialogs import ask_what_to_open, ask_where_to_save
+from .controls.pickers import LayerPicker
+from .frame.panel import Panel
+from .inputs.settings import Settings
+from .inputs.source import Source
 from .layers.making import add, discard, labels_layer, ring_layer
 from .layers.reading import full_resolution, plane_placement, read_source
 from .layers.roles import Role, is_defect_map, is_map, is_stack, metadata
-from .parts.controls import Note, heading, line, row
-from .parts.dialogs import ask_what_to_open, ask_where_to_save
-from .parts.panel import Panel
-from .parts.pickers import LayerPicker
-from .parts.review import Review
-from .work.settings import Settings
-from .work.source import Source
+from .sections.review import Review
 
 _KIND = "defect map"
 _MOST_RINGS = 300

@@ -6,20 +6,20 @@ from .._api.neutrosophic import neutrosophic_sets
 from .._core.arrays import is_lazy
 from .._core.types import Array, Progress
 from .._engine.tiling import is_huge
+from .controls.basic import line, row, set_shown
+from .controls.pickers import LayerPicker
+from .frame.panel import Panel
+from .inputs.settings import Settings
 from .layers.making import COVERING, add, image_layer
 from .layers.reading import full_resolution, read_source
 from .layers.roles import Role, is_stack, metadata
 from .layers.view import focus, in_sight, is_large, shown_box, shown_planes
-from .parts.controls import line, row, set_shown
-from .parts.method_form import MethodForm
-from .parts.panel import Panel
-from .parts.pickers import LayerPicker
-from .parts.preview import LivePreview
-from .parts.region_form import RegionForm
-from .parts.review import Review
-from .parts.shared import shared_settings
-from .work.outcome import PartCleaner
-from .work.settings import Settings
+from .results.outcome import PartCleaner
+from .sections.method_form import MethodForm
+from .sections.preview import LivePreview
+from .sections.region_form import RegionForm
+from .sections.review import Review
+from .sections.shared_settings import shared_settings
 
 
 class Denoise(Panel):

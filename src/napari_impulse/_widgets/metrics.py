@@ -8,15 +8,15 @@ from magicgui.widgets import LineEdit
 from .._core.errors import ImpulseError
 from .._core.types import Progress
 from .._metrics import evaluate
+from .controls.basic import Fold, Group, Note, row
+from .controls.parameters import typed_number
+from .controls.pickers import LayerPicker, LayerTicks
+from .controls.table import ResultTable
+from .frame.panel import Panel
+from .inputs.source import Source, cut
 from .layers.reading import read_map, read_matching, read_source
 from .layers.roles import Role, is_map, is_reference, is_result, related, role_of
-from .parts.controls import Fold, Group, Note, row
-from .parts.exports import Exports, Findings
-from .parts.panel import Panel
-from .parts.parameters import typed_number
-from .parts.pickers import LayerPicker, LayerTicks
-from .parts.table import ResultTable
-from .work.source import Source, cut
+from .sections.exports import Exports, Findings
 
 _PEAK_HINT = "The peak of PSNR and SSIM. By default the range the reference seems to be stored in."
 

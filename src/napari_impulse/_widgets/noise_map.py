@@ -3,19 +3,19 @@
 from typing import Any
 
 from .._core.types import Progress
+from .controls.basic import Legend, Note, row
+from .controls.pickers import LayerPicker
+from .frame.panel import Panel
+from .inputs.settings import Settings
 from .layers.display import facts_of
 from .layers.making import add, discard, map_layer
 from .layers.reading import read_map, read_source
 from .layers.roles import Role, is_map
 from .layers.view import focus
-from .parts.controls import Legend, Note, row
-from .parts.method_form import MethodForm
-from .parts.panel import Panel
-from .parts.pickers import LayerPicker
-from .parts.review import Review
-from .work.outcome import Outcome, clean_all
-from .work.settings import Settings
-from .work.verdict import VERDICT_COLOURS, VERDICT_NAMES, Verdict
+from .results.outcome import Outcome, clean_all
+from .results.verdict import VERDICT_COLOURS, VERDICT_NAMES, Verdict
+from .sections.method_form import MethodForm
+from .sections.review import Review
 
 
 class NoiseMap(Panel):

@@ -12,17 +12,17 @@ from .._core.errors import ImpulseError
 from .._core.types import Progress
 from .._core.wording import percent
 from .._report.tables import Rows
+from .controls.basic import Group, row
+from .controls.noise_kind import KindPicker
+from .controls.pickers import LayerPicker
+from .controls.plot import SweepPlot
+from .frame.panel import Panel
+from .inputs.source import Source
 from .layers.reading import read_source
 from .layers.roles import is_clean
-from .parts.controls import Group, row
-from .parts.exports import Exports, Findings
-from .parts.method_ticks import MethodTicks
-from .parts.noise_kind import KindPicker
-from .parts.panel import Panel
-from .parts.pickers import LayerPicker
-from .parts.plot import SweepPlot
-from .parts.scope import Scope
-from .work.source import Source
+from .sections.exports import Exports, Findings
+from .sections.method_ticks import MethodTicks
+from .sections.scope import Scope
 
 _SEED = 0
 

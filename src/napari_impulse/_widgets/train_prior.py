@@ -7,15 +7,15 @@ from .._api.training import train_prior
 from .._core.errors import ImpulseError
 from .._core.types import Progress
 from .._methods.papers.block_prior.prior import BLOCK_SIZE, Prior
+from .controls.basic import Note, heading, line, row
+from .controls.dialogs import ask_what_to_open, ask_where_to_save
+from .controls.parameters import Form
+from .controls.pickers import LayerPicker, LayerTicks
+from .frame.panel import Panel
+from .inputs.settings import Settings
 from .layers.reading import read_source
 from .layers.roles import is_reference
-from .parts.controls import Note, heading, line, row
-from .parts.dialogs import ask_what_to_open, ask_where_to_save
-from .parts.panel import Panel
-from .parts.parameters import Form
-from .parts.pickers import LayerPicker, LayerTicks
-from .parts.review import Review
-from .work.settings import Settings
+from .sections.review import Review
 
 _KIND = "block prior"
 _ADVICE = "Tick clean black-and-white pages of the same kind and resolution as those to be cleaned."

@@ -5,8 +5,8 @@ from typing import Any
 
 from napari.layers import Image, Labels
 
-from ..work.outcome import Outcome
-from ..work.spots import Spot
+from ..results.outcome import Outcome
+from ..results.spots import Spot
 from .making import COVERING, add, cover, discard, image_layer, map_layer, ring_layer
 from .roles import CHANNEL_MAP, Role, identity, metadata
 

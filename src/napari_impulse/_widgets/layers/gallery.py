@@ -6,7 +6,7 @@ from napari.utils.colormaps import Colormap
 
 from ..._core.classes import CLASS_COLOURS, TOO_BRIGHT, TOO_DARK
 from ..._core.types import Array
-from ..work.comparison import Comparison
+from ..results.comparison import Comparison
 from .display import facts_of
 from .making import COVERING, add, discard, image_layer, map_layer
 from .roles import Role, metadata

@@ -11,7 +11,7 @@ from qtpy.QtWidgets import QOpenGLWidget  # type: ignore[attr-defined]
 from ..._core.arrays import is_lazy
 from ..._core.classes import CLASS_COLOURS, CLASS_NAMES, REPLACED
 from ..._engine.tiling import is_huge
-from ..work.source import Source
+from ..inputs.source import Source
 from .roles import Role, metadata
 
 COVERING = {"blending": "translucent_no_depth"}

@@ -2,7 +2,7 @@
 
 from ..._api.trials import LITERAL
 from ..._core.errors import ImpulseError
-from ..work.outcome import BY_HAND
+from ..results.outcome import BY_HAND
 from .display import Display
 
 

@@ -9,8 +9,8 @@ from napari.utils.transforms import Affine, CompositeAffine
 from ..._core.arrays import is_lazy
 from ..._core.errors import ImpulseError
 from ..._noise import two_values
-from ..work.region import Region, Shape
-from ..work.source import Source, as_dask, with_channels
+from ..inputs.region import Region, Shape
+from ..inputs.source import Source, as_dask, with_channels
 from .roles import CHANNEL_MAP
 
 _GLANCE = 50_000

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.types import Array
-from ..work.source import Box, Source, box_shape
+from ..inputs.source import Box, Source, box_shape
 
 _LARGEST_SIDE = 2048
 """A plane larger than this squared is too slow to follow live, so only what is in sight counts."""

@@ -1,0 +1,1 @@
+"""Single controls, and forms of them. They hold values, and start no job."""

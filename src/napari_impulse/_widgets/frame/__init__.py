@@ -1,0 +1,1 @@
+"""What every dock stands on: its column, its status line, and a job on another thread."""

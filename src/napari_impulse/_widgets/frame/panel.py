@@ -1,0 +1,212 @@
+"""The frame of every dock: a scrolling column, one job at a time, and a line for what happened."""
+
+import inspect
+import logging
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from magicgui.widgets import ProgressBar, PushButton, Widget
+from psygnal import Signal
+from qtpy.QtCore import QTimer
+from qtpy.QtWidgets import QDockWidget, QMainWindow, QSizePolicy
+
+from ..._core.errors import ImpulseError
+from ..._core.types import Progress
+from ..controls.basic import Group, Note, line, scrolling, tip
+from .runner import Runner
+
+T = TypeVar("T")
+
+_WIDTH = 320
+_SLOW_START_SECONDS = 1.5
+_COMPILING = "A method is compiled the first time it runs, which takes a few seconds."
+_BAR_STEPS = 1000
+_ERROR_STYLE = "border-left: 3px solid #D55E00; padding-left: 4px;"
+_log = logging.getLogger("napari_impulse")
+
+
+class Status(Group):
+    """Progress and Cancel while a job runs, then its result or its error."""
+
+    def __init__(self) -> None:
+        # Never the animated kind of bar: redrawing it would slow a first run by a third.
+        self.bar, self.cancel = ProgressBar(max=_BAR_STEPS), PushButton(text="Cancel")
+        self.message, self.detail = Note(), Note(quiet=True)
+        self.running = line(self.bar, self.cancel)
+        self.failed = False
+        super().__init__(self.running, self.message, self.detail)
+        self.running.visible = False
+
+    def say(self, message: str, detail: str = "", *, failed: bool = False) -> None:
+        self.failed = failed
+        self.message.native.setStyleSheet(_ERROR_STYLE if failed else "font-weight: bold;")
+        self.message.say(message)
+        self.detail.say(detail)
+
+
+class Panel(Group):
+    """Subclasses `fill` the column, with `status` somewhere in it."""
+
+    closing = Signal()
+    """The dock was closed: take away whatever only it could control."""
+    cancelled = Signal()
+    layers_removed = Signal()
+    """Sent once napari has finished, so that more layers may be removed in answer."""
+
+    def __init__(self, napari_viewer: Any) -> None:
+        super().__init__()
+        # napari's proxy would also wrap our own objects, and hide which layer is which.
+        self.viewer = inspect.unwrap(napari_viewer)
+        self.status, self.body = Status(), Group()
+        self.runner = Runner(self.native, self._advanced)
+        self._actions: list[PushButton] = []
+        self._started, self._doing = 0.0, ""
+        self._remark: str | None = None
+        self.locked = False
+        """Whether a job that the user asked for is running."""
+        self.status.cancel.clicked.connect(self.cancel)
+        self.native_parent_changed.connect(self._moved)
+        self.viewer.layers.events.removed.connect(self._layer_removed)
+
+        self.scroller = scrolling(self.body)
+        self.body.margins = (6, 6, 6, 6)
+        self.native.layout().addWidget(self.scroller)
+        self.native.setMinimumSize(_WIDTH, 160)
+        self.native.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+
+    def fill(self, *widgets: Widget) -> None:
+        self.body.extend(widgets)
+        self.body.native.layout().addStretch(1)
+
+    def action(
+        self, text: str, act: Callable[[], object], hint: str = "", *, main: bool = False
+    ) -> PushButton:
+        """A button that reports its errors in the dock, and is disabled while a job runs."""
+
+        def clicked() -> None:
+            with self.reporting():
+                act()
+
+        button = PushButton(text=text, tooltip=tip(hint))
+        button.clicked.connect(clicked)
+        if main:
+            button.native.setStyleSheet("QPushButton { font-weight: bold; padding: 7px; }")
+        self._actions.append(button)
+        return button
+
+    def run(
+        self,
+        doing: str,
+        work: Callable[[Progress], T],
+        done: Callable[[T], object],
+        *,
+        quietly: bool = False,
+        failed: Callable[[], object] | None = None,
+    ) -> None:
+        """Do `work` on another thread, then `done` or `failed` here.
+
+        A quiet job leaves the dock as it is unless it turns out to be slow, and any button
+        supersedes it.
+        """
+
+        def finish(future: Future[T]) -> None:
+            self._set_running(False)
+            with self.reporting(failed):
+                done(future.result())
+
+        self._started, self._doing, self._remark = time.monotonic(), doing, None
+        self.runner.start(work, finish)
+        if not quietly:
+            self.status.say(doing)
+            self._set_running(True)
+
+    def save(self, path: Path, write: Callable[[Path], object], advice: str = "") -> None:
+        self.run(
+            "Saving…",
+            lambda progress: write(path),
+            lambda _: self.status.say(f"Saved {path.name}", advice or f"In {path.parent}"),
+        )
+
+    def stop(self) -> None:
+        self.runner.cancel()
+        self._set_running(False)
+
+    def cancel(self) -> None:
+        self.stop()
+        self.cancelled.emit()
+        self.status.say("Cancelled.")
+
+    @contextmanager
+    def reporting(self, failed: Callable[[], object] | None = None) -> Iterator[None]:
+        """Show an error as a sentence in the dock, which stays usable."""
+        try:
+            yield
+        except Exception as error:
+            if failed:
+                failed()
+            self.status.say(_sentence(error), failed=True)
+            self.reveal(self.status)
+
+    def reveal(self, widget: Widget) -> None:
+        """Scroll to a widget once the column has been laid out."""
+        self.later(lambda: self.scroller.ensureWidgetVisible(widget.native, 0, 0))
+
+    def _set_running(self, running: bool) -> None:
+        self.locked = self.status.running.visible = running
+        self.status.bar.value = 0
+        for button in self._actions:
+            button.enabled = not running
+
+    def _advanced(self, done: int, total: int) -> None:
+        self.status.bar.value = _BAR_STEPS * done // max(total, 1)
+        remark = "" if done else _COMPILING
+        if time.monotonic() - self._started > _SLOW_START_SECONDS and remark != self._remark:
+            self.status.running.visible, self._remark = True, remark
+            self.status.say(self._doing, remark)
+
+    def _layer_removed(self, event: Any) -> None:
+        self.later(self.layers_removed.emit)
+
+    def _moved(self) -> None:
+        if self.native.parent() is None:
+            self.stop()
+            self.closing.emit()
+        else:
+            self.later(self._share_tabs)
+
+    def later(self, act: Callable[[], object]) -> None:
+        """Act once the present event is over."""
+        timer = QTimer(self.native)  # Owned by the dock, so it cannot fire after that has gone.
+        timer.setSingleShot(True)
+        timer.timeout.connect(lambda: act())
+        timer.timeout.connect(timer.deleteLater)
+        timer.start(0)
+
+    def _share_tabs(self) -> None:
+        """Open as a tab beside our other docks, since two in a column crowd a small screen."""
+        dock, window = self.native.parent(), self.native.window()
+        if not isinstance(dock, QDockWidget) or not isinstance(window, QMainWindow):
+            return
+        self.native.setProperty("impulse", True)
+        for other in window.findChildren(QDockWidget):
+            inner = other.widget()
+            ours = other is not dock and inner is not None and inner.property("impulse")
+            docked = ours and other.isVisible() and not other.isFloating()
+            if docked and window.dockWidgetArea(other) == window.dockWidgetArea(dock):
+                window.tabifyDockWidget(other, dock)
+                dock.show()
+                dock.raise_()
+                return
+
+
+def _sentence(error: Exception) -> str:
+    if isinstance(error, ImpulseError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this: try one plane, or Batch."
+    _log.error("Unexpected error in a widget", exc_info=error)
+    return f"Unexpected {type(error).__name__}: {error}"

@@ -1,0 +1,1 @@
+"""What a job is given: an image, a method and a region, detached from layers and controls."""

@@ -1,1 +1,0 @@
-"""The controls that docks are built from."""

@@ -1,0 +1,1 @@
+"""What a job computes from the inputs, ready to show. No Qt and no layers: any thread will do."""

@@ -1,0 +1,154 @@
+"""Clean a source, and work out everything that showing the result needs."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._api.denoising import denoise, restore
+from ..._api.results import Result
+from ..._core.arrays import contrast_limits, load, to_plane
+from ..._core.classes import CLASS_NAMES, REPLACED, TOO_BRIGHT, TOO_DARK
+from ..._core.types import Array, Progress
+from ..._core.wording import pixels
+from ..._engine.tiling import grown
+from ..._methods.table import METHODS
+from ..inputs.settings import Settings
+from ..inputs.source import Box, Source, box_shape
+from .spots import Spots, find_spots
+
+if TYPE_CHECKING:
+    from ..._api.prepare import Prepared
+    from ..._api.preview import SurveyMemory
+
+BY_HAND = "restore"
+"""Stands for the method of a result that `restore` made from a corrected map."""
+
+_CONTEXT = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A result of the same shape as `source`."""
+
+    source: Source
+    result: Result
+    overlay: Any
+    limits: tuple[float, float] | None
+    counts: dict[int, int]
+    """Pixels of each class; empty if the result is lazy."""
+    spots: Spots
+    in_context: bool = False
+    """Whether a part was cleaned along with the rest of its image, not cut out first."""
+
+    @property
+    def summary(self) -> str:
+        result, total = self.result, pixels(sum(self.counts.values()))
+        if result.method == BY_HAND:
+            return f"Corrected by hand: {total} repaired"
+        titled = replace(result, method=METHODS[result.method].title)
+        return titled.summary + (" in this view" if self.source.box else "")
+
+    @property
+    def reason(self) -> str:
+        return self.result.noise.reason if self.result.noise else ""
+
+    @property
+    def share(self) -> float:
+        """Of the pixels, flagged. Of a lazy result, only those in the part that was searched."""
+        return self.spots.flagged / int(np.prod(box_shape(self.spots.searched)))
+
+
+def clean_all(source: Source, settings: Settings, focus: Box, progress: Progress) -> Outcome:
+    """A lazy result is computed only in `focus`, so that the viewer finds that part ready."""
+    result = denoise(
+        source.data,
+        settings.method,
+        channel_axis=source.channel_axis,
+        progress=progress,
+        **settings.params_for(source),
+    )
+    return describe(source, result, focus, progress)
+
+
+class PartCleaner:
+    """Cleans boxes of one source as `clean_all` would, and remembers what they share."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._prepared: tuple[Settings, Prepared] | None = None
+        self._surveys: SurveyMemory | None = None
+
+    def clean(self, settings: Settings, box: Box, progress: Progress) -> Outcome:
+        from ..._api.prepare import prepare
+        from ..._api.preview import SurveyMemory, clean_box
+
+        source = self.source
+        if self._prepared is None or self._prepared[0] is not settings:
+            params = settings.params_for(source)
+            prepared = prepare(source.data, settings.method, source.channel_axis, params)
+            self._prepared = settings, prepared
+        prepared = self._prepared[1]
+        self._surveys = self._surveys or SurveyMemory()
+        before, after, noise_map = clean_box(prepared, box, progress, self._surveys)
+        part = replace(source.part(box), data=before, smaller_levels=())
+        result = Result(after, noise_map, prepared.method, prepared.params, prepared.noise)
+        return replace(describe(part, result, part.everything, progress), in_context=True)
+
+
+def repair_marked(source: Source, marks: Array, progress: Progress) -> Outcome:
+    """Interpolate exactly the marked pixels. A part of a plane grows, to give them context."""
+    mask = marks != 0
+    if source.whole and source.box:
+        box = _with_context(source.box, source.whole)
+        widths = [
+            (a.start - b.start, b.stop - a.stop) for a, b in zip(source.box, box, strict=True)
+        ]
+        mask, source = np.pad(mask, widths + [(0, 0)] * source.rgb), source.whole.part(box)
+    source = replace(source, data=load(source.data), smaller_levels=())
+    image = restore(source.data, mask, channel_axis=source.channel_axis, progress=progress)
+    noise_map = np.zeros(image.shape, np.uint8)
+    old, new = (to_plane(each[mask], np.dtype(float)) for each in (source.data, image))
+    noise_map[mask] = np.select([new < old, new > old], [TOO_BRIGHT, TOO_DARK], REPLACED)
+    params = {"mask": mask} | ({"channel_axis": -1} if source.channel_axis else {})
+    return describe(source, Result(image, noise_map, BY_HAND, params), source.everything, progress)
+
+
+def _with_context(box: Box, whole: Source) -> Box:
+    rows, columns = whole.layout.plane_axes
+    sides = list(box)
+    sides[rows], sides[columns] = grown(
+        (box[rows], box[columns]), _CONTEXT, whole.layout.plane_shape
+    )
+    return tuple(sides)
+
+
+def describe(source: Source, result: Result, focus: Box, progress: Progress) -> Outcome:
+    counts = {}
+    if not source.lazy:
+        counts = {value: int(np.count_nonzero(result.noise_map == value)) for value in CLASS_NAMES}
+    examined = focus if source.lazy else source.everything
+    spots = spots_in(source, result, examined, progress)
+    overlay = source.flattened(result.noise_map)
+    if not source.lazy and not source.rgb:
+        overlay = overlay.copy()  # It may be painted in.
+    limits = display_limits(source, load(result.image[examined]))
+    return Outcome(source, result, overlay, limits, counts, spots)
+
+
+def spots_in(source: Source, result: Result, box: Box, progress: Progress) -> Spots:
+    before, after, noise_map = (
+        load(array[box]) for array in (source.data, result.image, result.noise_map)
+    )
+    return find_spots(before, after, noise_map, source.channel_axis, box, progress)
+
+
+def display_limits(source: Source, cleaned: Array) -> tuple[float, float] | None:
+    """The source's contrast limits, narrowed where the removed spikes had stretched them."""
+    if source.limits and (source.rgb or cleaned.dtype.itemsize == 1):
+        return source.limits
+    step = max(1, cleaned.size // 2**20) | 1
+    low, high = map(float, contrast_limits(to_plane(cleaned.flat[::step], np.dtype(float))))
+    if source.limits and max(low, source.limits[0]) < min(high, source.limits[1]):
+        return max(low, source.limits[0]), min(high, source.limits[1])
+    return low, high

@@ -1,0 +1,142 @@
+"""Keep a preview of the displayed plane up to date."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from magicgui.widgets import CheckBox
+from qtpy.QtCore import QTimer
+
+from ..._core.errors import ImpulseError
+from ..._core.types import Progress
+from ..controls.basic import tip
+from ..frame.panel import Panel
+from ..inputs.settings import Settings
+from ..inputs.source import Box, Source, box_shape, contains
+from ..layers.reading import read_source
+from ..layers.view import in_sight, shown_box
+from ..results.outcome import Outcome, PartCleaner
+from .review import Review
+
+_PAUSE_MS = 80
+_MOST_PIXELS = 2**26
+"""A view across planes needs each of them whole, which is too slow beyond this many pixels."""
+
+_LAYER_EVENTS = ("data", "paint", "scale", "translate", "rotate", "shear", "affine")
+
+
+class LivePreview(CheckBox):
+    """While ticked, follows the settings, the sliders and the camera."""
+
+    def __init__(
+        self,
+        panel: Panel,
+        review: Review,
+        layer: Callable[[], Any],
+        settings: Callable[[], Settings],
+    ) -> None:
+        super().__init__(text="Live preview")
+        self.tooltip = tip("Shows, for the plane on display, exactly what Clean will give.")
+        self._panel, self._review = panel, review
+        self._get_layer, self._get_settings = layer, settings
+        self._cleaner: PartCleaner | None = None
+        self._settings: Settings | None = None
+        self._box: Box | None = None
+        self._connections: list[tuple[Any, Any]] = []
+        self._timer = QTimer(panel.native)
+        self._timer.setSingleShot(True)
+        self._timer.setInterval(_PAUSE_MS)
+        self._timer.timeout.connect(self._update)
+        self.changed.connect(self.restart)
+        panel.closing.connect(self.stop)
+        panel.cancelled.connect(self.stop)
+
+    @property
+    def pending(self) -> bool:
+        return self._timer.isActive()
+
+    def stop(self) -> None:
+        self.value = False
+
+    def restart(self) -> None:
+        """Forget the image, as when another is chosen."""
+        for event, callback in self._connections:
+            event.disconnect(callback)
+        was_running, self._connections = bool(self._connections), []
+        self._cleaner = self._settings = self._box = None
+        self._timer.stop()
+        if was_running and not self._panel.locked:
+            self._panel.stop()
+            self._panel.status.say("")
+        if self._review.display and self._review.display.preview:
+            self._review.leave()
+        if self.value:
+            self._connect()
+            self._timer.start()
+
+    def settings_changed(self) -> None:
+        self._settings = self._box = None
+        if self.value:
+            self._timer.start()
+            if not self._panel.locked:
+                self._panel.stop()
+
+    def _connect(self) -> None:
+        viewer, layer = self._panel.viewer, self._get_layer()
+        dims, camera = viewer.dims.events, viewer.scene.camera.events
+        moves = (dims.point, dims.order, dims.ndisplay, camera.center, camera.zoom)
+        self._connections = [(event, self._view_moved) for event in moves]
+        if layer is not None:
+            names = (name for name in _LAYER_EVENTS if name in layer.events)
+            self._connections += [(layer.events[name], self._layer_changed) for name in names]
+        for event, callback in self._connections:
+            event.connect(callback)
+
+    def _view_moved(self, event: Any) -> None:
+        self._timer.start()
+
+    def _layer_changed(self, event: Any) -> None:
+        self.restart()
+
+    def _update(self) -> None:
+        panel = self._panel
+        if panel.locked:
+            self._timer.start()
+            return
+        with panel.reporting(self._withdraw):
+            cleaner = self._cleaner = self._cleaner or PartCleaner(read_source(self._get_layer()))
+            settings = self._settings = self._settings or self._get_settings()
+            source = cleaner.source
+            shown = shown_box(panel.viewer, source)
+            box = in_sight(panel.viewer, source, shown)
+            zoomed_in = box != shown and self._box is not None and contains(self._box, box)
+            if box == self._box or zoomed_in:
+                return
+            self._box = box
+            _check_size(source, box)
+
+            def work(progress: Progress) -> Outcome:
+                return cleaner.clean(settings, box, progress)
+
+            panel.run("Previewing…", work, self._show, quietly=True, failed=self._withdraw)
+
+    def _show(self, outcome: Outcome) -> None:
+        if self._review.display and self._review.display.preview:
+            self._review.replace_outcome(outcome)
+        else:
+            self._review.open(outcome, preview=True)
+
+    def _withdraw(self) -> None:
+        """An earlier preview would now be a false one."""
+        self._panel.stop()
+        if self._review.display and self._review.display.preview:
+            self._review.leave()
+
+
+def _check_size(source: Source, box: Box) -> None:
+    layout = source.layout
+    planes = np.prod(
+        [size for axis, size in enumerate(box_shape(box)) if axis in layout.index_axes]
+    )
+    if planes > 1 and planes * np.prod(layout.plane_shape) > _MOST_PIXELS:
+        raise ImpulseError("This view crosses too many planes to preview: go back to one plane.")
