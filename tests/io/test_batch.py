@@ -1,5 +1,7 @@
 import csv
 import errno
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +16,7 @@ from PIL import Image
 from napari_impulse import Cancelled, ImpulseError
 from napari_impulse._io.batch import run_batch
 from napari_impulse._io.journal import JOURNAL_NAME
+from napari_impulse._io.read import read_image
 from napari_impulse._io.targets import cleaned_beside
 
 
@@ -161,9 +164,60 @@ journal.Journal.add = add_and_die
 batch.run_batch(["in"], "out", "{METHOD}")
 """
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 9
-    assert [name[:8] for name in listing()] == [".partial", "a.tif"]
+    assert [name[:8] for name in listing()] == [".partial", ".partial", "a.tif"]
     assert statuses(resume=True) == ["skipped", "done", "done"]
     assert listing() == ["a.tif", "b.png", "c.tif"]
+
+
+def meanwhile(action):
+    """A progress callback that does something once, while a file is half written."""
+    results = []
+
+    def progress(done, total):
+        if done / total > 0.4 and not results:
+            results.append(action())
+
+    return progress, results
+
+
+@pytest.mark.parametrize("name", ["out/a.zarr", "out/a.tif"])
+@pytest.mark.parametrize("option", ["resume", "overwrite"])
+def test_a_second_run_leaves_a_live_one_alone(name, option, monkeypatch):
+    stream_small_images(monkeypatch)
+    np.save("stack.npy", data := noisy((6, 24, 32)))
+    progress, second = meanwhile(lambda: run_batch(["stack.npy"], name, METHOD, **{option: True}))
+    assert statuses(["stack.npy"], name, progress=progress) == ["done"]
+    assert second[0][0].error == f"{name}: is being written by another run."
+    np.testing.assert_array_equal(read_image(name).image.data, cleaned(data))
+    assert not list(Path("out").glob(".partial*"))
+
+
+def test_a_store_that_lost_its_first_chunks_is_not_published(monkeypatch):
+    stream_small_images(monkeypatch)
+    np.save("stack.npy", noisy((6, 24, 32)))
+    progress, _ = meanwhile(lambda: shutil.rmtree(next(Path("out").glob(".partial*.zarr"))))
+    assert statuses(["stack.npy"], "out/a.zarr", progress=progress) == ["failed"]
+    assert listing() == []
+
+
+def test_every_file_of_a_store_is_synced(monkeypatch):
+    synced = set()
+    monkeypatch.setattr("os.fsync", lambda descriptor: synced.add(os.fstat(descriptor).st_ino))
+    statuses(["in/a.tif"], "a.zarr")
+    assert synced >= {path.stat().st_ino for path in Path("a.zarr").rglob("*") if path.is_file()}
+
+
+def test_a_replaced_file_keeps_its_mode():
+    Path("in/a.tif").chmod(0o400)
+    assert statuses(["in/a.tif"], "in", overwrite=True) == ["done"]
+    assert Path("in/a.tif").stat().st_mode & 0o777 == 0o400
+
+
+def test_a_folder_that_exists_is_no_pattern():
+    save("n [1]/deep/a.tif")
+    save("n 1/deep/b.tif")
+    assert statuses(["n [1]/*/*.tif", Path("n [1]/**/*.tif").absolute()]) == ["done"]
+    assert listing() == ["a.tif"]
 
 
 def test_a_full_disk_leaves_no_half_file_and_is_resumed(monkeypatch):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .._core.errors import ImpulseError
-from .._io.targets import check_replaceable, identity
+from .._io.targets import check_replaceable, identity, make_folder_for
 
 
 def prepare_outputs(paths: Sequence[Path], overwrite: bool) -> None:
@@ -13,7 +13,4 @@ def prepare_outputs(paths: Sequence[Path], overwrite: bool) -> None:
         raise ImpulseError(f"{paths[0]}: is named for two outputs.")
     for path in paths:
         check_replaceable(path, overwrite)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise ImpulseError(f"{path}: cannot be written: {error.strerror}.") from error
+        make_folder_for(path)

@@ -9,6 +9,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from .errors import ImpulseError
+from .lock import Held, locked
 
 
 def _scratch_prefix(target: Path) -> str:
@@ -24,30 +25,66 @@ def _remove(path: Path) -> None:
             path.unlink()
 
 
+def _lock_path(target: Path) -> Path:
+    return target.with_name(f"{_scratch_prefix(target)}-lock")
+
+
 @contextmanager
-def scratch_path(target: Path) -> Iterator[Path]:
-    """Yield a hidden path beside `target`, with its suffix, and remove what is left there."""
-    scratch = target.with_name(f"{_scratch_prefix(target)}-{uuid4().hex[:8]}{target.suffix}")
+def writing(target: Path) -> Iterator[None]:
+    """Word what the system refuses as an error that names `target`."""
     try:
-        yield scratch
+        yield
+    except Held:
+        raise ImpulseError(f"{target}: is being written by another run.") from None
     except OSError as error:
         raise ImpulseError(f"{target}: cannot be written: {error.strerror or error}.") from error
+
+
+@contextmanager
+def scratch_path(target: Path) -> Iterator[Path]:
+    """Yield a hidden path beside `target`, with its suffix, and remove what is left there.
+
+    It is safe from other runs only while `atomic_path(target)` lasts.
+    """
+    scratch = target.with_name(f"{_scratch_prefix(target)}-{uuid4().hex[:8]}{target.suffix}")
+    try:
+        with writing(target):
+            yield scratch
     finally:
         _remove(scratch)
 
 
 @contextmanager
 def atomic_path(target: Path) -> Iterator[Path]:
-    """Yield a scratch path that replaces `target` on success. Only a folder replaces a folder."""
-    with scratch_path(target) as partial:
+    """Yield a scratch path that replaces `target` on success. Only a folder replaces a folder.
+
+    Meanwhile no other run can write `target`.
+    """
+    with writing(target), locked(_lock_path(target)), scratch_path(target) as partial:
         yield partial
+        _sync(partial)
+        with suppress(OSError):  # There may be no old file, or no modes on this file system.
+            if partial.is_dir() == target.is_dir():
+                shutil.copymode(target, partial)
         if partial.is_dir() and target.is_dir():
             _replace_folder(partial, target)
-            return
-        if partial.is_file():
-            with partial.open("rb+") as written:
-                os.fsync(written.fileno())
-        partial.replace(target)
+        else:
+            partial.replace(target)
+
+
+def _sync(partial: Path) -> None:
+    """Bring a file or a whole folder to the disk, so that a crash cannot leave only its name."""
+    for path in (*partial.rglob("*"), partial):
+        if path.is_symlink() or (os.name == "nt" and path.is_dir()):
+            continue
+        descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        except OSError:
+            if not path.is_dir():  # Not every file system can sync a folder.
+                raise
+        finally:
+            os.close(descriptor)
 
 
 def _replace_folder(new: Path, target: Path) -> None:
@@ -62,9 +99,11 @@ def _replace_folder(new: Path, target: Path) -> None:
 
 
 def remove_leftovers(targets: Iterable[Path]) -> None:
-    """Remove the scratch files that a killed process left when it wrote these targets."""
-    ours = {target.with_name(_scratch_prefix(target)) for target in targets}
+    """Remove the scratch files that a killed process left, and none of a run that is alive."""
+    ours = {target.with_name(_scratch_prefix(target)): target for target in targets}
     for folder in {prefix.parent for prefix in ours}:
-        for path in folder.glob(".partial-*-*"):
-            if path.with_name("-".join(path.name.split("-")[:2])) in ours:
-                _remove(path)
+        for path in list(folder.glob(".partial-*-*")):
+            if target := ours.get(path.with_name("-".join(path.name.split("-")[:2]))):
+                with suppress(Held, OSError), locked(lock := _lock_path(target)):
+                    if path != lock:
+                        _remove(path)

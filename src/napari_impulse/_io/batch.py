@@ -26,6 +26,7 @@ from .targets import (
     check_replaceable,
     find_inputs,
     identity,
+    make_folder_for,
     names_a_file,
     plan_targets,
 )
@@ -141,8 +142,8 @@ def _check_summary(table: Path, targets: Sequence[Target], overwrite: bool) -> N
 
 
 def _write_summary(table: Path, outcomes: Sequence[Outcome], journal: Journal) -> None:
+    make_folder_for(table)
     with atomic_path(table) as partial:
-        table.parent.mkdir(parents=True, exist_ok=True)
         write_csv(partial, [outcome.row for outcome in outcomes])
         journal.add(table, partial)
 
@@ -208,9 +209,9 @@ class _Batch:
             "source_stamp": stamp(target.source),
             "settings": self.fingerprint,
         }
+        make_folder_for(target.output)
         with ExitStack() as publishing:  # In reverse: the map is there before its image.
             places = [(p, publishing.enter_context(atomic_path(p))) for p in target.paths]
-            target.output.parent.mkdir(parents=True, exist_ok=True)
             noise_map = places[1] if target.noise_map else None
             report = clean_file(target.source, places[0], noise_map, self.settings, progress)
             self._check_outputs(target)  # Again, because cleaning can take hours.

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
+from .._core.atomic import writing
 from .._core.errors import ImpulseError
 from .formats.table import (
     JPEG,
@@ -57,7 +58,10 @@ def _expand(path: Path, output: Path | None) -> list[Path]:
         return _images_among(Path(path, name) for name in glob.glob("*", root_dir=path))  # noqa: PTH207
     if os.path.lexists(path):
         return [path]
-    matches = _images_among(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+    # A folder that exists is no pattern, whatever brackets are in its name.
+    root = next(filter(os.path.isdir, path.parents), Path())
+    names = glob.glob(str(path.relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207
+    matches = _images_among(root / name for name in names)
     # A wide pattern must not feed on the results of an earlier run.
     outside = [m for m in matches if output is None or not _inside(m, output)]
     return outside or matches
@@ -197,6 +201,11 @@ def _without_clashes(targets: Sequence[Target]) -> list[Target]:
             owners |= {identity(path): target.source for path in target.paths}
         checked.append(Target(target.source, target.output, target.noise_map, problem))
     return checked
+
+
+def make_folder_for(path: Path) -> None:
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
 
 
 def check_replaceable(path: Path, overwrite: bool, source: Path | None = None) -> None:

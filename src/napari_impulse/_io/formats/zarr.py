@@ -17,6 +17,7 @@ from ..image import FileProblem, Image, bare_array
 from ..limits import Limits
 from ..problems import reading
 from . import ome_zarr
+from .table import is_zarr
 
 _CHUNK_SIDE = 1024
 _LETTERS = {"time": "T", "channel": "C"} | {letter.lower(): letter for letter in "TZCYXS"}
@@ -115,6 +116,14 @@ class _Reordered:
 
 @contextmanager
 def allocate(path: Path, images: Sequence[Image], notes: list[str]) -> Iterator[list[Any]]:
+    with _allocate(path, images) as arrays:
+        yield arrays
+    if not is_zarr(path):  # Zarr makes a deleted folder again without a word.
+        raise FileProblem("was not written, because its unfinished copy was deleted")
+
+
+@contextmanager
+def _allocate(path: Path, images: Sequence[Image]) -> Iterator[list[Any]]:
     (image,) = images
     if image.native is None:
         yield [_new_ome_image(path, image) if image.ome else _new_array(path, image)]
