@@ -5,9 +5,7 @@ from typing import Any, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, imputils
-
-from .types import Array
+from numba.core import cgutils
 
 
 def _as_float(context: Any, given: Any) -> Any:
@@ -21,17 +19,6 @@ def _as_float(context: Any, given: Any) -> Any:
 
 as_float = cast(Callable[[Any], float], numba.extending.intrinsic(_as_float))
 """In a kernel: a float as it is, a count as float32. Arithmetic would make float64 of a count."""
-
-
-def _adjacent(context: Any, row: Any) -> Any:
-    def retype(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return imputils.impl_ret_borrowed(context, builder, signature.return_type, values[0])
-
-    return row.copy(layout="C")(row), retype
-
-
-adjacent = cast(Callable[[Array], Array], numba.extending.intrinsic(_adjacent))
-"""In a kernel: promise that a row's items are adjacent, so that a loop over them can vectorise."""
 
 
 def _prefetch(context: Any, array: Any, index: Any) -> Any:

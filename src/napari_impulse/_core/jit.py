@@ -4,7 +4,6 @@ Kernels release the GIL and are single-threaded. numba's own `parallel=True` is 
 fallback threading layer aborts the process when dask or napari runs numba at the same time.
 """
 
-import gc
 import hashlib
 from collections.abc import Callable
 from functools import cache
@@ -12,7 +11,6 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
@@ -22,28 +20,6 @@ _INTRINSICS = str(Path(__file__).with_name("intrinsics.py"))
 
 # Everything that lets sums vectorise, but not the promise that no NaN occurs.
 _REORDER = {"reassoc", "contract", "arcp", "nsz"}
-
-
-class _CollectorPause(event.Listener):  # type: ignore[misc]
-    """Hold off garbage collection while a kernel of ours compiles, which numba does one at a time.
-
-    Compiling makes so many objects that all of a viewer's would be searched several times over.
-    """
-
-    _paused_for: object = None
-
-    def on_start(self, compiling: Any) -> None:
-        if gc.isenabled() and hasattr(compiling.data["dispatcher"], "source_digest"):
-            self._paused_for = compiling.data
-            gc.disable()
-
-    def on_end(self, compiling: Any) -> None:
-        if compiling.data is self._paused_for:
-            self._paused_for = None
-            gc.enable()
-
-
-event.register("numba:compile", _CollectorPause())
 
 
 @cache

@@ -4,14 +4,13 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from functools import partial
-from itertools import count, product
+from itertools import count
 
 import numpy as np
 
 from .._core.classes import UNTOUCHED
-from .._core.types import Array, Progress, Window
-from .job import Cleaned, Fitted, Job
+from .._core.types import Array, Progress
+from .job import Cleaned, Job
 from .plan import Group
 from .threads import run_each, serial, thread_count
 
@@ -57,24 +56,10 @@ def _tile_tasks(job: Job, groups: Sequence[Group], image: Array, result: Cleaned
     key, whole, (cleaned, noise_map) = job.layout.key, job.layout.whole_plane, result
     read = sorted({index for group in groups for index in group.reads})
     surveys = dict(zip(read, run_each(job.survey, [image[key(i)] for i in read]), strict=True))
-    fits: dict[Group, Fitted] = {}
-    copied: dict[Group, list[Window]] = {group: [] for group in groups}
-
-    def fit(group: Group) -> None:
-        fits[group] = job.fit(group, [surveys[index] for index in group.reads])
-
-    def copy_meanwhile(group: Group, tile: Window) -> None:
-        # A fit uses one thread. The others make the copy that `Repairs` would be written into.
-        if group not in fits:
-            for part in (key(index, tile) for index in group.writes):
-                cleaned[part], noise_map[part] = image[part], UNTOUCHED
-            copied[group].append(tile)
-
-    copies = [partial(copy_meanwhile, *part) for part in product(groups, job.tiles())]
-    run_each(operator.call, [*(partial(fit, group) for group in groups), *copies])
+    fits = run_each(lambda group: job.fit(group, [surveys[i] for i in group.reads]), groups)
     tasks: list[Task] = []
-    for group in groups:
+    for group, fitted in zip(groups, fits, strict=True):
         planes = [image[key(index)] for index in group.reads]
         results = [(cleaned[key(index)], noise_map[key(index)]) for index in group.writes]
-        tasks += job.tile_tasks(fits[group], planes, whole, results, whole, copied[group])
+        tasks += job.tile_tasks(fitted, planes, whole, results, whole)
     return tasks

@@ -13,7 +13,6 @@ from .._core.classes import UNTOUCHED
 from .._core.layout import Layout, PlaneMasks
 from .._core.types import Array, Sliceable, Window
 from .commit import Limits, commit
-from .edits import Inking
 from .plan import Group, GroupFilter, Plan
 from .survey import Survey, survey_plane
 from .threads import run_each
@@ -100,12 +99,8 @@ class Job:
         held: Window,
         results: Sequence[Cleaned],
         area: Window,
-        copied: Sequence[Window] = (),
     ) -> list[Callable[[], None]]:
-        """The tasks that write an area, from blocks of the planes that hold it and its halo.
-
-        In the tiles that are `copied`, the results already hold the image and a map of zeros.
-        """
+        """The tasks that write an area, from blocks of the planes that hold it and its halo."""
         group, limits, edit = fitted.group, fitted.limits, fitted.filter.edit
 
         def clean_tile(tile: Window) -> None:
@@ -116,13 +111,9 @@ class Job:
             stored = [block[within(window, held)] for block in blocks]
             if edit and not self.protect:
                 image, noise_map = (whole[within(core, area)] for whole in results[0])
-                edits, inner = edit(stored[0]), within(core, window)
-                if isinstance(edits, Inking):
-                    edits.write(inner, image, noise_map)
-                    return
-                if tile not in copied:
-                    image[...], noise_map[...] = stored[0][inner], UNTOUCHED
-                edits.write(inner, limits, image, noise_map)
+                inner = within(core, window)
+                image[...], noise_map[...] = stored[0][inner], UNTOUCHED
+                edit(stored[0]).write(inner, limits, image, noise_map)
                 return
             planes = [to_plane(part, fitted.dtype) for part in stored]
             estimates = fitted.filter.apply(planes, window)
@@ -142,6 +133,4 @@ class Job:
                     noise_map=noise_map[within(core, area)],
                 )
 
-        # Column by column, or two threads would wait for the same page of new memory.
-        downwards = sorted(self.tiles(area), key=lambda tile: tile[1].start)
-        return [partial(clean_tile, tile) for tile in downwards]
+        return [partial(clean_tile, tile) for tile in self.tiles(area)]

@@ -14,7 +14,7 @@ from functools import partial
 
 from .._core.layout import Layout
 from .._core.types import Array, Index, Plane, Window
-from .edits import Edits
+from .edits import Repairs
 from .survey import Survey
 
 
@@ -28,7 +28,7 @@ class Filter:
 
     apply: Callable[[Plane], Plane]
     halo: int = 0
-    edit: Callable[[Array], Edits] | None = None
+    edit: Callable[[Array], Repairs] | None = None
 
 
 UNCHANGED = Filter(lambda tile: tile)
@@ -48,7 +48,7 @@ class GroupFilter:
 
     apply: Callable[[Sequence[Plane], Window], Sequence[Plane]]
     halo: int = 0
-    edit: Callable[[Array], Edits] | None = None
+    edit: Callable[[Array], Repairs] | None = None
     """As for a `Filter`, in a group of one plane."""
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from .._core.intrinsics import prefetch
 from .._core.jit import kernel
 from .._core.types import Array, Mask, Plane
 from .._engine.tiling import by_bands
@@ -15,8 +14,6 @@ from .rules import GIVEN, Rule, estimate, is_noisy, may_be_cleared
 # neighbours that it cannot rely on. One found clean after all jumps the queue, to `_CLEARED`.
 _SETTLED, _CLEARED, _WAITING = range(3)
 _BUCKETS = _WAITING + 9
-
-_FETCH_AHEAD = 6  # Entries of the queue. Their pixels lie far apart, so each is a cache miss.
 
 
 @kernel
@@ -53,11 +50,6 @@ def _drain(
             continue
         ends[best] -= 1
         place = np.int64(queue[ends[best]])
-        soon = int(queue[max(ends[best] - _FETCH_AHEAD, starts[best])])
-        in_plane = (soon // stride - 1) * plane.shape[1] + soon % stride - 1
-        for step in range(-1, 2):
-            prefetch(buckets, soon + step * stride)
-            prefetch(plane, in_plane + step * plane.shape[1])
         if buckets[place] != best:
             continue
         buckets[place] = _SETTLED

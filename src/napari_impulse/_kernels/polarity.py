@@ -7,7 +7,6 @@ import numpy as np
 
 from .._core.errors import ImpulseError
 from .._core.types import Array, Mask, Plane
-from .._engine.edits import Inking
 from .._engine.plan import Filter
 from .._engine.survey import Survey
 
@@ -21,8 +20,6 @@ class Polarity:
     ink: float
     paper: float
     all_finite: bool
-    plain: bool
-    """Whether every pixel is stored exactly as one of the two values: no NaN, -0.0 or rounding."""
 
     @classmethod
     def of(cls, survey: Survey) -> "Polarity":
@@ -37,8 +34,7 @@ class Polarity:
             surplus == 0 and sample.flat[np.argmax(sample == sample)] == bright
         )
         ink, paper = (dark, bright) if paper_is_bright else (bright, dark)
-        plain = survey.dtype.kind != "f" and survey.dtype.itemsize < 8
-        return cls(ink, paper, survey.all_finite, plain)
+        return cls(ink, paper, survey.all_finite)
 
     def ink_mask(self, plane: Plane) -> Mask:
         """A pixel without a value is no evidence, so it sides with most of those around it."""
@@ -61,12 +57,6 @@ class Polarity:
             bits ^= paper
             return bits.view(tile.dtype)
 
-        def edit(stored: Array) -> Inking:
-            ink = np.equal(stored, stored.dtype.type(self.ink), order="C")
-            return Inking(ink, clean(ink), self.paper, self.ink)
-
-        if self.plain:
-            return Filter(apply, halo, edit)
         return Filter(apply, halo if self.all_finite else halo + _GAP_RADIUS)
 
     def filter_each_colour(self, keep: Callable[[Mask], Mask], halo: int) -> Filter:
