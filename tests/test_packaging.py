@@ -36,7 +36,7 @@ def run(*command, **options):
 def repository(tmp_path_factory):
     """A git repository of the files as they are now."""
     copy = tmp_path_factory.mktemp("repository")
-    for name in ("src", "sample_data"):
+    for name in ("src", "sample_data", "training"):
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "napari.yaml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, copy)
@@ -57,6 +57,9 @@ def test_wheel_built_from_the_sdist_works_with_nowhere_to_write(repository, tmp_
     target = tmp_path / "site"
     environment = install(next((tmp_path / "dist").glob("*.whl")), target)
     package = target / "napari_impulse"
+    scripts = {path.name for path in (ROOT / "training").glob("make_*.py")}
+    assert scripts
+    assert not [path for path in target.rglob("*") if path.name in {"training", *scripts}]
     stored = {path.name for path in (ROOT / "src").rglob("*.npz")}
     assert stored <= {path.name for path in package.rglob("*.npz")}
     # A file in a folder's place stops even root from writing there.
@@ -64,6 +67,9 @@ def test_wheel_built_from_the_sdist_works_with_nowhere_to_write(repository, tmp_
         (folder / "__pycache__").touch()
     environment |= {"XDG_CACHE_HOME": str(package / "__pycache__"), "NUMBA_CACHE_DIR": ""}
     run(sys.executable, "-c", USE, target, env=environment, cwd=tmp_path)
+    demo = [sys.executable, "-m", "napari_impulse", "demo", "-o", "demo.png"]
+    assert "Salt and pepper" in run(*demo, env=environment, cwd=tmp_path)
+    assert (tmp_path / "demo.png").stat().st_size > 10_000
 
 
 def test_git_url_works(repository, tmp_path):
