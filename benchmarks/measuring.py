@@ -54,15 +54,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def publish(parts: Iterable[str], name: str | None) -> None:
-    """Write a page of the docs, or print it if it has no name."""
-    page = "\n\n".join(parts)
-    if name:
-        (DOCS / name).write_text(page + "\n", encoding="utf-8")
-    else:
-        print(page)
-
-
 def hardware() -> str:
     processor = platform.processor() or platform.machine()
     if (info := Path("/proc/cpuinfo")).exists():

@@ -1,56 +1,51 @@
-"""Write docs/scaling.md: time and memory against size.
+"""Time and memory against size."""
 
-python benchmarks/scaling.py [METHOD ...]
-
-With methods named, the page is only printed.
-"""
-
-import sys
 import time
 import tracemalloc
 
 import numpy as np
-from cases import NAMES, method_of, noisy_for
-from measuring import hardware, named_call, publish, seconds, table
+from measuring import clean_sample, named_call, seconds, tiled
 
 import napari_impulse as impulse
 from napari_impulse._core.types import Array
+from napari_impulse._methods.table import METHODS
 
-SMALL = 512
-CASES = {
-    "1 %": (0.01, False),
-    "50 %": (0.5, False),
-    "99 %": (0.99, False),
-    "Saturated": (0.1, True),
-}
-ROUNDS = 5
-LEAST_SECONDS = 1
+SMALL, LARGE = 512, (2048, 3072)
+DENSITIES = (0.01, 0.5)
+ROUNDS = 3
+FRAMES = 5
 
 
-def size_ratio(name: str, density: float, saturated: bool) -> float:
-    impulse.set_threads(1)
-    small = noisy_for(name, SMALL, density, saturated)
-    # Ten mirror images, so that the two differ in nothing but size.
+def noisy_for(name: str, side: int, density: float | None = None) -> Array:
+    """A 16-bit image with the noise that the method is for, by default at a usual density."""
+    method = METHODS[name]
+    sample, kind, usual = "photograph", "salt_pepper", 0.3
+    if method.images == "bilevel":
+        sample, kind, usual = "page", "flip", 0.05
+    elif name in ("hot_pixels", "stack_outliers"):
+        sample, kind, usual = "fluorescence", "hot_pixels", 0.002
+    elif name == "random_valued":
+        kind = "random_valued"
+    clean = tiled(clean_sample(sample), side).astype(np.uint16)
+    clean = np.stack([clean] * FRAMES) if method.images == "stack" else clean
+    return impulse.add_noise(clean, usual if density is None else density, kind, rng=0)[0]
+
+
+def growth(name: str, density: float) -> float:
+    """The processor time on ten mirror images, which differ only in size, over that on one."""
+    small = noisy_for(name, SMALL, density)
     large = np.pad(small, [(0, 0)] * (small.ndim - 2) + [(0, SMALL), (0, 4 * SMALL)], "symmetric")
     on_small, on_large = named_call(name, small), named_call(name, large)
     on_small()
-    ratios: list[float] = []
-    end = time.process_time() + LEAST_SECONDS
-    while len(ratios) < ROUNDS or time.process_time() < end:
+    ratios = []
+    for _ in range(ROUNDS):
         calls = on_small, on_large, on_small
         before, long, after = (seconds(call, time.process_time) for call in calls)
         ratios.append(2 * long / (before + after))
     return float(np.median(ratios))
 
 
-def size_row(name: str) -> tuple[str, ...]:
-    row = f"`{name}`", *(f"{size_ratio(name, *case):.1f}" for case in CASES.values())
-    print(*row, file=sys.stderr)
-    return row
-
-
-def peak_bytes(name: str, noisy: Array, threads: int) -> int:
-    impulse.set_threads(threads)
+def peak_bytes(name: str, noisy: Array) -> int:
     tracemalloc.start()
     named_call(name, noisy)()
     peak = tracemalloc.get_traced_memory()[1]
@@ -58,37 +53,12 @@ def peak_bytes(name: str, noisy: Array, threads: int) -> int:
     return peak
 
 
-def memory_row(name: str) -> tuple[str, ...]:
-    """The slope is taken on one thread, because the peaks of two coincide only by chance."""
-    small, large = (noisy_for(name, side) for side in (3072, 4096))
-    lower, *peaks = (peak_bytes(name, *case) for case in ((small, 1), (large, 1), (large, 2)))
-    slope = (peaks[0] - lower) / (large.nbytes - small.nbytes)
-    fixed = (f"{(peak - slope * large.nbytes) / 1e6:.0f}" for peak in peaks)
-    return f"`{name}`", f"{slope:.1f}", *fixed
-
-
-def main(chosen: list[str]) -> None:
-    names = chosen or NAMES
-    own = [name for name in names if method_of(name).standing == "own"]
-    parts = [
-        "# Scaling",
-        f"Written by `python benchmarks/scaling.py`. Measured on {hardware()}, with the samples "
-        "mirrored to size as 16-bit images and the noise that each method is for.",
-        "## Time",
-        f"The processor time on ten mirrored copies of a {SMALL}² image over that on one, on one "
-        "thread: at three densities, and at 10 % with four fifths of the image saturated. Each "
-        f"ratio is the median of {ROUNDS} or more rounds.",
-        table(("Method", *CASES), map(size_row, names)),
-        "## Memory",
-        "The peak allocated during a call, result included, fitted as a multiple of the input plus "
-        "a fixed part from planes of 3072² and 4096².",
-        table(
-            ("Method", "Times the input", "Fixed, one thread (MB)", "Fixed, two threads (MB)"),
-            map(memory_row, own),
-        ),
-    ]
-    publish(parts, None if chosen else "scaling.md")
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])
+def scaling_row(name: str) -> tuple[str, ...]:
+    """On one thread, because the memory peaks of two coincide only by chance."""
+    impulse.set_threads(1)
+    ratios = [f"{growth(name, density):.1f}" for density in DENSITIES]
+    small, large = (noisy_for(name, side) for side in LARGE)
+    lower, higher = peak_bytes(name, small), peak_bytes(name, large)
+    impulse.set_threads(None)
+    slope = (higher - lower) / (large.nbytes - small.nbytes)
+    return f"`{name}`", *ratios, f"{slope:.1f}", f"{(higher - slope * large.nbytes) / 1e6:.0f}"
