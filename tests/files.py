@@ -7,6 +7,8 @@ import napari_impulse as impulse
 from napari_impulse._io.batch import run_batch
 
 METHOD = "switching_median"
+IDLE = {"threshold": 255}
+"""With this, METHOD changes nothing."""
 
 
 def noisy(shape=(24, 32), dtype="u1", seed=0):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import tifffile
 import zarr
-from files import clean, cleaned, noisy, noisy_colour, refusal, stream_small_images
+from files import IDLE, clean, cleaned, noisy, noisy_colour, refusal, stream_small_images
 
 from napari_impulse._io.image import Spacing
 from napari_impulse._io.read import read_image
@@ -121,3 +121,37 @@ def test_zarr_that_cannot_be_used_is_named_with_the_cause(tmp_path):
     zarr.create_array(tmp_path / "cut.zarr", data=noisy())
     (tmp_path / "cut.zarr/c/0/0").write_bytes(b"cut")
     assert refusal(tmp_path / "cut.zarr").startswith(f"{tmp_path / 'cut.zarr'}: is truncated")
+
+
+def test_each_colour_of_a_named_channel_is_described_in_ome_zarr(tmp_path):
+    source = tmp_path / "in.ome.tif"
+    tifffile.imwrite(source, noisy_colour(), metadata={"Channel": {"Name": ["H&E"]}})
+    image = read_image(clean(source, "a.ome.zarr").output).image
+    assert image.channel_names == ("H&E red", "H&E green", "H&E blue")
+    assert image.channel_colours == ("FF0000", "00FF00", "0000FF")
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_the_layout_of_bioformats2raw_is_read_and_kept(count, tmp_path):
+    source, stacks = tmp_path / "in.zarr", [noisy((2, 24, 32 + 2 * n)) for n in range(count)]
+    zarr.create_group(source, zarr_format=2, attributes={"bioformats2raw.layout": 3})
+    (source / "OME").mkdir()
+    (source / "OME/METADATA.ome.xml").write_text("<OME/>")
+    for number, data in enumerate(stacks):
+        write_ome_zarr(source / str(number), data, 2)
+    same, tiff = clean(source).output, clean(source, "a.ome.tif").output
+    assert (same / "OME/METADATA.ome.xml").read_text() == "<OME/>"
+    assert "labels" in zarr.open(same)["0"]
+    for path in (same, tiff, clean(tiff, "back.ome.zarr", params=IDLE).output):
+        for image, data in zip(read_image(path).images, stacks, strict=True):
+            np.testing.assert_array_equal(image.data, cleaned(data))
+            assert image.channel_names == ("DAPI", "GFP")
+
+
+@pytest.mark.parametrize("shape", [(24, 32, 1), (1, 24, 32, 1), (24, 1), (24, 1, 1), (1, 24, 32)])
+@pytest.mark.parametrize("name", ["a.tif", "a.ome.tif", "a.zarr"])
+def test_axes_of_one_survive(shape, name, tmp_path):
+    np.save(tmp_path / "in.npy", data := noisy((24, np.prod(shape) // 24)).reshape(shape))
+    output = clean(tmp_path / "in.npy", name).output
+    expected = cleaned(data.reshape(24, -1)) if 32 in shape else cleaned(data)
+    np.testing.assert_array_equal(read_image(output).image.data.ravel(), expected.ravel())

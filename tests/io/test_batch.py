@@ -47,7 +47,7 @@ def summary_rows(path):
 
 
 def test_files_folders_and_globs_are_each_cleaned_once():
-    for name in ("more/deep/d [1].TIF", "more/photo.jpg", "in/._a.tif", "~e.png"):
+    for name in ("more/deep/d [1].TIF", "more/photo.jfif", "in/._a.tif", "~e.png"):
         save(name)
     Path("in/notes.txt").write_text("no image")
     inputs = ["in", "in/a.tif", "more/**/*", "more/deep/d [1].TIF", "~e.png"]

@@ -188,7 +188,6 @@ def test_a_truncated_picture_is_refused(suffix, share, tmp_path):
     [
         ("a.png", b"", "is empty"),
         ("a.tif", b"<html>Not found</html>", "does not hold TIFF data"),
-        ("a.tif", imagecodecs.png_encode(noisy()), "holds PNG data, but is named .tif"),
         ("a.pgm", "P2 1 1 255 0".encode("utf-16"), "byte-order mark"),
         ("a.pgm", b"P2 2 1 15 3 16", "outside the declared 0 to 15"),
         ("a.pgm", b"P5 2 1 255 ab" * 2, "several images in a row"),
@@ -196,7 +195,7 @@ def test_a_truncated_picture_is_refused(suffix, share, tmp_path):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_mislabelled_or_senseless_file_is_named_with_the_cause(name, content, words, tmp_path):
+def test_a_senseless_file_is_named_with_the_cause(name, content, words, tmp_path):
     (tmp_path / name).write_bytes(content)
     error = refusal(tmp_path / name)
     assert error.startswith(f"{tmp_path / name}: ")
@@ -215,3 +214,11 @@ def test_a_mask_is_what_is_neither_black_nor_transparent(tmp_path):
     painted = np.array([[[0, 0, 0, 255], [0, 9, 0, 255], [9, 9, 9, 0]]], np.uint8)
     Image.fromarray(painted).save(tmp_path / "mask.png")
     assert read_mask(tmp_path / "mask.png").tolist() == [[False, True, False]]
+
+
+@pytest.mark.parametrize(("name", "output"), [("a.jpg", "a.png"), ("a.tif", "a.tif")])
+def test_a_misnamed_file_is_read_for_what_it_is(name, output, tmp_path):
+    (tmp_path / name).write_bytes(imagecodecs.png_encode(noisy()))
+    outcome = clean(tmp_path / name, output)
+    assert "holds PNG data" in outcome.notes[0]
+    np.testing.assert_array_equal(read_image(outcome.output).image.data, cleaned(noisy()))

@@ -1,6 +1,7 @@
 import io
 import pickle
 
+import imagecodecs
 import numpy as np
 import pytest
 import tifffile
@@ -214,9 +215,9 @@ def test_a_palette_is_filtered_by_colour(tmp_path):
     assert storage(outcome.output) == storage(source)
 
 
-def test_a_colour_ramp_in_imagej_is_only_a_display(tmp_path):
-    ramp = np.arange(256, dtype=np.uint16) * 256
-    source, colormap = tmp_path / "in.tif", np.array([ramp, ramp[::-1], ramp * 0])
+def test_a_colour_table_in_imagej_is_only_a_display(tmp_path):
+    source = tmp_path / "in.tif"
+    colormap = np.random.default_rng(0).integers(0, 256, (3, 256), np.uint16) * 256
     tifffile.imwrite(source, noisy(), imagej=True, colormap=colormap)
     with tifffile.TiffFile(clean(source).output) as tiff:
         np.testing.assert_array_equal(tiff.asarray(), cleaned(noisy()))
@@ -278,3 +279,92 @@ def test_a_broken_tag_is_noted_or_refused_but_never_logged(tag, vital, streamed,
         file.write(b"\x7f" * 4)
     assert "damaged" in (refusal(source) if vital else clean(source).notes[0])
     assert not caplog.records
+
+
+def test_each_axis_of_imagej_keeps_its_unit(tmp_path):
+    source, units = tmp_path / "in.tif", {"unit": "nm", "yunit": "um"}
+    tifffile.imwrite(source, noisy(), imagej=True, resolution=(0.01, 10), metadata=units)
+    spacing = read_image(clean(source, "a.ome.tif").output).image.spacing
+    assert spacing == {"X": Spacing(100, "nm"), "Y": Spacing(0.1, "µm")}
+
+
+def test_channel_colours_pass_from_imagej_to_ome(tmp_path):
+    tables = [np.outer(rgb, np.arange(256)).astype("u1") for rgb in ((1, 0, 1), (0, 1, 0))]
+    metadata = {"axes": "CYX", "LUTs": tables}
+    tifffile.imwrite(tmp_path / "in.tif", noisy((2, 24, 32)), imagej=True, metadata=metadata)
+    for name in ("a.ome.tif", "a.ome.zarr"):
+        image = read_image(clean(tmp_path / "in.tif", name).output).image
+        assert image.channel_colours == ("FF00FF", "00FF00")
+
+
+def test_a_fourth_plane_left_as_alpha_is_named(tmp_path):
+    source, data = tmp_path / "in.tif", noisy((4, 24, 32), "u2")
+    tifffile.imwrite(source, data, photometric="rgb", planarconfig="separate")
+    (note,) = clean(source).notes
+    assert "Plane 4" in note
+    assert "--no-alpha" in note
+    outcome = clean(source, "all.tif", params={"alpha": False})
+    assert not outcome.notes
+    np.testing.assert_array_equal(tifffile.imread(outcome.output), cleaned(data))
+
+
+def test_planar_jpeg_from_libtiff_is_read(streamed, tmp_path):
+    data = np.full((3, 24, 32), 40, "u1") * np.array([1, 3, 5], "u1")[:, None, None]
+    options = {"photometric": "rgb", "planarconfig": "separate", "compression": "jpeg"}
+    (tmp_path / "in.tif").write_bytes(imagecodecs.tiff_encode(data, **options))
+    np.testing.assert_allclose(tifffile.imread(clean(tmp_path / "in.tif").output), data, atol=1)
+
+
+def test_a_tag_that_points_into_the_file_is_dropped_aloud(tmp_path):
+    tags = [(37706, "I", 1, 8, False), (65000, "I", 1, 8, False)]
+    tifffile.imwrite(tmp_path / "in.tif", noisy(), extratags=tags)
+    outcome = clean(tmp_path / "in.tif")
+    assert outcome.notes == ["Not kept: TVIPS header."]
+    with tifffile.TiffFile(outcome.output) as tiff:
+        assert [code in tiff.pages.first.tags for code in (37706, 65000)] == [False, True]
+
+
+def write_micro_manager(folder, positions):
+    """Files of CZYX whose pages run through z first, though the description says channels do."""
+    data, places = noisy((2, 3, 24, 32), "u2"), list(np.ndindex(2, 3))
+    images = "".join(
+        '<Image><Pixels DimensionOrder="XYCZT" Type="uint16" SizeX="32" SizeY="24" SizeZ="3" '
+        'SizeC="2" SizeT="1" PhysicalSizeX="0.108"><Channel Name="DAPI"/><Channel Name="GFP"/>'
+        + "".join(
+            f'<TiffData FirstC="{c}" FirstZ="{z}" IFD="{page}" PlaneCount="1">'
+            f'<UUID FileName="Pos{position}.ome.tif">urn:uuid:{position}</UUID></TiffData>'
+            for page, (c, z) in enumerate(places)
+        )
+        + "</Pixels></Image>"
+        for position in range(positions)
+    )
+    for position in range(positions):
+        with tifffile.TiffWriter(folder / f"Pos{position}.ome.tif", ome=False) as writer:
+            for page, place in enumerate(places):
+                writer.write(
+                    data[place],
+                    description=None if page else f'<?xml version="1.0"?><OME>{images}</OME>',
+                    metadata=None,
+                    extratags=[(51123, "s", 0, f'{{"ElapsedTime-ms": {page}}}', False)],
+                )
+    return data
+
+
+@pytest.mark.parametrize("positions", [1, 2])
+def test_micro_manager_keeps_its_order_its_channels_and_each_frames_notes(
+    positions, streamed, tmp_path
+):
+    data = write_micro_manager(tmp_path, positions)
+    source = tmp_path / f"Pos{positions - 1}.ome.tif"
+    output = clean(source, "renamed.ome.tif" if positions == 1 else None).output
+    with tifffile.TiffFile(output) as tiff:
+        pages = [page.aspage() for page in tiff.pages]
+        assert [page.tags[51123].value["ElapsedTime-ms"] for page in pages] == [*range(6)]
+        np.testing.assert_array_equal(
+            [p.asarray() for p in pages], cleaned(data).reshape(6, 24, 32)
+        )
+        assert ("Pos0" in tiff.ome_metadata) == (positions > 1)
+    for path in (output, clean(source, "a.ome.zarr").output):
+        image = read_image(path).image
+        assert (image.channel_names, image.spacing["X"]) == (("DAPI", "GFP"), Spacing(0.108, "µm"))
+        np.testing.assert_array_equal(np.moveaxis(image.data, image.channel_axis, 0), cleaned(data))

@@ -63,6 +63,7 @@ def clean_file(
         if noise_map:
             maps = writing.enter_context(filling(noise_map[1], noise_map[0], map_of(file), []))
         calls = [_prepare(file, image, settings) for image in file.images]
+        report.notes += filter(None, map(_alpha_note, file.images, calls))
         noises = []
         for number, (call, image, found) in enumerate(zip(calls, images, maps, strict=True)):
             repaired = _run(file, call, image, found, share(progress, number, len(calls)))
@@ -77,6 +78,16 @@ def share(progress: Progress, number: int, count: int) -> Progress:
     """The progress of one of `count` equal parts, reported as that of the whole."""
     return lambda done, total: progress(
         number * _STEPS + done * _STEPS // max(total, 1), count * _STEPS
+    )
+
+
+def _alpha_note(image: Image, call: Prepared) -> str:
+    """Some writers call the last plane of any stack of four alpha. Ordinary RGBA needs no note."""
+    if image.axes.endswith("S") or not (image.alpha and call.params.get("alpha")):
+        return ""
+    return (
+        f"Plane {image.samples} of {image.samples} is marked as alpha and was left as it is; "
+        "--no-alpha cleans it too."
     )
 
 

@@ -26,7 +26,7 @@ _UPRIGHT = {
 
 def check_fits(images: Sequence[Image], target: Format) -> None:
     """Refuse a format that would lose pixels or their values."""
-    if len(images) > 1 and target is not TIFF:
+    if len(images) > 1 and "several images" not in target.holds:
         raise FileProblem(f"{target.name} cannot hold {len(images)} unlike images; {_TO_TIFF}")
     if not target.dtypes:
         return

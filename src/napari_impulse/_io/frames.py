@@ -5,7 +5,7 @@ map: its pages count as memory in use, and writing to one on a full disk kills t
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -17,6 +17,7 @@ from .._core.arrays import OnDemand
 from .._core.errors import ImpulseError
 from .._core.types import Array, Window
 from .._engine.tiling import shape_of
+from .image import Image
 from .problems import reading
 
 _BAND_BYTES = 8 * 2**20
@@ -113,6 +114,19 @@ class RawFrames(Frames):
             yield start + number * width * pixel, run.reshape(-1).view(np.uint8)
 
 
+@dataclass(frozen=True, eq=False)
+class Converted(OnDemand):
+    """An array whose pixels pass through a function as they are read."""
+
+    stored: Any
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    convert: Callable[[Array], Array]
+
+    def __getitem__(self, key: Any) -> Array:
+        return self.convert(self.stored[key])
+
+
 def blank_frames(
     path: Path, shape: tuple[int, ...], dtype: np.dtype[Any], interleaved: bool
 ) -> RawFrames:
@@ -121,6 +135,14 @@ def blank_frames(
         start = file.tell()
         file.truncate(start + math.prod(shape) * dtype.itemsize)
     return RawFrames.packed(path, shape, dtype, interleaved, start)
+
+
+def band_keys(image: Image) -> Iterator[tuple[Any, ...]]:
+    """Subscripts that cover an image in the order of its pixels, a little at a time."""
+    shape, lead = image.data.shape, image.axes.rindex("Y")
+    for index in np.ndindex(shape[:lead]):
+        for rows in bands(shape[lead:], image.data.dtype):
+            yield (*index, rows)
 
 
 def bands(frame_shape: Sequence[int], dtype: np.dtype[Any], multiple: int = 1) -> list[slice]:

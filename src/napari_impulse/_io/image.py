@@ -1,13 +1,15 @@
 """An image as files hold it: its pixels, and what is needed to show and measure them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 from .._core.errors import ImpulseError
 from .._core.types import Array
+
+_LETTERS = {"time": "T", "channel": "C"} | {letter.lower(): letter for letter in "TZCYXS"}
 
 ChannelChoice = int | Literal["none"] | None
 """An axis, no channels at all, or by default what the file says."""
@@ -44,6 +46,10 @@ class Image:
     """How a viewer turns the stored pixels, by the numbers of TIFF and Exif."""
     icc_profile: bytes | None = None
     channel_names: tuple[str, ...] = ()
+    channel_colours: tuple[str, ...] = ()
+    """How each channel is shown, as RRGGBB; empty where the file does not say."""
+    name: str = ""
+    """Of a scene, a series, a page or a dataset."""
     ome: bool = False
     """Whether it is, or is to be, described by OME metadata."""
     native: Any = None
@@ -100,6 +106,10 @@ def with_names(axes: str, known: str, problem: str) -> str:
     return "".join(axis if axis in known else spare.pop() for axis in axes[::-1])[::-1]
 
 
+def hex_colour(red: int, green: int, blue: int) -> str:
+    return f"{red:02X}{green:02X}{blue:02X}"
+
+
 def picture(data: Array, **details: Any) -> Image:
     """An image of rows, columns and perhaps samples, of which a second or fourth is alpha."""
     alpha = data.ndim == 3 and data.shape[2] in (2, 4)
@@ -112,4 +122,15 @@ def bare_array(data: Any, notes: list[str]) -> Image:
     if len(shape) > 2 and shape[-1] in (3, 4) and min(shape[-3:-1]) > 4:
         notes.append(f"The axes have no names; the last, of {shape[-1]}, is taken for colour.")
         return Image(data, "YXS".rjust(len(shape), "Q"), alpha=shape[-1] == 4)
+    if len(shape) > 2 and shape[-1] == 1 and min(shape[-3:-1]) > 1:
+        return Image(data, "YXS".rjust(len(shape), "Q"))
     return Image(data, "YX".rjust(len(shape), "Q"))
+
+
+def named_array(data: Any, names: Sequence[Any], notes: list[str]) -> Image:
+    """An image whose axes may have names. They count if they end in y and x, and perhaps colour."""
+    axes = "".join(_LETTERS.get(str(name).lower(), "Q") for name in names)
+    axes = axes[:-1] + "S" if axes.endswith("YXC") else axes
+    if len(axes) != len(data.shape) or not axes.endswith(("YX", "YXS")):
+        return bare_array(data, notes)
+    return Image(data, axes, alpha=axes.endswith("S") and data.shape[-1] == 4)

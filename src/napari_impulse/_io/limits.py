@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._core.parameter import Parameter
-from .image import FileProblem
+from .image import FileProblem, Image
 
 MAX_LOADED_PIXELS = 10**9
 MAX_STREAMED_PIXELS = 10**12
@@ -42,3 +42,10 @@ class Limits:
                 f"declares {pixels:,} pixels{where}, over the limit of {limit:,}; "
                 "--max-pixels raises it"
             )
+
+
+def within_limits(images: Sequence[Image], limits: Limits) -> list[Image]:
+    """Check a file's images while they are still unread, then load them unless they stream."""
+    streamed = limits.streams(sum(image.size * image.data.dtype.itemsize for image in images))
+    limits.check([sum(image.size for image in images)], streamed=streamed)
+    return [i if streamed or not i.size else replace(i, data=i.data[()]) for i in images]

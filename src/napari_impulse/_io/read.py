@@ -24,7 +24,7 @@ def read_image(
     path, limits = Path(path), Limits(max_pixels, stream)
     notes: list[str] = []
     with reading(path):
-        found = format_to_read(path)
+        found = format_to_read(path, notes)
         images = tuple(found.codec.read(path, limits, notes))
         if not images or any(image.size == 0 for image in images):
             raise FileProblem("holds no pixels")

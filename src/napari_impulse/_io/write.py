@@ -38,6 +38,7 @@ def map_of(file: ImageFile, maps: Sequence[Array] | None = None) -> ImageFile:
             dpi=image.dpi,
             orientation=image.orientation,
             channel_names=image.channel_names,
+            name=image.name,
         )
         for image, data in zip(file.images, maps or blanks, strict=True)
     )

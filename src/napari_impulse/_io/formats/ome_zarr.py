@@ -1,8 +1,9 @@
 """The "multiscales" metadata of OME-Zarr, and the smaller levels that it lists."""
 
 import math
+import re
 from collections.abc import Mapping
-from itertools import product
+from itertools import count, product, takewhile
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,10 @@ from skimage.measure import block_reduce
 from ..image import FileProblem, Image, Spacing, with_names
 from .units import ome_unit, zarr_unit
 
+_VERSION = "0.5"
+_COLLECTION = "bioformats2raw.layout"
+_WHITE = "FFFFFF"
+_SAMPLES = (("red", "FF0000"), ("green", "00FF00"), ("blue", "0000FF"))
 _AXIS_TYPES = {"T": "time", "C": "channel", "Z": "space", "Y": "space", "X": "space"}
 
 
@@ -33,7 +38,7 @@ def axis_names(multiscale: Mapping[str, Any]) -> list[str]:
 
 
 def calibration(attributes: Mapping[str, Any], axes: str) -> dict[str, Any]:
-    """The `spacing` and `channel_names` of the full-size level."""
+    """The fields of `Image` that the metadata gives for the full-size level."""
     multiscale = multiscales(attributes)[0]
     scale = np.ones(len(axes))
     for owner in (multiscale, multiscale["datasets"][0]):
@@ -47,7 +52,28 @@ def calibration(attributes: Mapping[str, Any], axes: str) -> dict[str, Any]:
     }
     channels = _section(attributes).get("omero", {}).get("channels", [])
     names = tuple(str(channel.get("label", "")) for channel in channels)
-    return {"spacing": spacing, "channel_names": names if any(names) else ()}
+    colours = tuple(str(channel.get("color", "")).removeprefix("#").upper() for channel in channels)
+    usable = all(re.fullmatch("[0-9A-F]{6}", colour) for colour in colours)
+    return {
+        "name": str(multiscale.get("name") or ""),
+        "spacing": spacing,
+        "channel_names": names if any(names) else (),
+        "channel_colours": colours if usable and set(colours) != {_WHITE} else (),
+    }
+
+
+def series_paths(group: Any) -> list[str]:
+    """The images of a store in the layout of bioformats2raw; none for any other group."""
+    section = _section(group.attrs.asdict())
+    if _COLLECTION not in section or "plate" in section:
+        return []
+    listed = _section(group["OME"].attrs.asdict()).get("series") if "OME" in group else None
+    return list(listed or takewhile(group.__contains__, map(str, count())))
+
+
+def describe_collection() -> dict[str, Any]:
+    """The attributes of a group whose groups "0", "1" and so on are images."""
+    return {"ome": {"version": _VERSION, _COLLECTION: 3}}
 
 
 def standard_axes(axes: str) -> str:
@@ -73,17 +99,33 @@ def describe(image: Image, axes: str) -> dict[str, Any]:
     ]
     scale = {"type": "scale", "scale": [step.size for step in steps]}
     level = {"path": "0", "coordinateTransformations": [scale]}
+    named = {"name": image.name} if image.name else {}
     ome: dict[str, Any] = {
-        "version": "0.5",
-        "multiscales": [{"axes": described, "datasets": [level]}],
+        "version": _VERSION,
+        "multiscales": [{"axes": described, "datasets": [level]} | named],
     }
-    if image.channel_names:
+    if shown := _channels(image):
         dtype = image.data.dtype
         white = image.white or (int(np.iinfo(dtype).max) if dtype.kind in "iu" else 1)
         window = {"min": 0, "max": white, "start": 0, "end": white}
-        channels = [{"label": n, "color": "FFFFFF", "window": window} for n in image.channel_names]
+        channels = [{"label": label, "color": colour, "window": window} for label, colour in shown]
         ome["omero"] = {"channels": channels}
     return {"ome": ome}
+
+
+def _channels(image: Image) -> list[tuple[str, str]]:
+    """A label and a colour for each plane along the channel axis, or for none."""
+    names, colours = image.channel_names, image.channel_colours
+    if not (names or colours):
+        return []
+    planes = 1 if image.channel_axis is None else image.data.shape[image.channel_axis]
+    if "S" in image.axes and len(names) == 1:  # OME-XML counts the samples as one channel.
+        samples = [*_SAMPLES[: planes if planes > 2 else 0]]
+        samples += [(str(number + 1), _WHITE) for number in range(len(samples), planes)]
+        return [(f"{names[0]} {sample}", colour) for sample, colour in samples]
+    labels = names if len(names) == planes else [""] * planes
+    shown = colours if len(colours) == planes else [""] * planes
+    return [(label, colour or _WHITE) for label, colour in zip(labels, shown, strict=True)]
 
 
 def fill_level(level: Any, larger: Any) -> None:

@@ -42,6 +42,7 @@ TIFF = Format(
         "orientation",
         "palette",
         "pixel size",
+        "several images",
     ),
 )
 PNG = Format(
@@ -70,14 +71,19 @@ NETPBM = Format(
     dtypes=("bool", "uint8", "uint16"),
     samples=(1, 3),
 )
-JPEG = Format(name="JPEG", suffixes=(".jpg", ".jpeg"), signatures=(b"\xff\xd8\xff",), module="jpeg")
+JPEG = Format(
+    name="JPEG",
+    suffixes=(".jpg", ".jpeg", ".jpe", ".jfif"),
+    signatures=(b"\xff\xd8\xff",),
+    module="jpeg",
+)
 NPY = Format(name="NumPy", suffixes=(".npy",), signatures=(b"\x93NUMPY",), module="npy")
 ZARR = Format(
     name="Zarr",
     suffixes=(".zarr",),
     signatures=(),
     module="zarr",
-    holds=("axes", "channel names", "pixel size"),
+    holds=("axes", "channel names", "pixel size", "several images"),
 )
 
 FORMATS = (TIFF, PNG, BMP, NETPBM, JPEG, NPY, ZARR)
@@ -96,8 +102,8 @@ def format_by_name(path: Path) -> Format | None:
     return next((each for each in FORMATS if path.suffix.lower() in each.suffixes), None)
 
 
-def format_to_read(path: Path) -> Format:
-    """The format that a file's first bytes show, which its name must not contradict."""
+def format_to_read(path: Path, notes: list[str]) -> Format:
+    """The format that a file's first bytes show, whatever its name says."""
     if path.is_dir():
         if not is_zarr(path):
             raise FileProblem("is a folder, but not a Zarr store")
@@ -114,7 +120,9 @@ def format_to_read(path: Path) -> Format:
         names = named.name if named else ", ".join(each.name for each in FORMATS)
         raise FileProblem(f"does not hold {names} data")
     if named not in (None, found):
-        raise FileProblem(f"holds {found.name} data, but is named {path.suffix}; rename it")
+        notes.append(
+            f"It is named {path.suffix}, but holds {found.name} data and was read as that."
+        )
     return found
 
 

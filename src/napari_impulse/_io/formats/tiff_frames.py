@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import imagecodecs
 import numpy as np
-from tifffile import TiffFile, TiffFrame, TiffPage
+from tifffile import COMPRESSION, TiffFile, TiffFrame, TiffPage
 
 from ..._core.types import Array, Window
 from ..._engine.tiling import overlap, shape_of, within
@@ -49,8 +50,11 @@ class EncodedFrames(Frames):
         with captured(), TiffFile(self.path) as tiff:
             page = tiff.pages.get(self.key_page).aspage()
             decode, tables, header = page.decode, page.jpegtables, page.jpegheader
+            planar_jpeg = is_planar_jpeg(page)
 
         def decode_segment(data: bytes, number: int) -> Any:
+            if planar_jpeg:
+                return imagecodecs.jpeg_decode(data, tables=tables, header=header)[..., None]
             segment: Any = decode(data, number, jpegtables=tables, jpegheader=header)[0]
             return segment[0]
 
@@ -73,6 +77,11 @@ def segment_shape(page: TiffPage) -> tuple[int, int]:
     if page.is_tiled:
         return page.tilelength, page.tilewidth
     return min(page.rowsperstrip or page.imagelength, page.imagelength), page.imagewidth
+
+
+def is_planar_jpeg(page: TiffPage) -> bool:
+    """tifffile asks the decoder for RGB even of one plane, which fails on libtiff's files."""
+    return page.compression == COMPRESSION.JPEG and page.shaped[0] > 1 and not page.is_subsampled
 
 
 def is_raw(page: TiffPage) -> bool:

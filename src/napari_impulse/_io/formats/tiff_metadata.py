@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
 from tifffile import RESUNIT, TiffPage
 
-from ..image import Image, Spacing
+from ..image import Image, Spacing, hex_colour
 from .units import is_known, ome_unit
 
 _UNITS_PER_INCH = {RESUNIT.INCH: 1, RESUNIT.CENTIMETER: 2.54, RESUNIT.MILLIMETER: 25.4}
@@ -17,8 +18,10 @@ _OME_STEPS = {
     "Z": "PhysicalSizeZ",
     "T": "TimeIncrement",
 }
+_DEFAULT_NAME = re.compile(r"Image\d+")
 _PIXELS = re.compile(rb"<((?:\w+:)?)Pixels\b.*?</\1Pixels>", re.DOTALL)
 _TIFF_DATA = re.compile(rb"<((?:\w+:)?)TiffData\b(?:[^>]*/>|.*?</\1TiffData>)", re.DOTALL)
+_FILE_LINK = re.compile(rb"<((?:\w+:)?)UUID\b(?:[^>]*/>|.*?</\1UUID>)", re.DOTALL)
 _FILE_UUID = re.compile(rb'(<(?:\w+:)?OME\b[^>]*?)\sUUID="[^"]*"')
 
 
@@ -41,27 +44,51 @@ def imagej_calibration(page: TiffPage, described: Mapping[str, Any]) -> dict[str
     spacing = {}
     unit = ome_unit(str(described.get("unit", "pixel")))
     if unit != "pixel":
-        for axis, (count, length) in zip("XY", stored_resolution(page) or (), strict=False):
-            spacing[axis] = Spacing(length / count, unit)
+        units = unit, ome_unit(str(described.get("yunit", unit)))
+        # Micro-Manager says "um", but counts its pixels per centimetre.
+        per_cm = page.is_micromanager and page.resolutionunit == RESUNIT.CENTIMETER
+        for at, (count, length) in enumerate(stored_resolution(page) or ()):
+            size = length / count
+            spacing["XY"[at]] = Spacing(size * 1e4, "µm") if per_cm else Spacing(size, units[at])
         if isinstance(step := described.get("spacing"), int | float) and step:
             spacing["Z"] = Spacing(abs(step), ome_unit(str(described.get("zunit", unit))))
     if isinstance(step := described.get("finterval"), int | float) and step:
         spacing["T"] = Spacing(step, ome_unit(str(described.get("tunit", "s"))))
-    return {"spacing": spacing}
+    tables = np.reshape(described.get("LUTs", ()), (-1, 3, 256))
+    return {"spacing": spacing, "channel_colours": tuple(hex_colour(*t[:, -1]) for t in tables)}
 
 
 def ome_calibrations(xml: str) -> list[dict[str, Any]]:
-    """The `spacing` and `channel_names` of each image that an OME-XML describes."""
+    """The fields of `Image` that an OME-XML gives for each image."""
     found = []
-    for pixels in ElementTree.fromstring(xml).iterfind(".//{*}Pixels"):
+    for image in ElementTree.fromstring(xml).iterfind(".//{*}Pixels/.."):
+        pixels = next(image.iterfind("{*}Pixels"))
         spacing = {
             axis: Spacing(float(size), pixels.get(f"{name}Unit", "s" if axis == "T" else "µm"))
             for axis, name in _OME_STEPS.items()
             if (size := pixels.get(name)) and float(size) > 0
         }
-        names = tuple(channel.get("Name", "") for channel in pixels.iterfind("{*}Channel"))
-        found.append({"spacing": spacing, "channel_names": names if any(names) else ()})
+        channels = pixels.findall("{*}Channel")
+        names = tuple(channel.get("Name", "") for channel in channels)
+        colours = tuple(_from_ome_colour(channel.get("Color", "")) for channel in channels)
+        found.append(
+            {
+                "name": "" if _DEFAULT_NAME.fullmatch(name := image.get("Name", "")) else name,
+                "spacing": spacing,
+                "channel_names": names if any(names) else (),
+                "channel_colours": colours if any(colours) else (),
+            }
+        )
     return found
+
+
+def _from_ome_colour(text: str) -> str:
+    """OME packs red, green, blue and alpha into a signed 32-bit number."""
+    return f"{int(text) % 2**32 >> 8:06X}" if re.fullmatch(r"-?\d+", text) else ""
+
+
+def _to_ome_colour(colour: str) -> int:
+    return int.from_bytes(bytes.fromhex((colour or "FFFFFF") + "FF"), signed=True)
 
 
 def spans_files(xml: str) -> bool:
@@ -80,6 +107,11 @@ def relocated_ome(xml: bytes, page_counts: Sequence[int]) -> bytes:
     return _FILE_UUID.sub(rb"\1", _PIXELS.sub(relocate, xml), count=1)
 
 
+def unlinked_ome(xml: bytes) -> bytes:
+    """The description for a file of another name, whose pages keep their places."""
+    return _FILE_UUID.sub(rb"\1", _FILE_LINK.sub(b"", xml), count=1)
+
+
 def ome_metadata(image: Image, notes: list[str]) -> dict[str, Any]:
     """What tifffile needs to describe an image in OME-XML."""
     metadata: dict[str, Any] = {}
@@ -88,6 +120,7 @@ def ome_metadata(image: Image, notes: list[str]) -> dict[str, Any]:
             metadata |= {_OME_STEPS[axis]: step.size, f"{_OME_STEPS[axis]}Unit": step.unit}
         else:
             notes.append(f"OME has no unit {step.unit!r}, so steps in it are not kept.")
-    if image.channel_names:
-        metadata["Channel"] = {"Name": list(image.channel_names)}
-    return metadata
+    count = image.data.shape[image.axes.index("C")] if "C" in image.axes else 1
+    channels = {"Name": image.channel_names, "Color": [*map(_to_ome_colour, image.channel_colours)]}
+    metadata["Channel"] = {key: [*each] for key, each in channels.items() if len(each) == count}
+    return metadata | ({"Name": image.name} if image.name else {})

@@ -1,7 +1,9 @@
 """Read a TIFF as images: one for each series that it describes, or each run of like pages."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -15,8 +17,17 @@ from ..limits import Limits
 from ..palette import look_up
 from . import tiff_metadata
 from .jpeg import SMEARED
-from .tiff_details import COLOUR_MAP, DESCRIPTION, Tag, TiffDetails, carried_tags, complement
-from .tiff_frames import InvertedFrames, frames_of, is_raw, segment_shape
+from .ome_planes import stacks_in_file
+from .tiff_details import (
+    COLOUR_MAP,
+    DESCRIPTION,
+    Tag,
+    TiffDetails,
+    carried_tags,
+    complement,
+    dropped_tags,
+)
+from .tiff_frames import InvertedFrames, frames_of, is_planar_jpeg, is_raw, segment_shape
 from .tiff_log import damage_reported
 
 _UNDESCRIBED = ("generic", "uniform")
@@ -24,8 +35,6 @@ _DIALECTS = ("imagej", "ome", "shaped")
 _JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 _PLAIN_COLOURS = (*(PHOTOMETRIC(code) for code in range(4)), PHOTOMETRIC.MASK)
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
-_SIDE_TABLES = {330: "pyramid levels", 34665: "Exif data", 34853: "GPS data"}
-_LARGEST_RAMP_STEP = 0.05
 
 
 @dataclass
@@ -38,6 +47,8 @@ class _Run:
     tags: tuple[tuple[Tag, ...], ...]
     series: Any = None
     calibration: dict[str, Any] = field(default_factory=dict)
+    kind: str = "generic"
+    page_order: tuple[int, ...] = ()
 
     @property
     def key(self) -> TiffPage:
@@ -48,17 +59,12 @@ class _Run:
     def size_in_bytes(self) -> int:
         return math.prod(self.shape) * np.dtype(self.key.dtype).itemsize
 
-    @property
-    def kind(self) -> str:
-        return str(self.series.kind) if self.series else "generic"
-
 
 def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
     with damage_reported(notes), _open(path, notes) as tiff:
         first = tiff.pages.first
         limits.check(first.shape, streamed=limits.stream)
-        described = tiff.series[0].kind not in _UNDESCRIBED
-        runs = _series_runs(tiff, notes) if described else _page_runs(tiff)
+        runs = _runs(tiff, notes)
         sizes = [math.prod(run.shape) for run in runs]
         large = limits.streams(sum(run.size_in_bytes for run in runs))
         streamed = [large and run.key.imagedepth == 1 and _palette(run) is None for run in runs]
@@ -73,9 +79,44 @@ def _open(path: Path, notes: list[str]) -> TiffFile:
     with TiffFile(path) as tiff:
         part_of_a_set = tiff_metadata.spans_files(tiff.ome_metadata or "")
     if not part_of_a_set:
-        return TiffFile(path)
+        return TiffFile(path, is_mmstack=False)
     notes.append("This is one file of an OME set: its description names the others as they were.")
     return TiffFile(path, is_ome=False, is_mmstack=False)
+
+
+def _runs(tiff: TiffFile, notes: list[str]) -> list[_Run]:
+    first = tiff.pages.first
+    if first.is_micromanager:
+        notes.append("Not kept: Micro-Manager's own index, summary and display settings.")
+    in_a_set = first.is_ome and tiff_metadata.spans_files(first.description)
+    if (in_a_set or (first.is_ome and first.is_micromanager)) and (
+        runs := _listed_runs(tiff, in_a_set)
+    ):
+        return runs
+    described = tiff.series[0].kind not in _UNDESCRIBED
+    return _series_runs(tiff, notes) if described else _page_runs(tiff)
+
+
+def _listed_runs(tiff: TiffFile, in_a_set: bool) -> list[_Run]:
+    """The planes that an OME-XML places in this file. Each page keeps its place and its tags."""
+    xml, runs = tiff.pages.first.description, []
+    calibrations = tiff_metadata.ome_calibrations(xml)
+    for stack in stacks_in_file(xml, tiff.filename, len(tiff.pages)):
+        pages = [tiff.pages[number].aspage() for number in stack.pages]
+        if len({page.hash for page in pages}) > 1:
+            return []
+        order = tuple(np.argsort(stack.pages).tolist())
+        tags = tuple(carried_tags(pages[plane]) for plane in order)
+        if not in_a_set:
+            tags = (_redescribed(tags[0], tiff_metadata.unlinked_ome), *tags[1:])
+        calibration = calibrations[stack.image]
+        for name in ("channel_names", "channel_colours"):
+            calibration[name] = tuple(
+                v for c, v in enumerate(calibration[name]) if c in stack.channels
+            )
+        shape, axes = stack.shape + pages[0].shape, stack.axes + pages[0].axes
+        runs.append(_Run(pages, shape, axes, tags, None, calibration, "ome", order))
+    return runs
 
 
 def _page_runs(tiff: TiffFile) -> list[_Run]:
@@ -110,7 +151,8 @@ def _series_runs(tiff: TiffFile, notes: list[str]) -> list[_Run]:
             raise FileProblem("is damaged (its OME description does not match its pages)")
         for run, calibration in zip(runs, calibrations, strict=True):
             run.calibration = calibration
-        runs[0].tags = (tuple(_relocated(tag, page_counts) for tag in runs[0].tags[0]),)
+        relocate = partial(tiff_metadata.relocated_ome, page_counts=page_counts)
+        runs[0].tags = (_redescribed(runs[0].tags[0], relocate), *runs[0].tags[1:])
     elif kind not in _DIALECTS:
         notes.append(f"The {kind.upper()} metadata is not kept.")
     if (surplus := len(tiff.pages) - sum(page_counts)) > 0:
@@ -131,13 +173,13 @@ def _series_run(series: Any) -> _Run:
     tags = carried_tags(key)
     if series.kind not in _DIALECTS:
         tags = tuple(tag for tag in tags if tag[0] < 2**15 and tag[0] != DESCRIPTION)
-    return _Run(pages, shape, axes, (tags,), series)
+    # Micro-Manager notes on each page when and where it was taken.
+    later = [carried_tags(page.aspage()) for page in pages[1:] if key.is_micromanager]
+    return _Run(pages, shape, axes, (tags, *later), series, kind=series.kind)
 
 
-def _relocated(tag: Tag, page_counts: list[int]) -> Tag:
-    if tag[0] != DESCRIPTION:
-        return tag
-    return (*tag[:3], tiff_metadata.relocated_ome(tag[3], page_counts), True)
+def _redescribed(tags: tuple[Tag, ...], change: Callable[[bytes], bytes]) -> tuple[Tag, ...]:
+    return tuple((*t[:3], change(t[3]), True) if t[0] == DESCRIPTION else t for t in tags)
 
 
 def _check_segments(run: _Run, limits: Limits) -> None:
@@ -162,25 +204,25 @@ def _check_segments(run: _Run, limits: Limits) -> None:
 
 
 def _palette(run: _Run) -> Array | None:
-    """The colours of an indexed image. ImageJ's colour ramps only display measurements."""
+    """The colours of an indexed image. In ImageJ and OME, a table only displays measurements."""
     key = run.key
     if key.photometric != PHOTOMETRIC.PALETTE or key.colormap is None or key.samplesperpixel > 1:
+        return None
+    if run.kind == "ome" or key.parent.pages.first.is_imagej:
         return None
     colours: Array = key.colormap.T[: 2**key.bitspersample]
     if colours.max() < 256:
         colours = colours.astype(np.uint8)
     elif np.all(colours % 257 == 0) or np.all(colours % 256 == 0):
         colours = (colours >> 8).astype(np.uint8)
-    steps = np.abs(np.diff(colours / np.iinfo(colours.dtype).max, axis=0))
-    is_ramp = np.quantile(steps.max(axis=1), 0.9) < _LARGEST_RAMP_STEP
-    return None if run.kind == "ome" or (run.kind == "imagej" and is_ramp) else colours
+    return colours
 
 
 def _pixels(path: Path, run: _Run, streamed: bool) -> Any:
-    if streamed:
-        return frames_of(
-            path.absolute(), run.pages, run.shape, run.series and run.series.dataoffset
-        )
+    if streamed or is_planar_jpeg(run.key):
+        start = run.series and run.series.dataoffset
+        frames = frames_of(path.absolute(), run.pages, run.shape, start)
+        return frames if streamed else frames[:]
     if run.series:
         return run.series.asarray().reshape(run.shape)
     return np.stack([page.asarray() for page in run.pages]).reshape(run.shape)
@@ -204,7 +246,7 @@ def _image(path: Path, run: _Run, streamed: bool, notes: list[str]) -> Image:
         details = replace(details, tags=tags, index_bits=key.bitspersample)
     if key.compression in _JPEG:
         notes.append(SMEARED)
-    if lost := [name for code, name in _SIDE_TABLES.items() if code in key.tags]:
+    if lost := dropped_tags(key):
         notes.append(f"Not kept: {', '.join(lost)}.")
     orientation = key.tags.valueof("Orientation")
     return Image(
@@ -226,6 +268,7 @@ def _image(path: Path, run: _Run, streamed: bool, notes: list[str]) -> Image:
 def _details(run: _Run) -> TiffDetails:
     key, tiff = run.key, run.key.parent
     decoded_to_rgb = key.photometric == PHOTOMETRIC.YCBCR and key.compression in _JPEG
+    decoded_to_rgb = decoded_to_rgb and not is_planar_jpeg(key)
     has_complement = key.dtype is not None and key.dtype.kind != "f" and key.samplesperpixel == 1
     return TiffDetails(
         photometric=PHOTOMETRIC.RGB if decoded_to_rgb else key.photometric,
@@ -243,8 +286,9 @@ def _details(run: _Run) -> TiffDetails:
         resolution_unit=key.resolutionunit if key.resolutionunit in tuple(RESUNIT) else None,
         byte_order=tiff.byteorder,
         big=tiff.is_bigtiff,
-        one_page=run.kind in _DIALECTS and run.series.is_truncated,
+        one_page=run.kind in _DIALECTS and bool(run.series and run.series.is_truncated),
         tags=run.tags,
+        page_order=run.page_order,
         metadata={"axes": run.axes} if run.series and run.kind not in _DIALECTS else None,
     )
 

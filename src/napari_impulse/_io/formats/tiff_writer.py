@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from tifffile import COMPRESSION, DATATYPE, PHOTOMETRIC, RESUNIT, TiffFile, TiffWriter
 
+from ..._core.types import Array
+from ..frames import Converted, band_keys
 from ..image import FileProblem, Image, with_names
 from .tiff_details import COLOUR_MAP, ORIENTATION, Tag, TiffDetails
 from .tiff_encoder import Encoder
@@ -42,7 +45,10 @@ def _described(image: Image, ome: bool, notes: list[str]) -> Image:
     if image.native is not None:
         return image
     if ome and image.data.dtype.name not in _OME_DTYPES:
-        raise FileProblem(f"OME-TIFF cannot hold {image.data.dtype.name} values; use .zarr")
+        image = _in_an_ome_dtype(image, notes)
+    if image.axes.endswith("S") and image.samples == 1:  # To TIFF, that is a grey image.
+        grey = Converted(image.data, image.data.shape[:-1], image.data.dtype, _only_sample)
+        image = replace(image, data=grey, axes=image.axes[:-1])
     interleaved, planar = image.axes.endswith("S"), image.axes.endswith("SYX")
     colours = 3 if image.samples - image.alpha >= 3 else 1
     extra = [0] * (image.samples - colours - image.alpha) + [_UNASSOCIATED_ALPHA] * image.alpha
@@ -63,6 +69,21 @@ def _described(image: Image, ome: bool, notes: list[str]) -> Image:
     return replace(image, native=details)
 
 
+def _only_sample(pixels: Array) -> Array:
+    return pixels[..., 0]
+
+
+def _in_an_ome_dtype(image: Image, notes: list[str]) -> Image:
+    """OME has no float16 and no 64-bit integers, but 32 bits often hold their values exactly."""
+    old, new = image.data.dtype, np.dtype(f"{image.data.dtype.kind}4")
+    for key in band_keys(image):
+        if not np.array_equal(band := image.data[key], band.astype(new), equal_nan=True):
+            raise FileProblem(f"OME-TIFF cannot hold these {old.name} values; use .zarr")
+    notes.append(f"OME-TIFF has no {old.name}, so the same values are stored as {new.name}.")
+    data = Converted(image.data, image.data.shape, new, partial(np.asarray, dtype=new))
+    return replace(image, data=data)
+
+
 def _ome_axes(axes: str) -> str:
     """OME has only named axes, so those of unknown meaning become Z, T and C."""
     return with_names(axes, "TZCYXS", f"OME-TIFF cannot hold the axes {axes}; use .zarr")
@@ -78,6 +99,7 @@ def _write_pages(writer: TiffWriter, image: Image, notes: list[str]) -> list[dic
     shape = tuple(image.data.shape)
     page_shape = shape[-2 - (details.interleaved or details.planar) :]
     pages = list(np.ndindex(shape[: -len(page_shape)]))
+    pages = [pages[number] for number in details.page_order] or pages
     encoder = Encoder.of(image, details, writer.tiff.byteorder)
     fix = {}
     if encoder.bits < 8 * dtype.itemsize and details.compression != COMPRESSION.NONE:

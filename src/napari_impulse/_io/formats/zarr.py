@@ -1,9 +1,8 @@
 """Zarr arrays and OME-Zarr images, in versions 2 and 3 of Zarr."""
 
-import math
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -13,14 +12,13 @@ import zarr
 
 from ..._core.arrays import OnDemand
 from ..._core.types import Array
-from ..image import FileProblem, Image, bare_array
-from ..limits import Limits
+from ..image import FileProblem, Image, named_array
+from ..limits import Limits, within_limits
 from ..problems import reading
 from . import ome_zarr
 from .table import is_zarr
 
 _CHUNK_SIDE = 1024
-_LETTERS = {"time": "T", "channel": "C"} | {letter.lower(): letter for letter in "TZCYXS"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,8 @@ class ZarrDetails:
     """The array, or the group of an OME-Zarr image."""
     path: Path
     levels: tuple[str, ...] = ()
+    series: str = ""
+    """Its folder in a store of several images."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,14 @@ class _Streamed(OnDemand):
 
 def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
     root: Any = zarr.open(path.absolute(), mode="r")
+    series = ome_zarr.series_paths(root) if isinstance(root, zarr.Group) else []
+    nodes = {name: root[name] for name in series} or {"": root}
+    return within_limits(
+        [_image(path, node, name, limits, notes) for name, node in nodes.items()], limits
+    )
+
+
+def _image(path: Path, root: Any, series: str, limits: Limits, notes: list[str]) -> Image:
     attributes, is_ome = root.attrs.asdict(), isinstance(root, zarr.Group)
     if is_ome:
         multiscale = _only_multiscale(root)
@@ -62,27 +70,23 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
         array, levels = root, ()
         by_xarray = attributes.get("_ARRAY_DIMENSIONS", [])
         names = getattr(array.metadata, "dimension_names", None) or by_xarray
-    streamed = limits.streams(math.prod(array.shape) * array.dtype.itemsize)
-    limits.check(array.shape, streamed=streamed)
+    limits.check(array.shape, streamed=limits.stream)
     limits.check(array.chunks)
-    data = _Streamed(path, array) if streamed else array[...]
-    image = Image(data, axes) if (axes := _axes(names, array.shape)) else bare_array(data, notes)
+    data = _Streamed(path, array)
+    image = named_array(data, names, notes)
     present = {
         "attributes": set(attributes) - {"_ARRAY_DIMENSIONS"} and not is_ome,
         "OME metadata": is_ome,
         "pyramid levels": len(levels) > 1,
         "labels": is_ome and "labels" in root,
     }
-    return [
-        replace(
-            image,
-            alpha=image.axes.endswith("S") and array.shape[-1] == 4,
-            ome=is_ome,
-            native=ZarrDetails(root, path, levels),
-            native_only=tuple(name for name, there in present.items() if there),
-            **(ome_zarr.calibration(attributes, image.axes) if is_ome else {}),
-        )
-    ]
+    return replace(
+        image,
+        ome=is_ome,
+        native=ZarrDetails(root, path, levels, series),
+        native_only=tuple(name for name, there in present.items() if there),
+        **(ome_zarr.calibration(attributes, image.axes) if is_ome else {}),
+    )
 
 
 def _only_multiscale(group: Any) -> Any:
@@ -91,13 +95,6 @@ def _only_multiscale(group: Any) -> Any:
         members = ", ".join(sorted(group)[:5]) or "it has none"
         raise FileProblem(f"is a Zarr group, not one image; name a folder in it ({members})")
     return found[0]
-
-
-def _axes(names: Sequence[Any], shape: tuple[int, ...]) -> str | None:
-    """Letters for named axes, if they end in rows and columns, and perhaps colour."""
-    axes = "".join(_LETTERS.get(str(name).lower(), "Q") for name in names)
-    axes = axes[:-1] + "S" if axes.endswith("YXC") else axes
-    return axes if len(axes) == len(shape) and axes.endswith(("YX", "YXS")) else None
 
 
 @dataclass(frozen=True)
@@ -116,31 +113,47 @@ class _Reordered:
 
 @contextmanager
 def allocate(path: Path, images: Sequence[Image], notes: list[str]) -> Iterator[list[Any]]:
-    with _allocate(path, images) as arrays:
-        yield arrays
+    details: ZarrDetails | None = images[0].native
+    several = len(images) > 1 or bool(details and details.series)
+    if several and details:
+        _group_like(zarr.open_group(details.path.absolute(), mode="r"), path)
+    elif several:
+        zarr.create_group(path, attributes=ome_zarr.describe_collection())
+    if details:
+        with ExitStack() as stack:
+            yield [stack.enter_context(_like_before(path / i.native.series, i)) for i in images]
+    elif several:
+        yield [_new_ome_image(path / str(number), image) for number, image in enumerate(images)]
+    else:
+        yield [(_new_ome_image if images[0].ome else _new_array)(path, images[0])]
+    if several and details:
+        _copy_other_members(details.path, path)
     if not is_zarr(path):  # Zarr makes a deleted folder again without a word.
         raise FileProblem("was not written, because its unfinished copy was deleted")
 
 
 @contextmanager
-def _allocate(path: Path, images: Sequence[Image]) -> Iterator[list[Any]]:
-    (image,) = images
-    if image.native is None:
-        yield [_new_ome_image(path, image) if image.ome else _new_array(path, image)]
-        return
+def _like_before(path: Path, image: Image) -> Iterator[Any]:
     details: ZarrDetails = image.native
     if not details.levels:
-        yield [_array_like(details.root, path, image.axes)]
+        yield _array_like(details.root, path, image.axes)
         return
-    old = details.root
-    zarr.create_group(path, zarr_format=old.metadata.zarr_format, attributes=old.attrs.asdict())
-    levels = [_array_like(old[name], path, image.axes, name) for name in details.levels]
-    yield [levels[0]]
+    _group_like(details.root, path)
+    levels = [_array_like(details.root[name], path, image.axes, name) for name in details.levels]
+    yield levels[0]
     for larger, level in pairwise(levels):
         ome_zarr.fill_level(level, larger)
-    for member in details.path.iterdir():
-        if member.is_dir() and not (path / member.name).exists():
-            shutil.copytree(member, path / member.name, symlinks=True)
+    _copy_other_members(details.path / details.series, path)
+
+
+def _group_like(old: Any, path: Path) -> None:
+    zarr.create_group(path, zarr_format=old.metadata.zarr_format, attributes=old.attrs.asdict())
+
+
+def _copy_other_members(old: Path, new: Path) -> None:
+    for member in old.iterdir():
+        if member.is_dir() and not (new / member.name).exists():
+            shutil.copytree(member, new / member.name, symlinks=True)
 
 
 def _chunks(shape: Sequence[int], axes: str) -> tuple[int, ...]:
