@@ -54,7 +54,7 @@ def page() -> str:
     parts = [
         INTRODUCTION,
         "## Shared parameters",
-        "Every method takes the first three.",
+        "Every method takes the first four.",
         parameter_table((*OPTIONS, *LEVELS)),
     ]
     for family in Family:

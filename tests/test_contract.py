@@ -100,6 +100,49 @@ def test_missing_values_are_kept_or_repaired(name, seed, value):
     assert np.all(repaired.noise_map[missing] == 3)
 
 
+def with_gaps(name, dtype, value, shape=(24, 24)):
+    """An image whose gaps hold a value, the gaps, and the same image with NaN in them."""
+    image = noisy_input(name, shape).astype(dtype)
+    gaps = np.random.default_rng(1).random(image.shape) < 0.03
+    gaps[..., 5:7, :] = True
+    blanked = np.where(gaps, np.nan, image).astype(np.result_type(dtype, "f4"))
+    image[gaps] = value
+    return image, gaps, blanked
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("dtype", "value"), [("u4", 2**32 - 1), (">i2", -1), ("f4", float(np.finfo("f4").min))]
+)
+def test_nodata_is_treated_as_nan_is(name, dtype, value):
+    image, gaps, blanked = with_gaps(name, dtype, value)
+    for fill in (False, True):
+        result = impulse.denoise(image, name, nodata=value, repair_nan=fill)
+        expected = impulse.denoise(blanked, name, repair_nan=fill)
+        assert_contract(image, result)
+        np.testing.assert_array_equal(result.noise_map, expected.noise_map)
+        np.testing.assert_array_equal(result.image == value, gaps & (not fill))
+        assert np.nanmax(np.abs(result.image - expected.image)) <= 0.5
+    assert_same(result, impulse.denoise(image, result.method, **result.params))
+
+
+@every_method
+def test_a_masked_array_keeps_its_mask_and_what_lies_under_it(name):
+    image, gaps, _ = with_gaps(name, "i2", -9999, (280, 24))
+    masked = np.ma.array(image, mask=gaps, fill_value=-7)
+    expected, result = impulse.denoise(image, name, nodata=-9999), impulse.denoise(masked, name)
+    assert_same(result, expected)
+    np.testing.assert_array_equal(result.image.mask, gaps)
+    assert result.image.fill_value == -7
+    assert not np.shares_memory(result.image.mask, masked.mask)
+    assert not impulse.denoise(masked, name, repair_nan=True).image.mask.any()
+
+    assert_same(impulse.denoise(da.from_array(image, chunks=100), name, nodata=-9999), expected)
+    computed = impulse.denoise(da.from_array(masked, chunks=100), name).image.compute()
+    np.testing.assert_array_equal(computed.data, expected.image)
+    np.testing.assert_array_equal(computed.mask, gaps)
+
+
 @pytest.mark.parametrize("name", [name for name in PLANAR if name != "auto"])
 @pytest.mark.parametrize("channel_axis", [None, 0, 1, -1])
 def test_planes_and_channels_are_filtered_alone(name, channel_axis):

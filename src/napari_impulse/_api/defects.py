@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .._core.arrays import as_image
-from .._core.layout import Layout, Planes
+from .._core.layout import Planes
 from .._core.types import Progress
+from .._methods.common import checked_nodata
 from .._methods.stack_outliers.defect_map import DefectMap
 
 
@@ -14,6 +14,7 @@ def find_defects(
     axis: int = 0,
     channel_axis: int | None = None,
     alpha: bool | None = None,
+    nodata: float | None = None,
     progress: Progress | None = None,
 ) -> DefectMap:
     """Map the hot and dead pixels that stay in place throughout a stack.
@@ -29,7 +30,7 @@ def find_defects(
         The axis along which the frames follow each other.
     channel_axis : int, optional
         The axis of colours or channels. A pixel that is bad in any channel is a defect.
-    alpha, progress
+    alpha, nodata, progress
         As for `denoise`.
 
     Returns
@@ -51,6 +52,5 @@ def find_defects(
     """
     from .._methods.stack_outliers.fixed_defects import fixed_defects
 
-    source = as_image(stack, "stack")
-    planes = Planes(source, Layout.of(source.shape, channel_axis, alpha))
+    planes = Planes.of(stack, channel_axis, alpha, checked_nodata(nodata), "stack")
     return DefectMap(fixed_defects(planes, axis, progress=progress))

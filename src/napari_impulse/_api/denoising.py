@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.arrays import as_image, is_lazy
+from .._core.arrays import is_lazy
 from .._core.layout import Layout, PlaneMasks, Planes
+from .._core.nodata import masked_like
 from .._core.types import Progress, Sliceable
 from .._engine.tiling import is_huge
 from .._methods.auto.estimate import NoiseEstimate
+from .._methods.common import checked_nodata
 from .._methods.table import METHODS
 from .results import MethodInfo, Result
 
@@ -32,6 +34,7 @@ def denoise(
     image : array
         Booleans, integers or floats, with two or more axes. Planes are the last two axes other
         than `channel_axis`. A dask or zarr array gives a lazy result. It is never modified.
+        A masked array gives a masked one, and its masked values are treated as NaN is.
     method : str
         A name from `methods`.
     channel_axis : int, optional
@@ -39,7 +42,8 @@ def denoise(
     progress : callable, optional
         Called with the steps done and the steps in all. Raise `Cancelled` in it to stop.
     **params
-        The method's parameters. Every method also takes `repair_nan`, `alpha` and `protect`.
+        The method's parameters. Every method also takes `nodata`, `repair_nan`, `alpha` and
+        `protect`.
 
     Returns
     -------
@@ -63,7 +67,8 @@ def denoise(
 
     prepared = prepare(image, method, channel_axis, params)
     _warn_of_undeclared_colour(prepared.planes.layout)
-    cleaned, noise_map = _run(prepared.job, prepared.planes.source, progress)
+    cleaned, noise_map = _run(prepared.job, prepared.planes.source, progress, set())
+    cleaned = masked_like(image, cleaned, noise_map)
     return Result(cleaned, noise_map, prepared.method, prepared.params, prepared.noise)
 
 
@@ -88,17 +93,19 @@ def restore(
     *,
     channel_axis: int | None = None,
     alpha: bool | None = None,
+    nodata: float | None = None,
     progress: Progress | None = None,
 ) -> Any:
     """Interpolate exactly the masked pixels from the others.
 
     Parameters
     ----------
-    image, channel_axis, alpha, progress
+    image, channel_axis, alpha, nodata, progress
         As for `denoise`.
     mask : array
         Non-zero where a pixel is to be repaired, as in a noise map. It has the shape of the
-        image, of the image without its channel axis, or of one plane.
+        image, of the image without its channel axis, or of one plane. A pixel without data
+        is filled only if it is marked here.
 
     Returns
     -------
@@ -115,22 +122,27 @@ def restore(
     from .._engine.job import Job
     from .._kernels.interpolation.masked import masked_plan
 
-    source = as_image(image)
-    layout = Layout.of(source.shape, channel_axis, alpha)
+    planes = Planes.of(image, channel_axis, alpha, checked_nodata(nodata))
+    layout = planes.layout
     plan = masked_plan(PlaneMasks.of(mask, layout))
     # A painted hole may be wider than any halo, so only huge planes are cut into tiles.
-    job = Job(layout, plan, whole_planes=not is_huge(layout.plane_shape), fill_missing=True)
-    return _run(job, source, progress)[0]
+    whole = not is_huge(layout.plane_shape)
+    job = Job(layout, plan, whole_planes=whole, fill_missing=True, nodata=planes.nodata)
+    return masked_like(image, *_run(job, planes.source, progress, set()))
 
 
 def estimate_noise(
-    image: Any, *, channel_axis: int | None = None, alpha: bool | None = None
+    image: Any,
+    *,
+    channel_axis: int | None = None,
+    alpha: bool | None = None,
+    nodata: float | None = None,
 ) -> NoiseEstimate:
     """Tell which kind of impulse noise an image has, and how much, from a fixed sample of it.
 
     Parameters
     ----------
-    image, channel_axis, alpha
+    image, channel_axis, alpha, nodata
         As for `denoise`.
 
     Returns
@@ -139,8 +151,7 @@ def estimate_noise(
     """
     from .._methods.auto.choice import choose
 
-    source = as_image(image)
-    return choose(Planes(source, Layout.of(source.shape, channel_axis, alpha)), None, None)[0]
+    return choose(Planes.of(image, channel_axis, alpha, checked_nodata(nodata)), None, None)[0]
 
 
 def methods() -> dict[str, MethodInfo]:
@@ -157,14 +168,16 @@ def methods() -> dict[str, MethodInfo]:
     }
 
 
-def _run(job: "Job", source: Sliceable, progress: Progress | None) -> tuple[Any, Any]:
+def _run(
+    job: "Job", source: Sliceable, progress: Progress | None, cautions: set[str]
+) -> tuple[Any, Any]:
     if is_lazy(source):
         from .._engine.lazy import run_lazily
 
-        return run_lazily(job, source)
+        return run_lazily(job, source, cautions)
     from .._engine.in_memory import run_in_memory
 
-    return run_in_memory(job, np.asarray(source), progress)
+    return run_in_memory(job, np.asarray(source), progress, cautions)
 
 
 def _warn_of_undeclared_colour(layout: Layout) -> None:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._core.arrays import as_image
-from .._core.layout import Layout, PlaneMasks, Planes
+from .._core.layout import PlaneMasks, Planes
 from .._engine.job import Job
 from .._engine.plan import Plan, plane_by_plane
 from .._methods.auto.choice import choose
 from .._methods.auto.estimate import NoiseEstimate
+from .._methods.common import checked_nodata
 from .._methods.table import find_method
 
 
@@ -29,14 +29,14 @@ def prepare(
     image: object, name: str, channel_axis: int | None, given: Mapping[str, Any]
 ) -> Prepared:
     method = find_method(name)
-    params = method.check(given)
-    source = as_image(image)
-    planes = Planes(source, Layout.of(source.shape, channel_axis, params.get("alpha")))
+    params = method.check({**given, "nodata": checked_nodata(given.get("nodata"))})
+    planes = Planes.of(image, channel_axis, params.get("alpha"), params.get("nodata"))
     noise = None
     if method.name == "auto":
         noise, name, chosen = choose(planes, params.pop("low"), params.pop("high"))
         method = find_method(name)
         params = method.check(chosen | params)
+        planes = Planes.of(image, channel_axis, params.get("alpha"), params.get("nodata"))
 
     own = {parameter.name: params[parameter.name] for parameter in method.parameters}
     plan: Plan
@@ -56,6 +56,7 @@ def prepare(
         sample_side=method.sample_side,
         tile_shape=method.tile_shape,
         fill_missing=fill_missing,
+        nodata=planes.nodata,
         protect=None if protect is None else PlaneMasks.of(protect, planes.layout, "protect mask"),
     )
     if channel_axis is not None:

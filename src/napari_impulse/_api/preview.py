@@ -22,9 +22,9 @@ class SurveyMemory:
     surveys: Sequence[Survey] = field(default_factory=list)
 
     def get(self, prepared: Prepared, group: Group, sources: list[Sliceable]) -> Sequence[Survey]:
-        key = (group.reads, prepared.job.sample_side)
+        key = (group.reads, prepared.job.sample_side, prepared.params.get("nodata"))
         if key != self.key:
-            self.surveys, self.key = [*map(prepared.job.survey, sources)], key
+            self.surveys, self.key = [*map(prepared.job.survey, group.reads, sources)], key
         return self.surveys
 
 
@@ -33,11 +33,13 @@ def clean_box(
     box: Sequence[slice],
     progress: Progress | None = None,
     memory: SurveyMemory | None = None,
+    cautions: set[str] | None = None,
 ) -> tuple[Array, Array, Array]:
     """``image[box]`` before and after cleaning, and its noise map.
 
     The slices have explicit starts and stops; axes beyond them are taken whole. Only the planes
-    that the box needs are read, each once unless it is huge.
+    that the box needs are read, each once unless it is huge. The method's own cautions are added
+    to `cautions`.
     """
     job, planes, layout = prepared.job, prepared.planes, prepared.job.layout
     box = (*box, *(slice(0, size) for size in layout.shape[len(box) :]))
@@ -57,15 +59,16 @@ def clean_box(
             progress(next(done), total)
 
     for group in groups:
-        sources: list[Sliceable] = [planes[index] for index in group.reads]
+        sources: list[Sliceable] = [planes.stored(index) for index in group.reads]
         if not (huge := is_huge(layout.plane_shape)):
             sources = [source[layout.whole_plane] for source in sources]
         surveys = memory.get(prepared, group, sources) if memory and huge else None
-        cleaned = job.clean(group, sources, surveys, area, tile_done=tile_done)
-        for index, (image, classes) in zip(group.writes, cleaned, strict=True):
+        piece = job.clean(group, sources, surveys, area, tile_done=tile_done)
+        if cautions is not None:
+            cautions.update(piece.cautions)
+        for index, old, new in zip(group.writes, piece.before, piece.results, strict=True):
             if (place := places.pop(index, None)) is not None:
-                before[place] = sources[group.reads.index(index)][area]
-                after[place], noise_map[place] = image, classes
+                before[place], (after[place], noise_map[place]) = old, new
     for index, place in places.items():  # Alpha, which no group writes.
-        before[place] = after[place] = planes[index][area]
+        before[place] = after[place] = planes.stored(index)[area]
     return before, after, noise_map

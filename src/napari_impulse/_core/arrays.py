@@ -29,7 +29,10 @@ def is_lazy(image: object) -> bool:
 
 
 def as_image(image: object, name: str = "image") -> Sliceable:
-    """Return a real-valued array of two or more axes. A lazy array stays lazy."""
+    """Return a real-valued array of two or more axes. A lazy array stays lazy.
+
+    A mask is dropped: `Planes.of` keeps it.
+    """
     if is_lazy(image) and hasattr(image, "dtype"):
         array = cast(Sliceable, image)
         if any(np.isnan(size) for size in array.shape):

@@ -10,6 +10,7 @@ import numpy as np
 
 from .arrays import as_image, load
 from .errors import ImpulseError
+from .nodata import Blanked, NoData, as_stored, mask_of
 from .types import Array, Index, Sliceable, Window
 
 
@@ -111,12 +112,36 @@ class PlaneView:
 
 @dataclass(frozen=True)
 class Planes:
-    """An image, indexed by plane."""
+    """An image, indexed by plane. With `nodata`, a plane reads as floats, with NaN for those."""
 
     source: Sliceable
     layout: Layout
+    nodata: NoData | None = None
 
-    def __getitem__(self, index: Index) -> PlaneView:
+    @classmethod
+    def of(
+        cls,
+        image: object,
+        channel_axis: int | None = None,
+        alpha: bool | None = None,
+        nodata: float | None = None,
+        name: str = "image",
+    ) -> "Planes":
+        """Check a caller's image. The masked values of a masked array are no data either."""
+        source, mask = as_image(image, name), mask_of(image)
+        layout = Layout.of(source.shape, channel_axis, alpha)
+        if nodata is None and mask is None:
+            return cls(source, layout)
+        value = None if nodata is None else as_stored(nodata, source.dtype)
+        masks = None if mask is None else PlaneMasks.of(mask, layout)
+        return cls(source, layout, NoData(source.dtype, value, masks))
+
+    def __getitem__(self, index: Index) -> Sliceable:
+        stored = self.stored(index)
+        return Blanked(stored, index, self.nodata) if self.nodata else stored
+
+    def stored(self, index: Index) -> PlaneView:
+        """The plane with every value as it is stored."""
         return PlaneView(self.source, self.layout, index)
 
 

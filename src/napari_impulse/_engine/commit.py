@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,10 +24,10 @@ class Limits:
     """Whether converting a working plane back gives every stored bit."""
 
     @classmethod
-    def of(cls, surveys: Sequence[Survey]) -> "Limits":
+    def of(cls, surveys: Sequence[Survey], dtype: np.dtype[Any]) -> "Limits":
+        """For an image stored as `dtype`."""
         minimum = min(survey.minimum for survey in surveys)
         maximum = max(survey.maximum for survey in surveys)
-        dtype = surveys[0].dtype
         wide = dtype.kind in "iu" and dtype.itemsize == 8
         if wide:  # As a float, the largest 64-bit integer rounds up out of its type.
             maximum = min(maximum, float(np.nextafter(float(np.iinfo(dtype).max), 0)))

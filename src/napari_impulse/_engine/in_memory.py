@@ -23,12 +23,15 @@ _TINY_PLANE_PIXELS = 64 * 64
 """On planes this small, threads lose more by handing each other the GIL than they gain."""
 
 
-def run_in_memory(job: Job, image: Array, progress: Progress | None = None) -> Cleaned:
+def run_in_memory(
+    job: Job, image: Array, progress: Progress | None = None, cautions: set[str] | None = None
+) -> Cleaned:
+    """The method's own cautions are added to `cautions`."""
     with serial() if math.prod(job.layout.plane_shape) <= _TINY_PLANE_PIXELS else nullcontext():
-        return _run(job, image, progress)
+        return _run(job, image, progress, set() if cautions is None else cautions)
 
 
-def _run(job: Job, image: Array, progress: Progress | None) -> Cleaned:
+def _run(job: Job, image: Array, progress: Progress | None, cautions: set[str]) -> Cleaned:
     layout, groups = job.layout, job.plan.groups
     covered = sum(len(group.writes) for group in groups) * math.prod(layout.plane_shape)
     cleaned, noise_map = np.empty(image.shape, image.dtype), np.empty(image.shape, np.uint8)
@@ -46,19 +49,24 @@ def _run(job: Job, image: Array, progress: Progress | None) -> Cleaned:
     step()
     at_once = _GROUPS_PER_THREAD * thread_count()
     for first in range(0, len(groups), at_once):
-        tasks = _tile_tasks(job, groups[first : first + at_once], image, (cleaned, noise_map))
+        tasks = _tile_tasks(
+            job, groups[first : first + at_once], image, (cleaned, noise_map), cautions
+        )
         run_each(operator.call, tasks, step if progress else None)
     return cleaned, noise_map
 
 
-def _tile_tasks(job: Job, groups: Sequence[Group], image: Array, result: Cleaned) -> list[Task]:
+def _tile_tasks(
+    job: Job, groups: Sequence[Group], image: Array, result: Cleaned, cautions: set[str]
+) -> list[Task]:
     """Survey and fit each group, and return the tasks that write its part of the result."""
     key, whole, (cleaned, noise_map) = job.layout.key, job.layout.whole_plane, result
     read = sorted({index for group in groups for index in group.reads})
-    surveys = dict(zip(read, run_each(job.survey, [image[key(i)] for i in read]), strict=True))
+    surveys = dict(zip(read, run_each(lambda i: job.survey(i, image[key(i)]), read), strict=True))
     fits = run_each(lambda group: job.fit(group, [surveys[i] for i in group.reads]), groups)
     tasks: list[Task] = []
     for group, fitted in zip(groups, fits, strict=True):
+        cautions.update(fitted.filter.cautions)
         planes = [image[key(index)] for index in group.reads]
         results = [(cleaned[key(index)], noise_map[key(index)]) for index in group.writes]
         tasks += job.tile_tasks(fitted, planes, whole, results, whole)

@@ -11,7 +11,8 @@ import numpy as np
 from .._core.arrays import to_plane
 from .._core.classes import UNTOUCHED
 from .._core.layout import Layout, PlaneMasks
-from .._core.types import Array, Sliceable, Window
+from .._core.nodata import Blanked, NoData
+from .._core.types import Array, Index, Plane, Sliceable, Window
 from .commit import Limits, commit
 from .plan import Group, GroupFilter, Plan
 from .survey import Survey, survey_plane
@@ -41,6 +42,19 @@ class Fitted:
 
 
 @dataclass(frozen=True)
+class Piece:
+    """A region of each plane that a group writes."""
+
+    before: Sequence[Array]
+    results: Sequence[Cleaned]
+    cautions: tuple[str, ...] = ()
+
+    @classmethod
+    def untouched(cls, stored: Array) -> "Piece":
+        return cls([stored], [(stored, np.zeros(stored.shape, np.uint8))])
+
+
+@dataclass(frozen=True)
 class Job:
     """A plan with the options that apply to every method. It holds no pixels of the image."""
 
@@ -51,6 +65,7 @@ class Job:
     tile_shape: tuple[int, int] = TILE_SHAPE
     fill_missing: bool = False
     protect: PlaneMasks | None = None
+    nodata: NoData | None = None
 
     def tiles(self, region: Window | None = None) -> list[Window]:
         """The tiles of a plane, or those that touch a region of it."""
@@ -59,8 +74,9 @@ class Job:
         every = tiles(self.layout.plane_shape, self.tile_shape)
         return every if region is None else [tile for tile in every if overlap(tile, region)]
 
-    def survey(self, source: Sliceable) -> Survey:
-        return survey_plane(source, self.sample_side)
+    def survey(self, index: Index, stored: Sliceable) -> Survey:
+        plane = Blanked(stored, index, self.nodata) if self.nodata else stored
+        return survey_plane(plane, self.sample_side)
 
     def clean(
         self,
@@ -70,13 +86,12 @@ class Job:
         region: Window | None = None,
         *,
         tile_done: Callable[[], object] | None = None,
-    ) -> Sequence[Cleaned]:
+    ) -> Piece:
         """Clean a region of a group, from a 2-D source for each plane it reads.
 
-        Returns the region of each plane written. Only the tiles that it touches are read, once
-        the surveys are known.
+        Only the tiles that the region touches are read, once the surveys are known.
         """
-        fitted = self.fit(group, surveys or [*map(self.survey, sources)])
+        fitted = self.fit(group, surveys or [*map(self.survey, group.reads, sources)])
         area = region or self.layout.whole_plane
         touched = self.tiles(area)
         (top, left), (bottom, right) = touched[0], touched[-1]
@@ -86,11 +101,21 @@ class Job:
         shape, dtype = shape_of(area), blocks[0].dtype
         results = [(np.empty(shape, dtype), np.empty(shape, np.uint8)) for _ in group.writes]
         run_each(operator.call, self.tile_tasks(fitted, blocks, held, results, area), tile_done)
-        return results
+        before = [blocks[group.reads.index(index)][within(area, held)] for index in group.writes]
+        return Piece(before, results, fitted.filter.cautions)
 
     def fit(self, group: Group, surveys: Sequence[Survey]) -> Fitted:
         dtype = np.result_type(*(survey.working_dtype for survey in surveys))
-        return Fitted(group, self.plan.fit(group, surveys), Limits.of(surveys), dtype)
+        limits = Limits.of(surveys, self.nodata.dtype if self.nodata else surveys[0].dtype)
+        return Fitted(group, self.plan.fit(group, surveys), limits, dtype)
+
+    def _working(self, fitted: Fitted, stored: Sequence[Array], window: Window) -> list[Plane]:
+        if not self.nodata:
+            return [to_plane(part, fitted.dtype) for part in stored]
+        return [
+            self.nodata.blank(part, index, window).astype(fitted.dtype, copy=False)
+            for index, part in zip(fitted.group.reads, stored, strict=True)
+        ]
 
     def tile_tasks(
         self,
@@ -109,13 +134,13 @@ class Job:
                 overlap(tile, area) or tile,
             )
             stored = [block[within(window, held)] for block in blocks]
-            if edit and not self.protect:
+            if edit and not (self.protect or self.nodata):
                 image, noise_map = (whole[within(core, area)] for whole in results[0])
                 inner = within(core, window)
                 image[...], noise_map[...] = stored[0][inner], UNTOUCHED
                 edit(stored[0]).write(inner, limits, image, noise_map)
                 return
-            planes = [to_plane(part, fitted.dtype) for part in stored]
+            planes = self._working(fitted, stored, window)
             estimates = fitted.filter.apply(planes, window)
             for index, estimate, (image, noise_map) in zip(
                 group.writes, estimates, results, strict=True
@@ -132,5 +157,7 @@ class Job:
                     image=image[within(core, area)],
                     noise_map=noise_map[within(core, area)],
                 )
+                if self.nodata:
+                    self.nodata.avoid(image[within(core, area)], noise_map[within(core, area)])
 
         return [partial(clean_tile, tile) for tile in self.tiles(area)]

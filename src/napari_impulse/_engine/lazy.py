@@ -18,7 +18,7 @@ from dask.task_spec import DataNode, Task, TaskRef
 from .._core.arrays import OnDemand, is_dask
 from .._core.layout import Planes
 from .._core.types import Array, Index, Sliceable, Window
-from .job import Cleaned, Job
+from .job import Cleaned, Job, Piece
 from .pieces import Pieces, in_blocks, piece_shape, piece_windows, untouched_planes
 from .plan import Group
 from .recent import Recent
@@ -38,12 +38,13 @@ class _Shared:
     """
 
     job: Job
+    cautions: set[str]
     recent: Recent = field(default_factory=lambda: Recent(_REMEMBERED_BYTES))
 
     def clean_chunks(self, group: Group, *chunks: Array) -> Sequence[Cleaned]:
         sources = [np.asarray(chunk).reshape(self.job.layout.plane_shape) for chunk in chunks]
         with serial():
-            return self.recent.get(group, lambda: self.job.clean(group, sources), _size)
+            return self.recent.get(group, lambda: self._kept(self.job.clean(group, sources)), _size)
 
     def survey(self, pieces: Pieces, group: Group) -> Sequence[Survey]:
         return self.recent.get((group, "survey"), lambda: pieces.survey(group), _survey_size)
@@ -52,7 +53,11 @@ class _Shared:
         self, pieces: Pieces, group: Group, window: Window, surveys: Sequence[Survey] | None
     ) -> Sequence[Cleaned]:
         key = (group, window[0].start, window[1].start)
-        return self.recent.get(key, lambda: pieces.clean(group, window, surveys), _size)
+        return self.recent.get(key, lambda: self._kept(pieces.clean(group, window, surveys)), _size)
+
+    def _kept(self, piece: Piece) -> Sequence[Cleaned]:
+        self.cautions.update(piece.cautions)
+        return piece.results
 
 
 def _size(results: Sequence[Cleaned]) -> int:
@@ -68,7 +73,11 @@ def _survey_size(surveys: Sequence[Survey]) -> int:
 
 
 def _unchanged(chunk: Array) -> Sequence[Cleaned]:
-    return [(np.asarray(chunk), np.zeros(chunk.shape, np.uint8))]
+    return Piece.untouched(np.asarray(chunk)).results
+
+
+def _copied(pieces: Pieces, index: Index, window: Window) -> Sequence[Cleaned]:
+    return pieces.copy(index, window).results
 
 
 def _pick(results: Sequence[Cleaned], plane: int, part: int, shape: tuple[int, ...]) -> Array:
@@ -79,7 +88,7 @@ def _pick(results: Sequence[Cleaned], plane: int, part: int, shape: tuple[int, .
 class _Graph:
     """The tasks of a cleaned image and its noise map, with a chunk for each piece."""
 
-    def __init__(self, job: Job, source: Sliceable) -> None:
+    def __init__(self, job: Job, source: Sliceable, cautions: set[str]) -> None:
         self._job, self._token = job, uuid4().hex
         self._tasks: dict[Any, Any] = {}
         self._windows, self._cell = piece_windows(job), piece_shape(job)
@@ -88,7 +97,7 @@ class _Graph:
         self._chunks = da.core.normalize_chunks(
             self._in_image_order(self._ones, self._cell), job.layout.shape
         )
-        self._shared = self._constant("shared", _Shared(job))
+        self._shared = self._constant("shared", _Shared(job, cautions))
         self._input: da.Array | None = None
         if in_blocks(job) or isinstance(source, OnDemand):
             self._pieces = self._constant("source", Pieces(job, Planes(source, job.layout)))
@@ -111,7 +120,7 @@ class _Graph:
             if self._input is not None:
                 task = self._add(_unchanged, *self._read([index]))
             else:
-                task = self._add(Pieces.copy, self._pieces, index, window)
+                task = self._add(_copied, self._pieces, index, window)
             self._add_chunks(task, [index], window)
 
     def array(self, part: str, dtype: np.dtype[Any]) -> da.Array:
@@ -150,12 +159,15 @@ class _Graph:
         return tuple(values[at] for at in self._order)
 
 
-def run_lazily(job: Job, source: Sliceable) -> tuple[da.Array, da.Array]:
-    """The cleaned image and its noise map. Nothing is read until they are computed."""
+def run_lazily(job: Job, source: Sliceable, cautions: set[str]) -> tuple[da.Array, da.Array]:
+    """The cleaned image and its noise map. Nothing is read until they are computed.
+
+    The method's cautions on each piece that this process computes are added to `cautions`.
+    """
     shape = job.layout.shape
     if 0 in shape:
         return da.empty(shape, dtype=source.dtype), da.zeros(shape, dtype=np.uint8)
-    graph = _Graph(job, source)
+    graph = _Graph(job, source, cautions)
     for group in job.plan.groups:
         graph.add_cleaned(group)
     for index in untouched_planes(job):

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._core.layout import Planes
 from .._core.types import Index, Sliceable, Window
-from .job import Cleaned, Job
+from .job import Job, Piece
 from .plan import Group
 from .survey import Survey
 from .threads import serial
-from .tiling import BLOCK_SHAPE, grid, is_huge, shape_of
+from .tiling import BLOCK_SHAPE, grid, is_huge
 
 
 def in_blocks(job: Job) -> bool:
@@ -42,20 +42,15 @@ class Pieces:
     planes: Planes
 
     def survey(self, group: Group) -> Sequence[Survey]:
-        return [self.job.survey(source) for source in self._sources(group)]
+        return [self.job.survey(index, self.planes.stored(index)) for index in group.reads]
 
-    def clean(
-        self, group: Group, window: Window, surveys: Sequence[Survey] | None
-    ) -> Sequence[Cleaned]:
+    def clean(self, group: Group, window: Window, surveys: Sequence[Survey] | None) -> Piece:
         """Without `surveys`, the window is the whole plane."""
-        sources = self._sources(group)
+        sources: list[Sliceable] = [self.planes.stored(index) for index in group.reads]
         if surveys is None:
             sources = [source[window] for source in sources]
         with serial():
             return self.job.clean(group, sources, surveys, window)
 
-    def copy(self, index: Index, window: Window) -> Sequence[Cleaned]:
-        return [(self.planes[index][window], np.zeros(shape_of(window), np.uint8))]
-
-    def _sources(self, group: Group) -> list[Sliceable]:
-        return [self.planes[index] for index in group.reads]
+    def copy(self, index: Index, window: Window) -> Piece:
+        return Piece.untouched(self.planes.stored(index)[window])

@@ -1,7 +1,8 @@
 """What a method hands to the engine.
 
 Most methods are one function, ``fit(survey, **params) -> Filter``. One that reads several planes
-at once, or needs to know where a tile lies, is ``plan(planes, **params) -> Plan`` instead.
+at once, or needs to know where a tile lies, is ``plan(planes, **params) -> Plan`` instead. Both
+`planes[index]` and the tiles give NaN for masked and no-data pixels.
 
 A filter never writes to its input, and returns its estimate of every pixel, or NaN for none. The
 engine flags the pixels whose estimate differs, rounds and clips those, and leaves the rest
@@ -23,12 +24,16 @@ class Filter:
     """A method fitted to one plane. `apply` gets tiles with `halo` pixels of context.
 
     A quick method may also give `edit`, which finds the same changes in a tile as it is stored.
-    The engine then need not convert and compare every pixel.
+    The engine then need not convert and compare every pixel. It uses `apply` in spite of that
+    when pixels are protected, or the image has a mask or a no-data value.
+
+    `cautions` are sentences for the user, each shown once however many planes give it.
     """
 
     apply: Callable[[Plane], Plane]
     halo: int = 0
     edit: Callable[[Array], Repairs] | None = None
+    cautions: tuple[str, ...] = ()
 
 
 UNCHANGED = Filter(lambda tile: tile)
@@ -50,6 +55,7 @@ class GroupFilter:
     halo: int = 0
     edit: Callable[[Array], Repairs] | None = None
     """As for a `Filter`, in a group of one plane."""
+    cautions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -73,4 +79,6 @@ def _fit_single(
     fit: Callable[[Survey], Filter], group: Group, surveys: Sequence[Survey]
 ) -> GroupFilter:
     fitted = UNCHANGED if surveys[0].constant else fit(surveys[0])
-    return GroupFilter(lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo, fitted.edit)
+    return GroupFilter(
+        lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo, fitted.edit, fitted.cautions
+    )

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from .._core.layout import Planes
 from .._core.types import Array, Index, Progress, Sliceable, Window
@@ -20,6 +20,16 @@ _BUDGET_BYTES = 256 * 2**20
 
 Receiver = Callable[[tuple[int | slice, ...], Array, Array], object]
 """Gets the subscript of a window of a plane, its cleaned pixels and their noise map."""
+
+
+class Witness(Protocol):
+    """Is shown what happened to each plane that may change: all of it, or a block at a time."""
+
+    method_cautions: set[str]
+
+    def add(
+        self, index: Index, window: Window, before: Array, after: Array, noise_map: Array
+    ) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -39,18 +49,29 @@ def active_client() -> Any:
         return None
 
 
-def stream(job: Job, source: Sliceable, receive: Receiver, progress: Progress) -> None:
-    """Hand every piece of the result to `receive`, on this thread."""
+def stream(
+    job: Job,
+    source: Sliceable,
+    receive: Receiver,
+    progress: Progress,
+    witness: Witness | None = None,
+) -> None:
+    """Hand every piece of the result to `receive` and to the witness, on this thread."""
     if 0 in job.layout.shape:
         return
     total = len(piece_windows(job)) * (len(job.plan.groups) + len(untouched_planes(job)))
     pieces, client = Pieces(job, Planes(source, job.layout)), active_client()
+    written = {index for group in job.plan.groups for index in group.writes}
     progress(0, total)
     with _on_threads(pieces) if client is None else _on_cluster(pieces, client) as workers:
         finishing = _ahead(_start_pieces(job, workers), workers.count)
         for done, (indices, window, future) in enumerate(finishing, 1):
-            for index, (image, noise_map) in zip(indices, future.result(), strict=True):
-                receive(job.layout.key(index, window), image, noise_map)
+            piece = future.result()
+            for index, before, result in zip(indices, piece.before, piece.results, strict=True):
+                if witness and index in written:
+                    witness.method_cautions.update(piece.cautions)
+                    witness.add(index, window, before, *result)
+                receive(job.layout.key(index, window), *result)
             progress(done, total)
 
 

@@ -19,7 +19,8 @@ _RUNS = 4
 class Survey:
     """What a filter may know of a whole plane while it sees only one tile.
 
-    The range and the flags are exact. Everything else is estimated from `sample`.
+    The range and the flags are exact. Everything else is estimated from `sample`. A plane of an
+    image with no-data pixels is surveyed as floats, in which those are NaN.
     """
 
     shape: tuple[int, int]

@@ -1,5 +1,7 @@
 """Parameters that several methods share."""
 
+import numpy as np
+
 from .._core.parameter import Parameter
 
 LEVELS = (
@@ -51,12 +53,23 @@ FLIP_RATE = Parameter(
     advanced=True,
 )
 
+NODATA = Parameter(
+    name="nodata",
+    kind="float",
+    default=None,
+    unit="image units",
+    help="A value that marks pixels without data, such as a detector's gaps. Like NaN, they are "
+    "kept and never serve as neighbours.",
+    advanced=True,
+)
+
 OPTIONS = (
+    NODATA,
     Parameter(
         name="repair_nan",
         kind="bool",
         default=False,
-        help="Also fill NaN and infinite pixels from their neighbours.",
+        help="Also fill NaN, infinite, masked and no-data pixels from their neighbours.",
         advanced=True,
     ),
     Parameter(
@@ -76,6 +89,14 @@ OPTIONS = (
     ),
 )
 """Accepted by every method, and applied by the engine."""
+
+
+def checked_nodata(given: object) -> float | None:
+    """File formats often declare NaN as their no-data value, which it is here in any case."""
+    if isinstance(given, float | np.floating) and not np.isfinite(given):
+        return None
+    value: float | None = NODATA.check(given)
+    return value
 
 
 def in_pixels(name: str, default: int, minimum: int, maximum: int, help: str) -> Parameter:

@@ -108,6 +108,7 @@ def _fit_colour(
         return GroupFilter(
             lambda tiles, _: [own.apply(tile) for own, tile in zip(filters, tiles, strict=True)],
             max(own.halo for own in filters),
+            cautions=tuple(caution for own in filters for caution in own.cautions),
         )
     repairs = [_Repair.fit(survey, quality, low, high) for survey in surveys]
     weights = guide_weights(

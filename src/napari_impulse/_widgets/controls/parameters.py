@@ -14,7 +14,11 @@ from ..._core.parameter import Parameter
 from .basic import Group, row, tip
 
 _NO_LIMIT = 10**9
-_TITLES = {"repair_nan": "Also repair NaN and infinity", "fixed": "Same pixels in every plane"}
+_TITLES = {
+    "nodata": "No-data value",
+    "repair_nan": "Also fill NaN and no-data pixels",
+    "fixed": "Same pixels in every plane",
+}
 
 
 def title_of(parameter: Parameter) -> str:
@@ -74,7 +78,7 @@ def _control(parameter: Parameter) -> Any:
         return ComboBox(choices=[("automatic", None)] * (default is None) + choices, value=default)
     if default is None:  # A spin box can be neither empty nor as small as an image's units.
         text = LineEdit()
-        text.native.setPlaceholderText("automatic")
+        text.native.setPlaceholderText("none" if parameter.name == "nodata" else "automatic")
         return text
     low = -_NO_LIMIT if parameter.minimum is None else parameter.minimum
     high = _NO_LIMIT if parameter.maximum is None else parameter.maximum

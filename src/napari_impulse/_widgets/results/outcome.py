@@ -96,7 +96,9 @@ class PartCleaner:
         return replace(describe(part, result, part.everything, progress), in_context=True)
 
 
-def repair_marked(source: Source, marks: Array, progress: Progress) -> Outcome:
+def repair_marked(
+    source: Source, marks: Array, nodata: float | None, progress: Progress
+) -> Outcome:
     """Interpolate exactly the marked pixels. A part of a plane grows, to give them context."""
     mask = marks != 0
     if source.whole and source.box:
@@ -105,12 +107,14 @@ def repair_marked(source: Source, marks: Array, progress: Progress) -> Outcome:
             (a.start - b.start, b.stop - a.stop) for a, b in zip(source.box, box, strict=True)
         ]
         mask, source = np.pad(mask, widths + [(0, 0)] * source.rgb), source.whole.part(box)
-    source = replace(source, data=load(source.data), smaller_levels=())
-    image = restore(source.data, mask, channel_axis=source.channel_axis, progress=progress)
+    data = load(source.data) if source.lazy else source.data
+    source = replace(source, data=data, smaller_levels=())
+    options: dict[str, Any] = {"mask": mask, "channel_axis": source.channel_axis, "nodata": nodata}
+    params = {name: value for name, value in options.items() if value is not None}
+    image = restore(data, **params, progress=progress)
     noise_map = np.zeros(image.shape, np.uint8)
-    old, new = (to_plane(each[mask], np.dtype(float)) for each in (source.data, image))
+    old, new = (to_plane(load(each)[mask], np.dtype(float)) for each in (data, image))
     noise_map[mask] = np.select([new < old, new > old], [TOO_BRIGHT, TOO_DARK], REPLACED)
-    params = {"mask": mask} | ({"channel_axis": -1} if source.channel_axis else {})
     return describe(source, Result(image, noise_map, BY_HAND, params), source.everything, progress)
 
 

@@ -15,7 +15,7 @@ from ..controls.parameters import Form
 from .method_help import show_help
 
 # The other options follow from the layer and from the region.
-_OPTIONS = tuple(option for option in OPTIONS if option.name == "repair_nan")
+_OPTIONS = tuple(option for option in OPTIONS if option.name in ("nodata", "repair_nan"))
 
 
 class _Unfaded(QStyledItemDelegate):

@@ -204,9 +204,10 @@ class Review(Group):
         display = self._editable_map()
         source = display.outcome.source
         marks = read_map(display.map, source).copy()
+        nodata = display.outcome.result.params.get("nodata")
         self._panel.run(
             "Repairing…",
-            lambda progress: repair_marked(source, marks, progress),
+            lambda progress: repair_marked(source, marks, nodata, progress),
             self.replace_outcome,
         )
 
