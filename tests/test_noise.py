@@ -88,3 +88,45 @@ def test_alpha_and_nan_are_never_hit():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(impulse.ImpulseError, match=message):
         impulse.add_noise(scene((8, 8)), **{"density": 0.1} | arguments)
+
+
+def test_tracks_are_thin_straight_and_bright():
+    clean = scene((20, 200, 200)).astype("u2")
+    noisy, truth = impulse.add_noise(clean, 1e-6, "tracks", length=30, rng=0)
+    np.testing.assert_array_equal(noisy > clean, truth)
+    for plane in truth:
+        at = np.argwhere(plane)
+        assert ndimage.label(plane, np.ones((3, 3)))[1] == 1
+        assert 5 <= len(at) == np.ptp(at, axis=0).max() + 1 <= 30
+        across = np.linalg.svd(at - at.mean(axis=0))[1][1]
+        assert across / np.sqrt(len(at)) < 0.5
+
+
+@pytest.mark.parametrize("defect", ["hot", "dead", "partly_dead"])
+@pytest.mark.parametrize("direction", ["rows", "columns"])
+def test_bad_lines_are_one_pixel_wide_and_reach_an_edge(defect, direction):
+    clean = scene((3, 60, 80)).astype("u2")
+    params = {"defect": defect, "direction": direction, "fixed": True}
+    noisy, truth = impulse.add_noise(clean, 0.2, "bad_lines", rng=0, **params)
+    assert (truth == truth[0]).all()
+    assert np.all(
+        noisy[truth != 0] > clean[truth != 0] if defect == "hot" else noisy[truth != 0] == 0
+    )
+    lines = (truth[0] if direction == "rows" else truth[0].T) != 0
+    bad = lines.any(axis=1)
+    assert not np.any(bad[1:] & bad[:-1])
+    assert np.all(lines[bad, 0] | lines[bad, -1])
+    assert np.all(np.diff(lines[bad]).sum(axis=1) == (defect == "partly_dead"))
+
+
+@pytest.mark.parametrize("kind", ["tracks", "bad_lines"])
+def test_streaks_cover_about_the_density_in_any_layout(kind):
+    clean = scene((256, 256, 3)).astype("f4")
+    noisy, truth = impulse.add_noise(clean, 0.05, kind, channel_axis=-1, rng=0)
+    assert np.mean(truth != 0) == pytest.approx(0.05, abs=0.01)
+    np.testing.assert_array_equal(noisy != clean, np.isin(truth, (1, 2)))
+    np.testing.assert_array_equal(
+        noisy, impulse.add_noise(clean, 0.05, kind, channel_axis=-1, rng=0)[0]
+    )
+    assert not impulse.add_noise(clean, 0, kind, channel_axis=-1)[1].any()
+    assert impulse.add_noise(np.ones((1, 1), "u1"), 1, kind, rng=0)[1].all()

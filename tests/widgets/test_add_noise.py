@@ -51,3 +51,14 @@ def test_add_noise_offers_flips_for_a_page(user, viewer):
     assert dock.kind.value == "flip"
     viewer.add_image(photo(16))
     assert dock.kind.value == "salt_pepper"
+
+
+def test_add_noise_plants_bad_lines(user, viewer):
+    viewer.add_image(photo())
+    dock = user.open("Add noise")
+    dock.kind.value = "bad_lines"
+    dock.forms["bad_lines"].controls["defect"].value = "dead"
+    user.press(dock.add)
+    noisy, _ = impulse.add_noise(photo(), 0.1, "bad_lines", defect="dead", rng=0)
+    assert np.array_equal(viewer.layers.selection.active.data, noisy)
+    assert dock.status.message.value.startswith("Bad rows and columns")

@@ -9,9 +9,11 @@ from ..._noise import KINDS
 from ..layers.reading import likely_noise
 from .pickers import LayerPicker
 
-TITLES = {kind: KIND_TITLES[kind] for kind in KINDS} | {
+TITLES = KIND_TITLES | {
     "hot_pixels": "Hot pixels",
     "flip": "Flips (bilevel images)",
+    "tracks": "Tracks",
+    "bad_lines": "Bad rows and columns",
 }
 
 
@@ -19,7 +21,7 @@ class KindPicker(ComboBox):
     """Moves to and from flips as a bilevel image is chosen or left."""
 
     def __init__(self, image: LayerPicker) -> None:
-        super().__init__(choices=[(title, kind) for kind, title in TITLES.items()])
+        super().__init__(choices=[(TITLES[kind], kind) for kind in KINDS])
         image.changed.connect(self._suit)
         self._suit(image.value)
 

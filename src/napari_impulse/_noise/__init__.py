@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ._core.arrays import as_image, finite_range
-from ._core.classes import REPLACED, TOO_BRIGHT, TOO_DARK
-from ._core.errors import ImpulseError
-from ._core.layout import Layout
-from ._core.parameter import Parameter
-from ._core.types import Array, Mask
+from .._core.arrays import as_image, finite_range
+from .._core.classes import REPLACED, TOO_BRIGHT, TOO_DARK
+from .._core.errors import ImpulseError
+from .._core.layout import Layout
+from .._core.parameter import Parameter
+from .._core.types import Array, Mask
+from .streaks import DEAD, LINE_DEFECTS, draw_lines, draw_tracks
 
 _LEVEL_HELP = "By default the {} of the range that the image seems to be stored in."
 
@@ -35,37 +36,64 @@ _LEVELS = tuple(
     )
     for name, extreme, end in (("low", "darkest", "bottom"), ("high", "brightest", "top"))
 )
-_SPIKES = (
+_AMPLITUDE = Parameter(
+    name="amplitude",
+    kind="float",
+    default=None,
+    minimum=0,
+    unit="image units",
+    help="Spikes, tracks and hot lines add 0.5 to 1.5 times this. By default, the span of the "
+    "image's values.",
+)
+_CLUSTER_SIZE = Parameter(
+    name="cluster_size",
+    kind="int",
+    default=1,
+    minimum=1,
+    maximum=25,
+    unit="pixels",
+    help="Spikes come in touching groups of one pixel up to this many.",
+)
+_FIXED = Parameter(
+    name="fixed",
+    kind="bool",
+    default=False,
+    help="Hit the same pixels in every plane of a stack, as a camera's defects do.",
+)
+_LENGTH = Parameter(
+    name="length",
+    kind="int",
+    default=24,
+    minimum=2,
+    maximum=1000,
+    unit="pixels",
+    help="Tracks are from a third of this up to this long.",
+)
+_LINES = (
     Parameter(
-        name="amplitude",
-        kind="float",
-        default=None,
-        minimum=0,
-        unit="image units",
-        help="Spikes add 0.5 to 1.5 times this. By default, the span of the image's values.",
+        name="defect",
+        kind="choice",
+        default="mixed",
+        choices=("mixed", *LINE_DEFECTS),
+        help="A hot line is raised evenly. A dead one is at the bottom of the range, and a partly "
+        "dead one is so from some point to an edge.",
     ),
     Parameter(
-        name="cluster_size",
-        kind="int",
-        default=1,
-        minimum=1,
-        maximum=25,
-        unit="pixels",
-        help="Spikes come in touching groups of one pixel up to this many.",
-    ),
-    Parameter(
-        name="fixed",
-        kind="bool",
-        default=False,
-        help="Hit the same pixels in every plane of a stack, as a camera's defects do.",
+        name="direction",
+        kind="choice",
+        default="both",
+        choices=("both", "rows", "columns"),
+        help="Whether the bad lines are rows, columns or both.",
     ),
 )
 
 KINDS: dict[str, tuple[Parameter, ...]] = {
     "salt_pepper": (_SALT_SHARE, *_LEVELS),
     "random_valued": _LEVELS,
-    "hot_pixels": _SPIKES,
+    "hot_pixels": (_AMPLITUDE, _CLUSTER_SIZE, _FIXED),
     "flip": (),
+    "tracks": (_AMPLITUDE, _LENGTH),
+    "bad_lines": (*_LINES, _AMPLITUDE, _FIXED),
 }
 """Each kind of noise, with its parameters."""
 
@@ -91,17 +119,21 @@ def add_noise(
     image : array
         Read into memory if it is lazy. NaN, infinity and alpha are never hit.
     density : float
-        The chance that a pixel is hit, from 0 to 1. Channels are hit on their own.
-    kind : {"salt_pepper", "random_valued", "hot_pixels", "flip"}
-        Set to `low` or `high`; set to a uniform value between them; raised by a spike; or, in a
-        bilevel image, set to the other value.
+        The chance that a pixel is hit, from 0 to 1. Channels are hit on their own. Tracks and
+        lines come whole: about as many as cover this share, and at least one to a plane.
+    kind : {"salt_pepper", "random_valued", "hot_pixels", "flip", "tracks", "bad_lines"}
+        Set to `low` or `high`; set to a uniform value between them; raised by a spike; in a
+        bilevel image, set to the other value; raised along a straight track, as by a cosmic ray;
+        or part of a hot, dead or partly dead row or column.
     rng : int or numpy.random.Generator, optional
         The same seed gives the same noise.
     channel_axis, alpha
         As for `denoise`.
     **params
         `salt_share`, `low` and `high` for salt_pepper; `low` and `high` for random_valued;
-        `amplitude`, `cluster_size` and `fixed` for hot_pixels.
+        `amplitude`, `cluster_size` and `fixed` for hot_pixels; `amplitude` and `length` for
+        tracks; `defect` ("hot", "dead", "partly_dead" or "mixed"), `direction` ("rows", "columns"
+        or "both"), `amplitude` and `fixed` for bad_lines.
 
     Returns
     -------
@@ -134,8 +166,8 @@ def add_noise(
     before, after = clean[colours], noisy[colours]
     if not np.isfinite(before).any():
         return noisy, truth
-    if kind == "hot_pixels":
-        hit, values = _spikes(before, layout, density, generator, **options)
+    if _AMPLITUDE in KINDS[kind]:
+        hit, values = _defects(kind, before, layout, density, generator, **options)
     else:
         hit = (generator.random(before.shape, np.float32) < density) & np.isfinite(before)
         values = _replacements(kind, before, hit, generator, options)
@@ -201,26 +233,35 @@ def _replacements(
     return rng.uniform(low - margin, high + margin, count).clip(low, high)
 
 
-def _spikes(
+def _defects(
+    kind: str,
     image: Array,
     layout: Layout,
     density: float,
     rng: np.random.Generator,
     amplitude: float | None,
-    cluster_size: int,
-    fixed: bool,
+    fixed: bool = False,
+    **form: Any,
 ) -> tuple[Mask, Array]:
     if amplitude is None:
         minimum, maximum, _ = finite_range(image)
         amplitude = (maximum - minimum) or abs(maximum) or 1.0
     varying = (*layout.plane_axes, layout.channel_axis)
     shape = [n if axis in varying or not fixed else 1 for axis, n in enumerate(image.shape)]
-    hit = _clusters(shape, layout.plane_axes, density, cluster_size, rng)
     heights = np.zeros(shape, np.float32)
-    heights[hit] = rng.uniform(0.5, 1.5, int(hit.sum()))
-    hit = hit & np.isfinite(image)
-    added = amplitude * np.broadcast_to(heights, image.shape)[hit].astype(np.float64)
-    return hit, image[hit] + (added if image.dtype.kind == "f" else np.ceil(added))
+    if kind == "hot_pixels":
+        hit = _clusters(shape, layout.plane_axes, density, form["cluster_size"], rng)
+        heights[hit] = rng.uniform(0.5, 1.5, int(hit.sum()))
+    else:
+        draw = draw_tracks if kind == "tracks" else draw_lines
+        planes = Layout(heights.shape, layout.channel_axis)
+        for index in planes.indices():
+            draw(heights[planes.key(index)], density, rng, **form)
+    hit = (heights != 0) & np.isfinite(image)
+    heights = np.broadcast_to(heights, image.shape)[hit].astype(np.float64)
+    added = amplitude * heights
+    raised = image[hit] + (added if image.dtype.kind == "f" else np.ceil(added))
+    return hit, np.where(heights == DEAD, nominal_range(image)[0], raised)
 
 
 def _clusters(
