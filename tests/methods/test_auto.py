@@ -4,6 +4,7 @@ from images import drawing, flipped, photo, scene
 from skimage import data
 
 import napari_impulse as impulse
+from napari_impulse._core.wording import percent
 from napari_impulse._samples import SAMPLES
 
 
@@ -94,4 +95,7 @@ def test_a_background_clipped_at_zero_is_not_pepper():
 def test_defects_outside_the_sampled_planes_are_repaired_and_named():
     stack = np.tile(scene((32, 32)).astype(np.uint16), (40, 1, 1))
     stack[1, 9, 9] = 5000
-    assert impulse.denoise(stack).summary == "Hot or dead pixels: 1 pixel repaired"
+    assert (
+        impulse.denoise(stack).summary
+        == f"Hot or dead pixels, {percent(1 / stack.size)}: 1 pixel repaired"
+    )

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_impulse as impulse
 from napari_impulse._engine import tiling
+from napari_impulse._engine.plan import Filter
 
 
 def test_one_button_cleans_and_says_what_it_did(user, viewer):
@@ -22,7 +23,9 @@ def test_one_button_cleans_and_says_what_it_did(user, viewer):
     expected = impulse.denoise(noisy)
     _, cleaned, noise_map = viewer.layers
     assert dock.status.message.value == expected.summary
-    assert dock.status.detail.value == expected.noise.reason
+    share = f"The changes amount to {100 * expected.signal_removed:.0f} % of the signal."
+    assert dock.status.detail.value == f"{expected.noise.reason} {share}"
+    assert not dock.status.cautions.visible
     assert_array_equal(cleaned.data, expected.image)
     assert_array_equal(noise_map.data, expected.noise_map)
     assert_array_equal(source.data, noisy)
@@ -228,3 +231,40 @@ def test_neutrosophic_sets_become_layers(user, viewer):
     assert_allclose(truth.data + falsity.data, 1, atol=1e-6)
     assert (indeterminacy.data.min(), indeterminacy.data.max()) == (0, 1)
     assert tuple(truth.scale) == (2, 2)
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, da.from_array])
+def test_cautions_are_shown_until_the_next_message(user, viewer, wrap, monkeypatch):
+    harsh = Filter(lambda tile: tile // 2, cautions=("Kept.",))
+    monkeypatch.setattr("napari_impulse._methods.papers.fusion.filter.fit", lambda *_, **__: harsh)
+    viewer.add_image(wrap(photo()))
+    dock = user.open("Denoise")
+    dock.form.picker.value = "fusion"
+    user.press(dock.clean)
+    expected = impulse.denoise(photo(), "fusion").cautions
+    assert len(expected) == 2
+    assert dock.status.cautions.value.split("\n") == [f"Caution: {each}" for each in expected]
+    dock.status.say("Saved")
+    assert not dock.status.cautions.visible
+
+
+def test_a_defect_outside_the_planes_that_auto_samples_is_summed_up(user, viewer):
+    stack = np.full((20, 10, 10), 100, np.uint16)
+    stack[0, 4, 4] = 4000
+    viewer.add_image(stack)
+    dock = user.open("Denoise")
+    user.press(dock.clean)
+    assert dock.status.message.value == "Hot or dead pixels, 0.05 %: 1 pixel repaired"
+
+
+def test_a_no_data_value_is_kept_also_when_correcting_by_hand(user, viewer):
+    image = np.full((20, 20), 100, np.int16)
+    image[:, 9], image[5, 10] = -1, 900
+    viewer.add_image(image)
+    dock = user.open("Denoise")
+    dock.form.picker.value = "median"
+    dock.form.control("nodata").value = "-1"
+    dock.review.by_hand.unfold()
+    for button in (dock.clean, dock.review.repair):
+        user.press(button)
+        assert_array_equal(dock.review.display.image.data, image.clip(max=100))

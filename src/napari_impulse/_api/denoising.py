@@ -13,6 +13,7 @@ from .._engine.tiling import is_huge
 from .._methods.auto.estimate import NoiseEstimate
 from .._methods.common import checked_nodata
 from .._methods.table import METHODS
+from .history import Kept, Rerun
 from .results import MethodInfo, Result
 
 if TYPE_CHECKING:
@@ -67,9 +68,17 @@ def denoise(
 
     prepared = prepare(image, method, channel_axis, params)
     _warn_of_undeclared_colour(prepared.planes.layout)
-    cleaned, noise_map = _run(prepared.job, prepared.planes.source, progress, set())
+    planes, cautions = prepared.planes, set[str]()
+    cleaned, noise_map = _run(prepared.job, planes.source, progress, cautions)
+    history = (
+        Rerun(planes, prepared.job, cautions)
+        if is_lazy(cleaned)
+        else Kept.of(planes, cleaned, noise_map, cautions)
+    )
     cleaned = masked_like(image, cleaned, noise_map)
-    return Result(cleaned, noise_map, prepared.method, prepared.params, prepared.noise)
+    return Result(
+        cleaned, noise_map, prepared.method, prepared.params, prepared.noise, _history=history
+    )
 
 
 def detect(

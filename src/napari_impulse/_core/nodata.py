@@ -79,7 +79,7 @@ class Blanked:
 def mask_of(image: Any) -> Any:
     """The mask of a NumPy masked array, or of a dask array of them. None for any other image."""
     if isinstance(image, np.ma.MaskedArray):
-        return np.ma.getmaskarray(image)
+        return np.ma.getmaskarray(image).copy()
     if is_dask(image) and isinstance(image._meta, np.ma.MaskedArray):
         import dask.array as da
 

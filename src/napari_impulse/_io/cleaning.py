@@ -1,5 +1,6 @@
 """Clean one file into another."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -68,7 +69,15 @@ def clean_file(
         for number, (call, image, found) in enumerate(zip(calls, images, maps, strict=True)):
             repaired = _run(file, call, image, found, share(progress, number, len(calls)))
             report.repaired += repaired
-            noises += [describe_noise(call.noise, call.method, repaired)] if call.noise else []
+            noises += (
+                [
+                    describe_noise(
+                        call.noise, call.method, repaired, math.prod(call.job.layout.shape)
+                    )
+                ]
+                if call.noise
+                else []
+            )
     report.method = ", ".join(dict.fromkeys(call.method for call in calls))
     report.noise = "; ".join(dict.fromkeys(noises))
     return replace(report, notes=list(dict.fromkeys(report.notes)))

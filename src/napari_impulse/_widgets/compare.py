@@ -149,7 +149,8 @@ class Compare(Panel):
 
     def _announce(self, comparison: Comparison, number: int | None) -> None:
         if number in comparison.outcomes:
-            self.status.say(comparison.outcomes[number].summary)
+            outcome = comparison.outcomes[number]
+            self.status.say(outcome.summary, cautions=outcome.cautions)
         elif number is not None:
             self.status.say(comparison.trials[number].error, failed=True)
         else:

@@ -48,6 +48,9 @@ class NoiseEstimate:
         return title if self.kind == "none" else f"{title}, {percent(self.density)}"
 
 
-def describe_noise(noise: NoiseEstimate, method: str, repaired: int) -> str:
-    """What `auto` found, allowing for repairs outside the sample that it examined."""
-    return KIND_TITLES[KIND_FOR[method]] if repaired and noise.kind == "none" else str(noise)
+def describe_noise(noise: NoiseEstimate, method: str, repaired: int, size: int) -> str:
+    """What `auto` found, with the share of the pixels repaired and not that of its sample."""
+    if not repaired:
+        return KIND_TITLES[noise.kind]
+    kind = KIND_FOR.get(method, "hot_pixels") if noise.kind == "none" else noise.kind
+    return f"{KIND_TITLES[kind]}, {percent(repaired / size)}"

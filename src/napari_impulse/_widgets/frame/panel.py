@@ -3,7 +3,7 @@
 import inspect
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,6 +26,7 @@ _SLOW_START_SECONDS = 1.5
 _COMPILING = "A method is compiled the first time it runs, which takes a few seconds."
 _BAR_STEPS = 1000
 _ERROR_STYLE = "border-left: 3px solid #D55E00; padding-left: 4px;"
+_CAUTION_STYLE = "border-left: 3px solid #E69F00; padding-left: 4px;"
 _log = logging.getLogger("napari_impulse")
 
 
@@ -36,15 +37,20 @@ class Status(Group):
         # Never the animated kind of bar: redrawing it would slow a first run by a third.
         self.bar, self.cancel = ProgressBar(max=_BAR_STEPS), PushButton(text="Cancel")
         self.message, self.detail = Note(), Note(quiet=True)
+        self.cautions = Note()
+        self.cautions.native.setStyleSheet(_CAUTION_STYLE)
         self.running = line(self.bar, self.cancel)
         self.failed = False
-        super().__init__(self.running, self.message, self.detail)
+        super().__init__(self.running, self.message, self.cautions, self.detail)
         self.running.visible = False
 
-    def say(self, message: str, detail: str = "", *, failed: bool = False) -> None:
+    def say(
+        self, message: str, detail: str = "", *, failed: bool = False, cautions: Sequence[str] = ()
+    ) -> None:
         self.failed = failed
         self.message.native.setStyleSheet(_ERROR_STYLE if failed else "font-weight: bold;")
         self.message.say(message)
+        self.cautions.say("\n".join(f"Caution: {sentence}" for sentence in cautions))
         self.detail.say(detail)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._api.results import history_of
 from ..._api.trials import Entry, Trial, run_trials
 from ..._core.arrays import load, to_plane
 from ..._core.errors import ImpulseError
@@ -36,7 +37,13 @@ def compare_on(
         source.data, entries, channel_axis=source.channel_axis, progress=progress, **known
     )
     outcomes = {
-        number: describe(source, trial.result, source.everything, progress)
+        number: describe(
+            source,
+            trial.result,
+            source.everything,
+            progress,
+            history_of(trial.result).method_cautions,
+        )
         for number, trial in enumerate(trials)
         if trial.result
     }

@@ -1,14 +1,18 @@
 """Clean a source, and work out everything that showing the result needs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._api.audit import Audit
 from ..._api.denoising import denoise, restore
-from ..._api.results import Result
+from ..._api.history import show_planes
+from ..._api.results import Result, history_of
 from ..._core.arrays import contrast_limits, load, to_plane
 from ..._core.classes import CLASS_NAMES, REPLACED, TOO_BRIGHT, TOO_DARK
+from ..._core.layout import Planes
 from ..._core.types import Array, Progress
 from ..._core.wording import pixels
 from ..._engine.tiling import grown
@@ -38,6 +42,8 @@ class Outcome:
     counts: dict[int, int]
     """Pixels of each class; empty if the result is lazy."""
     spots: Spots
+    audit: Audit
+    """Of a lazy result, only the part that was searched for spots."""
     in_context: bool = False
     """Whether a part was cleaned along with the rest of its image, not cut out first."""
 
@@ -46,12 +52,18 @@ class Outcome:
         result, total = self.result, pixels(sum(self.counts.values()))
         if result.method == BY_HAND:
             return f"Corrected by hand: {total} repaired"
-        titled = replace(result, method=METHODS[result.method].title)
-        return titled.summary + (" in this view" if self.source.box else "")
+        if not result.noise:  # The summary then begins with the method.
+            result = replace(result, method=METHODS[result.method].title)
+        return result.summary + (" in this view" if self.source.box else "")
 
     @property
     def reason(self) -> str:
         return self.result.noise.reason if self.result.noise else ""
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """None for marks that the user has chosen."""
+        return () if self.result.method == BY_HAND else self.audit.cautions
 
     @property
     def share(self) -> float:
@@ -68,7 +80,7 @@ def clean_all(source: Source, settings: Settings, focus: Box, progress: Progress
         progress=progress,
         **settings.params_for(source),
     )
-    return describe(source, result, focus, progress)
+    return describe(source, result, focus, progress, history_of(result).method_cautions)
 
 
 class PartCleaner:
@@ -90,10 +102,11 @@ class PartCleaner:
             self._prepared = settings, prepared
         prepared = self._prepared[1]
         self._surveys = self._surveys or SurveyMemory()
-        before, after, noise_map = clean_box(prepared, box, progress, self._surveys)
+        cautions: set[str] = set()
+        before, after, noise_map = clean_box(prepared, box, progress, self._surveys, cautions)
         part = replace(source.part(box), data=before, smaller_levels=())
         result = Result(after, noise_map, prepared.method, prepared.params, prepared.noise)
-        return replace(describe(part, result, part.everything, progress), in_context=True)
+        return replace(describe(part, result, part.everything, progress, cautions), in_context=True)
 
 
 def repair_marked(
@@ -127,7 +140,13 @@ def _with_context(box: Box, whole: Source) -> Box:
     return tuple(sides)
 
 
-def describe(source: Source, result: Result, focus: Box, progress: Progress) -> Outcome:
+def describe(
+    source: Source,
+    result: Result,
+    focus: Box,
+    progress: Progress,
+    method_cautions: Iterable[str] = (),
+) -> Outcome:
     counts = {}
     if not source.lazy:
         counts = {value: int(np.count_nonzero(result.noise_map == value)) for value in CLASS_NAMES}
@@ -137,7 +156,21 @@ def describe(source: Source, result: Result, focus: Box, progress: Progress) -> 
     if not source.lazy and not source.rgb:
         overlay = overlay.copy()  # It may be painted in.
     limits = display_limits(source, load(result.image[examined]))
-    return Outcome(source, result, overlay, limits, counts, spots)
+    audit = _audit_of(source, result, examined)
+    audit.method_cautions.update(method_cautions)  # Last: a lazy result adds to them as it is read.
+    return Outcome(source, result, overlay, limits, counts, spots, audit)
+
+
+def _audit_of(source: Source, result: Result, box: Box) -> Audit:
+    before, after, noise_map = (
+        load(array[box]) for array in (source.data, result.image, result.noise_map)
+    )
+    alpha = source.layout.alpha and before.shape[-1] == source.data.shape[-1]
+    part = before if source.lazy else source.data[box]  # With its mask, if it has one.
+    planes = Planes.of(part, source.channel_axis, alpha, result.params.get("nodata"))
+    audit = Audit(planes, result.noise)
+    show_planes(audit, planes.layout, before, after, noise_map)
+    return audit
 
 
 def spots_in(source: Source, result: Result, box: Box, progress: Progress) -> Spots:

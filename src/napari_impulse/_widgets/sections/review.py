@@ -9,7 +9,7 @@ from qtpy.QtWidgets import QApplication
 
 from ..._core.classes import CLASS_COLOURS, CLASS_NAMES
 from ..._core.errors import ImpulseError
-from ..._core.wording import pixels
+from ..._core.wording import percent, pixels
 from ..controls.basic import Fold, Group, Legend, Note, Switch, line, tip
 from ..frame.panel import Panel
 from ..inputs.settings import Settings
@@ -166,10 +166,15 @@ class Review(Group):
             summary = summary.replace("repaired", "flagged")
         if outcome.source.lazy:
             detail += f" {pixels(outcome.spots.flagged)} in {subscript(outcome.spots.searched)}."
+        if share := outcome.audit.signal_removed:
+            where = " there" if outcome.source.lazy else ""
+            detail += f" The changes{where} amount to {percent(share)} of the signal."
         if has_stand_in_levels(outcome.source):
             detail += " Zoom in to see the result: its smaller levels are the original's."
         self._panel.status.say(
-            f"Preview. {summary}" if display.preview else summary, detail.strip()
+            f"Preview. {summary}" if display.preview else summary,
+            detail.strip(),
+            cautions=outcome.cautions,
         )
 
     def _show(self) -> None:

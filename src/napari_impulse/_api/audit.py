@@ -1,0 +1,159 @@
+"""Add up what a method did to an image, and say when that deserves a second look.
+
+An `Audit` takes the image a piece at a time, so it also serves one that is streamed::
+
+    audit = Audit(call.planes, call.noise)  # `call` comes from `prepare`.
+    stream(call.job, source, receive, progress, audit)
+
+or, in memory::
+
+    cleaned, noise_map = run_in_memory(call.job, image, progress, audit.method_cautions)
+    show_planes(audit, call.planes.layout, image, cleaned, noise_map)  # From `history`.
+
+Then read `repaired`, `signal_removed` and `cautions`, which equal those of a `Result`.
+"""
+
+import numpy as np
+
+from .._core.arrays import finite_range, to_plane
+from .._core.layout import Planes, spread
+from .._core.types import Array, Index, Plane, Window
+from .._core.wording import percent
+from .._engine.tiling import BLOCK_SHAPE, grid, is_huge, shape_of
+from .._methods.auto.estimate import NoiseEstimate
+from .crowding import marks_follow_scene
+
+_MUCH_SIGNAL = 0.01
+
+_FEW_PIXELS = 0.02
+"""So few can hold much of the signal only by towering over the rest, as hot pixels do."""
+
+_ORDINARY, _MUCH_ORDINARY = (0.01, 0.99), 0.02
+"""Values between these quantiles do not tower, so this share of the signal in them is much."""
+
+_DENSE_KINDS = ("salt_pepper", "random_valued", "flip")
+_DENSITY_MARGIN = 1.5
+
+_MOST_LOPSIDED = 20
+"""Changes at one extreme alone may be a black background or saturation, and not noise."""
+
+_EXAMINED_PLANES = 12
+"""Of each channel, so many are tested for following the scene, and any that lost much signal."""
+
+_SAMPLE_PIXELS = 2**18
+
+_FOLLOW_THE_SCENE = (
+    "The changed pixels follow the scene, which defects do not: they crowd into its bright, dark "
+    "or detailed parts, so some are probably real signal."
+)
+
+
+class Audit:
+    """Its sums cover the pieces added so far. It keeps none of their pixels."""
+
+    def __init__(self, planes: Planes, noise: NoiseEstimate | None = None) -> None:
+        self.method_cautions: set[str] = set()
+        self.repaired = 0
+        layout = planes.layout
+        self._layout, self._nodata = layout, planes.nodata
+        self._density = noise.density if noise and noise.kind in _DENSE_KINDS else 0.0
+        self._signal = self._removed = self._worst_share = 0.0
+        self._follows_scene = False
+        axis, indices = layout.channel_axis, layout.indices()
+        firsts = indices if axis is None else [layout.moved(i, axis, 0) for i in indices]
+        self._examined = set(spread(sorted(set(firsts)), _EXAMINED_PLANES))
+
+    @property
+    def signal_removed(self) -> float:
+        """The sum of the changes over that of the values' distances from their plane's median."""
+        return _share(self._removed, self._signal)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        found = [_FOLLOW_THE_SCENE] if self._follows_scene else []
+        if self._worst_share:
+            share = percent(self._worst_share)
+            alone = share == percent(self.signal_removed)
+            found.append(
+                f"Much signal was removed, {share}{'' if alone else ' in the worst place'}, and "
+                "evident defects do not explain it: measured intensities will change."
+            )
+        return (*found, *sorted(self.method_cautions))
+
+    def add(
+        self, index: Index, window: Window, before: Array, after: Array, noise_map: Array
+    ) -> None:
+        """Take a plane, or a block of a huge one, as it is stored."""
+        self.repaired += int(np.count_nonzero(noise_map))
+        shape = shape_of(window)
+        # Always in the blocks that streaming makes, so that every path gives the same figures.
+        for block in grid(shape, BLOCK_SHAPE if is_huge(self._layout.plane_shape) else shape):
+            rows, columns = (
+                slice(whole.start + part.start, whole.start + part.stop)
+                for whole, part in zip(window, block, strict=True)
+            )
+            old = self._values(before[block], index, (rows, columns))
+            self._add_block(index, old, after[block], noise_map[block])
+
+    def _values(self, stored: Array, index: Index, window: Window) -> Plane:
+        if self._nodata:
+            return self._nodata.blank(stored, index, window)
+        return to_plane(stored, np.result_type(stored.dtype, np.float32))
+
+    def _add_block(self, index: Index, plane: Plane, after: Array, noise_map: Array) -> None:
+        noise_map = noise_map * ~np.isnan(plane)  # Filling a gap removes nothing.
+        places = np.flatnonzero(noise_map != 0)
+        old, new = plane.ravel()[places], to_plane(after.ravel()[places], plane.dtype)
+        with np.errstate(over="ignore"):
+            signal, removed = _signal(plane), float(np.abs(new - old).sum(dtype=np.float64))
+        self._signal += signal
+        self._removed += removed
+        share = _share(removed, signal)
+        much = share >= _MUCH_SIGNAL
+        suspect = much and self._more_than_noise(plane, old)
+
+        axis = self._layout.channel_axis
+        first = index if axis is None else self._layout.moved(index, axis, 0)
+        if not (much or first in self._examined):
+            return
+        plane.ravel()[places] = new
+        follows_scene = marks_follow_scene(plane, noise_map)
+        self._follows_scene |= follows_scene
+        if much and not (suspect or self._density):
+            suspect = _removed_from_ordinary_values(plane, old, new) >= _MUCH_ORDINARY * signal
+        if suspect or (much and follows_scene):
+            self._worst_share = max(self._worst_share, share)
+
+    def _more_than_noise(self, plane: Plane, old: Array) -> bool:
+        """Whether many more pixels changed than were salt and pepper, or than `auto` diagnosed."""
+        size = np.count_nonzero(~np.isnan(plane))
+        pepper, salt = (np.count_nonzero(old == level) for level in finite_range(plane)[:2])
+        stuck = min(pepper + salt, _MOST_LOPSIDED * min(pepper, salt))
+        explained = max(float(stuck), _DENSITY_MARGIN * self._density * float(size))
+        return bool(old.size - explained > _FEW_PIXELS * size)
+
+
+def _sample(plane: Plane) -> Array:
+    values = plane.ravel()[:: (plane.size // _SAMPLE_PIXELS) | 1]
+    known = values[~np.isnan(values)]
+    return known if known.size else plane[~np.isnan(plane)]
+
+
+def _signal(plane: Plane) -> float:
+    """The sum is least at the median, so the median of a large sample gives it closely."""
+    if not (sample := _sample(plane)).size:
+        return 0.0
+    distances = plane - np.partition(sample, sample.size // 2)[sample.size // 2]
+    np.fmax(np.abs(distances, out=distances), 0, out=distances)  # NaN becomes 0.
+    return float(distances.sum(dtype=np.float64))
+
+
+def _removed_from_ordinary_values(cleaned: Plane, old: Array, new: Array) -> float:
+    """The changes to pixels that were neither brighter nor darker than the scene often is."""
+    low, high = np.quantile(_sample(cleaned), _ORDINARY, method="nearest")
+    ordinary = (old > low) & (old < high)
+    return float(np.abs(new[ordinary].astype(float) - old[ordinary]).sum())
+
+
+def _share(part: float, whole: float) -> float:
+    return part / whole if 0 < whole < np.inf else 0.0
