@@ -284,7 +284,9 @@ def test_resuming_into_the_input_folder_says_that_the_originals_are_at_stake():
         ("a.ome.tiff", "a_cleaned.ome.tiff"),
         ("a.ome.zarr", "a_cleaned.ome.zarr"),
         ("a.jpg", "a_cleaned.png"),
-        ("a.lsm", "a.lsm_cleaned.tif"),
+        ("a.lsm", "a_cleaned.ome.tif"),
+        ("a.fits.gz", "a_cleaned.fits.gz"),
+        ("a.stk", "a.stk_cleaned.tif"),
         ("in", "in_cleaned"),
     ],
 )

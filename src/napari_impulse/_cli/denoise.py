@@ -61,6 +61,12 @@ def _denoise(
         bool, typer.Option("--resume", help="Skip files already cleaned with these settings.")
     ] = False,
     channel_axis: ChannelAxis = None,
+    dataset: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The HDF5 dataset or FITS extension, if not the evident."
+        ),
+    ] = None,
     max_pixels: MaxPixels = None,
     threads: Annotated[int | None, typer.Option(min=1, help="By default, one per core.")] = None,
     scheduler: Annotated[
@@ -86,6 +92,7 @@ def _denoise(
             suffix=suffix,
             channel_axis=channel_axis,
             max_pixels=max_pixels,
+            dataset=dataset,
             progress=progress,
             on_outcome=_report,
         )

@@ -81,6 +81,7 @@ def run_batch(
     suffix: str | None = None,
     channel_axis: ChannelChoice = None,
     max_pixels: int | None = None,
+    dataset: str | None = None,
     progress: Progress | None = None,
     on_outcome: Callable[[Outcome], object] | None = None,
 ) -> list[Outcome]:
@@ -92,7 +93,8 @@ def run_batch(
 
     `suffix` chooses the format of a folder's files; `channel_axis` overrides that of each file.
     """
-    settings = _checked_settings(method, params or {}, channel_axis, max_pixels)
+    checked = _checked_params(method, params or {})
+    settings = Settings(method, checked, channel_axis, MAX_PIXELS.check(max_pixels), dataset)
     to_file, folder = names_a_file(output), as_path(output)
     targets = plan_targets(find_inputs(inputs, folder), output, suffix, noise_maps)
     if not targets:
@@ -120,9 +122,7 @@ def run_batch(
     return outcomes
 
 
-def _checked_settings(
-    name: str, params: Mapping[str, Any], channel_axis: ChannelChoice, max_pixels: int | None
-) -> Settings:
+def _checked_params(name: str, params: Mapping[str, Any]) -> dict[str, Any]:
     method = find_method(name)
     checked = method.check(params)
     for parameter in method.parameters:
@@ -131,7 +131,7 @@ def _checked_settings(
             checked[parameter.name] = Path(value)
             if not (os.path.isfile(value) and os.access(value, os.R_OK)):  # noqa: PTH113
                 raise ImpulseError(f"{value}: is not a file that can be read.")
-    return Settings(name, checked, channel_axis, MAX_PIXELS.check(max_pixels))
+    return checked
 
 
 def _check_summary(table: Path, targets: Sequence[Target], overwrite: bool) -> None:

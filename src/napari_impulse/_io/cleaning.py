@@ -35,6 +35,7 @@ class Settings:
     params: Mapping[str, Any]
     channel_axis: ChannelChoice = None
     max_pixels: int | None = None
+    dataset: str | None = None
 
 
 @dataclass
@@ -56,7 +57,9 @@ def clean_file(
     progress: Progress,
 ) -> Report:
     holds_large_images = not format_to_write(output[0]).dtypes
-    file = read_image(source, max_pixels=settings.max_pixels, stream=holds_large_images)
+    file = read_image(
+        source, max_pixels=settings.max_pixels, stream=holds_large_images, dataset=settings.dataset
+    )
     report = Report(pixels=sum(image.size for image in file.images), notes=list(file.notes))
     with ExitStack() as writing:
         images = writing.enter_context(filling(output[1], output[0], file, report.notes))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .._core.arrays import load
-from .formats.table import NETPBM, PNG, TIFF, Format, wants_ome
+from .formats.table import NETPBM, PDF, PNG, TIFF, Format, wants_ome
 from .image import FileProblem, Image
 from .palette import find_indices
 
@@ -24,8 +24,10 @@ _UPRIGHT = {
 }
 
 
-def check_fits(images: Sequence[Image], target: Format) -> None:
+def check_fits(images: Sequence[Image], source: str, target: Format) -> None:
     """Refuse a format that would lose pixels or their values."""
+    if target is PDF and source != PDF.name:
+        raise FileProblem(f"a PDF is written only from a scanned PDF; {_TO_TIFF}")
     if len(images) > 1 and "several images" not in target.holds:
         raise FileProblem(f"{target.name} cannot hold {len(images)} unlike images; {_TO_TIFF}")
     if not target.dtypes:
@@ -49,14 +51,14 @@ def check_fits(images: Sequence[Image], target: Format) -> None:
 def convert(image: Image, source: str, target: Format, path: Path, notes: list[str]) -> Image:
     """The image as the writer of `target` takes it: with a palette, its data are indices."""
     if source != target.name or (wants_ome(path) and not image.ome):
-        ome = wants_ome(path) or bool(image.spacing or image.channel_names)
+        ome = wants_ome(path) or bool(image.spacing or image.channel_names or image.channel_colours)
         image = replace(_without_native(image, target, notes), ome=ome)
     if target.dtypes:
         image = _as_picture(image)
         if image.orientation != 1 and image.native is None:
             image = _upright(image)
             notes.append("The pixels were turned upright, in place of an orientation tag.")
-    if image.white and not _holds_white(image, target):
+    if image.white and target is not PDF and not _holds_white(image, target):
         image = _without_white(image, target, notes)
     return image if image.palette is None else _indexed(image, target, notes)
 

@@ -40,7 +40,8 @@ def stamp(path: Path) -> str:
 def fingerprint(settings: Settings) -> str:
     """Differs for settings that could give another result."""
     parts = (__version__, settings.method, settings.channel_axis, settings.params)
-    return hashlib.sha256(repr(_content(parts)).encode()).hexdigest()[:32]
+    named = () if settings.dataset is None else (settings.dataset,)
+    return hashlib.sha256(repr(_content(parts + named)).encode()).hexdigest()[:32]
 
 
 def _content(value: Any) -> Any:

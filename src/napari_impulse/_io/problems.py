@@ -1,5 +1,7 @@
 """Turn whatever goes wrong with a file into one line that names it."""
 
+import errno
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,6 +36,8 @@ def reading(path: Path) -> Iterator[None]:
         except (FileProblem, ImpulseError, MemoryError):
             raise
         except Exception as error:  # Decoders raise every kind of error on damaged data.
-            if isinstance(error, OSError) and error.strerror:
-                raise FileProblem(f"cannot be read: {error.strerror}") from error
+            if isinstance(error, OSError) and error.strerror and error.errno != errno.EINVAL:
+                raise FileProblem(
+                    f"cannot be read: {os.strerror(error.errno) if error.errno else error.strerror}"
+                ) from error
             raise FileProblem(f"is truncated or damaged ({cause(error)})") from error

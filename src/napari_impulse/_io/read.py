@@ -15,17 +15,25 @@ from .problems import cause, reading
 
 
 def read_image(
-    path: str | PathLike[str], *, max_pixels: int | None = None, stream: bool = False
+    path: str | PathLike[str],
+    *,
+    max_pixels: int | None = None,
+    stream: bool = False,
+    dataset: str | None = None,
 ) -> ImageFile:
     """Read a file's images and metadata, or raise an `ImpulseError` that names it.
 
-    With `stream`, the pixels of a large TIFF, Zarr or .npy file stay on disk until sliced.
+    With `stream`, the pixels of a large file stay on disk until sliced, if its format allows.
+    `dataset` names one array of a FITS or HDF5 file.
     """
     path, limits = Path(path), Limits(max_pixels, stream)
     notes: list[str] = []
     with reading(path):
         found = format_to_read(path, notes)
-        images = tuple(found.codec.read(path, limits, notes))
+        if dataset is not None and not found.has_datasets:
+            notes.append(f"--dataset does not apply to {found.name}.")
+        chosen = {"dataset": dataset} if found.has_datasets else {}
+        images = tuple(found.codec.read(path, limits, notes, **chosen))
         if not images or any(image.size == 0 for image in images):
             raise FileProblem("holds no pixels")
         try:

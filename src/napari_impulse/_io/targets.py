@@ -12,11 +12,11 @@ from pathlib import Path
 from .._core.atomic import writing
 from .._core.errors import ImpulseError
 from .formats.table import (
-    JPEG,
     WRITTEN_SUFFIXES,
     ZARR,
     format_by_name,
     format_to_write,
+    full_suffix,
     is_zarr,
     wants_ome,
 )
@@ -119,7 +119,7 @@ def _checked_suffix(suffix: str | None) -> str | None:
 
 
 def _stem(path: Path) -> str:
-    return Path(path.stem).stem if wants_ome(path) else path.stem
+    return path.name.removesuffix(full_suffix(path))
 
 
 def cleaned_beside(source: Path) -> Path:
@@ -135,7 +135,7 @@ def _output_name(source: Path, suffix: str | None) -> str:
     source, named = source.absolute(), format_by_name(source)
     if named is None:
         return source.name + (suffix or (".zarr" if is_zarr(source) else ".tif"))
-    suffix = suffix or (".png" if named is JPEG else None)
+    suffix = suffix or named.saved_as
     return _stem(source) + suffix if suffix else source.name
 
 

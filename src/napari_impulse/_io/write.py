@@ -53,13 +53,14 @@ def filling(partial: Path, path: Path, like: ImageFile, notes: list[str]) -> Ite
     """
     with naming(path):
         target = format_to_write(path)
-        check_fits(like.images, target)
+        check_fits(like.images, like.format, target)
+        codec = target.codec  # Now, so that a missing package is named before the work.
 
         def converted(images: Sequence[Image]) -> list[Image]:
             return [convert(image, like.format, target, path, notes) for image in images]
 
         if target in (ZARR, NPY):
-            with target.codec.allocate(partial, converted(like.images), notes) as arrays:
+            with codec.allocate(partial, converted(like.images), notes) as arrays:
                 yield arrays
             return
         with ExitStack() as scratch:
@@ -68,7 +69,7 @@ def filling(partial: Path, path: Path, like: ImageFile, notes: list[str]) -> Ite
             arrays = [_room_for(image, path, scratch, on_disk) for image in like.images]
             yield arrays
             filled = [replace(i, data=data) for i, data in zip(like.images, arrays, strict=True)]
-            target.codec.write(partial, converted(filled), notes)
+            codec.write(partial, converted(filled), notes)
 
 
 def _room_for(image: Image, path: Path, scratch: ExitStack, on_disk: bool) -> Any:

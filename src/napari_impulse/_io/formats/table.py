@@ -22,11 +22,24 @@ class Format:
     dtypes: tuple[str, ...] = ()
     """For a format of single pictures: the dtypes it takes, and below, the samples per pixel."""
     samples: tuple[int, ...] = ()
+    saved_as: str = ""
+    """For a format that is only read: the suffix that its results get by default."""
+    by_name: bool = False
+    """Whether its reader judges a file of this name, because the first bytes do not tell."""
+    has_datasets: bool = False
+    """Whether `read` also takes the name of one array among those in a file."""
 
     @property
     def codec(self) -> Any:
         """Imported on first use, because the libraries are slow to load."""
-        return import_module(f"{__package__}.{self.module}")
+        try:
+            return import_module(f"{__package__}.{self.module}")
+        except ModuleNotFoundError as error:
+            package = str(error.name).partition(".")[0]
+            raise FileProblem(
+                f"{self.name} needs a package that is missing: pip install {package}, or "
+                'install napari-impulse with its extra "formats"'
+            ) from error
 
 
 TIFF = Format(
@@ -76,6 +89,7 @@ JPEG = Format(
     suffixes=(".jpg", ".jpeg", ".jpe", ".jfif"),
     signatures=(b"\xff\xd8\xff",),
     module="jpeg",
+    saved_as=".png",
 )
 NPY = Format(name="NumPy", suffixes=(".npy",), signatures=(b"\x93NUMPY",), module="npy")
 ZARR = Format(
@@ -86,8 +100,63 @@ ZARR = Format(
     holds=("axes", "channel names", "pixel size", "several images"),
 )
 
-FORMATS = (TIFF, PNG, BMP, NETPBM, JPEG, NPY, ZARR)
-WRITTEN_SUFFIXES = tuple(suffix for each in FORMATS if each is not JPEG for suffix in each.suffixes)
+MRC = Format(
+    name="MRC",
+    suffixes=(".mrc", ".mrcs", ".st", ".ali", ".rec"),
+    signatures=(),
+    module="mrc",
+    holds=("pixel size",),
+    by_name=True,
+)
+FITS = Format(
+    name="FITS",
+    suffixes=(".fits", ".fit", ".fts", ".fits.gz", ".fit.gz", ".fts.gz", ".fits.fz", ".fz"),
+    signatures=(b"SIMPLE  ",),
+    module="fits",
+    holds=("several images",),
+    has_datasets=True,
+)
+HDF5 = Format(
+    name="HDF5",
+    suffixes=(".h5", ".hdf5", ".hdf", ".nxs", ".nx", ".nx5"),
+    signatures=(b"\x89HDF\r\n\x1a\n",),
+    module="hdf5",
+    holds=("axes", "pixel size", "several images"),
+    by_name=True,
+    has_datasets=True,
+)
+PDF = Format(
+    name="PDF",
+    suffixes=(".pdf",),
+    signatures=(b"%PDF-",),
+    module="pdf",
+    holds=("several images",),
+    by_name=True,
+)
+
+
+def _instrument(name: str, module: str, suffixes: str, *signatures: bytes) -> Format:
+    return Format(
+        name=name,
+        suffixes=tuple(suffixes.split()),
+        signatures=signatures,
+        module=f"instruments.{module}",
+        saved_as=".ome.tif",
+    )
+
+
+FORMATS = (
+    *(TIFF, PNG, BMP, NETPBM, JPEG, NPY, ZARR, MRC, FITS, HDF5, PDF),
+    _instrument("CZI", "czi", ".czi", b"ZISRAWFI"),
+    _instrument("LIF", "lif", ".lif", b"\x70\0\0\0"),
+    _instrument("ND2", "nd2", ".nd2", b"\xda\xce\xbe\x0a", b"\0\0\0\x0cjP  "),
+    _instrument("LSM", "lsm", ".lsm", *TIFF.signatures),
+    _instrument("OIB", "oib", ".oib", b"\xd0\xcf\x11\xe0"),
+    _instrument("DM3/DM4", "dm", ".dm3 .dm4", b"\0\0\0\3", b"\0\0\0\4"),
+)
+WRITTEN_SUFFIXES = tuple(
+    suffix for each in FORMATS if not each.saved_as for suffix in each.suffixes
+)
 
 
 def is_zarr(path: Path) -> bool:
@@ -98,8 +167,14 @@ def wants_ome(path: Path) -> bool:
     return path.stem.lower().endswith(".ome")
 
 
+def full_suffix(path: Path) -> str:
+    """As it is spelt, with both parts of one such as ".ome.tif" or ".fits.gz"."""
+    both = Path(path.stem).suffix + path.suffix
+    return both if wants_ome(path) or both.lower() in FITS.suffixes else path.suffix
+
+
 def format_by_name(path: Path) -> Format | None:
-    return next((each for each in FORMATS if path.suffix.lower() in each.suffixes), None)
+    return next((each for each in FORMATS if path.name.lower().endswith(each.suffixes)), None)
 
 
 def format_to_read(path: Path, notes: list[str]) -> Format:
@@ -113,13 +188,16 @@ def format_to_read(path: Path, notes: list[str]) -> Format:
     if not start:
         raise FileProblem("is empty")
     named = format_by_name(path)
+    gzipped = named is FITS and start.startswith(b"\x1f\x8b")
+    if named and (named.by_name or gzipped or start.startswith(named.signatures)):
+        return named
     found = next((each for each in FORMATS if start.startswith(each.signatures)), None)
     if found is None and named is NETPBM and start.startswith((b"\xef\xbb", b"\xff\xfe", b"\xfe")):
         raise FileProblem("starts with a byte-order mark; save it as plain ASCII")
     if found is None:
         names = named.name if named else ", ".join(each.name for each in FORMATS)
         raise FileProblem(f"does not hold {names} data")
-    if named not in (None, found):
+    if named:
         notes.append(
             f"It is named {path.suffix}, but holds {found.name} data and was read as that."
         )
@@ -130,6 +208,8 @@ def format_to_write(path: Path) -> Format:
     named = format_by_name(path)
     if named is JPEG:
         raise FileProblem("JPEG is not written, because it would change every pixel; use .png")
+    if named and named.saved_as:
+        raise FileProblem(f"{named.name} is only read; use {named.saved_as} or .ome.zarr")
     if named is None:
         raise FileProblem(f"the name must end in one of {', '.join(WRITTEN_SUFFIXES)}")
     return named

@@ -68,7 +68,7 @@ class Encoder:
             segment = np.pad(segment, [(0, count) for count in missing])
         rows = len(segment)
         if self.details.compression == COMPRESSION.CCITTFAX4:
-            return _group_4(segment[..., 0] != 0)
+            return group_4(segment[..., 0] != 0)
         if self.bits == 1:
             stored = np.packbits(segment.reshape(rows, -1), axis=1)
         elif self.bits < 8 * self.dtype.itemsize:
@@ -84,7 +84,7 @@ class Encoder:
         return bytes(TIFF.COMPRESSORS[self.details.compression](row_bytes))
 
 
-def _group_4(bits: Array) -> bytes:
+def group_4(bits: Array) -> bytes:
     """Only Pillow encodes it, so take the one strip out of a file that Pillow writes."""
     file = io.BytesIO()
     PIL.Image.fromarray(bits).save(file, "TIFF", compression="group4", strip_size=bits.size)

@@ -1,0 +1,1 @@
+"""Instruments' own formats, which are read but not written."""

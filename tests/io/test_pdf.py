@@ -1,0 +1,166 @@
+"""Scanned PDFs, checked by what PDFium draws of them."""
+
+import io
+import zlib
+
+import imagecodecs
+import numpy as np
+import pypdf
+import pypdfium2
+import pytest
+from files import IDLE, clean, cleaned, noisy, noisy_colour, refusal, stream_small_images
+from images import drawing, flipped
+from PIL import Image
+from pypdf.generic import ContentStream, DecodedStreamObject, read_object
+
+from napari_impulse._io.formats.tiff_encoder import group_4
+from napari_impulse._io.read import read_image
+
+HEIGHT, WIDTH = 40, 51
+PAGE = flipped(drawing((HEIGHT, WIDTH)), 0.05)
+GREY, COLOUR = noisy((HEIGHT, WIDTH)), noisy_colour(shape=(HEIGHT, WIDTH))
+SHUFFLED = np.random.default_rng(0).permutation(256).astype("u1")
+FAX = f"/Filter/CCITTFaxDecode/DecodeParms<</K -1/Columns {WIDTH}"
+ONE_BIT = "/ColorSpace/DeviceGray/BitsPerComponent 1"
+DEFLATED = "/Filter/FlateDecode/BitsPerComponent 8/ColorSpace"
+# Each image's stream, the entries that describe it, and how it looks.
+SCANS = {
+    "group 4": (group_4(~PAGE), f"{ONE_BIT}{FAX}>>", PAGE),
+    "black is 1": (group_4(PAGE), f"{ONE_BIT}{FAX}/BlackIs1 true>>", PAGE),
+    "decode": (np.packbits(~PAGE, 1).tobytes(), f"{ONE_BIT}/Decode[1 0]", PAGE),
+    "stencil": (group_4(~PAGE), f"/ImageMask true{FAX}>>", PAGE),
+    "two colours": (
+        np.packbits(~PAGE, 1).tobytes(),
+        "/BitsPerComponent 1/ColorSpace[/Indexed/DeviceRGB 1<FFFFFF000000>]",
+        PAGE,
+    ),
+    "grey": (zlib.compress(GREY), f"{DEFLATED}/DeviceGray", GREY),
+    "colour": (zlib.compress(COLOUR), f"{DEFLATED}/DeviceRGB", COLOUR),
+    "palette": (
+        zlib.compress(np.argsort(SHUFFLED).astype("u1")[GREY]),
+        f"{DEFLATED}[/Indexed/DeviceGray 255<{SHUFFLED.tobytes().hex()}>]",
+        GREY,
+    ),
+    "jpeg 2000": (imagecodecs.jpeg2k_encode(COLOUR, reversible=True), "/Filter/JPXDecode", COLOUR),
+}
+
+
+def parsed(text):
+    return read_object(io.BytesIO(text.encode() + b" "), None)
+
+
+def write_pdf(path, *scans, password=None):
+    """A page with hidden text for each scan, then one of type with the first as a small figure."""
+    writer = pypdf.PdfWriter()
+    pages = [(scan, f"{WIDTH} 0 0 {HEIGHT}", 3) for scan in scans]
+    figure = (zlib.compress(noisy((HEIGHT, WIDTH), seed=5)), SCANS["grey"][1])
+    for number, (scan, size, mode) in enumerate([*pages, (figure, "20 0 0 15", 0)]):
+        image = DecodedStreamObject()
+        image.set_data(scan[0])
+        image.update(parsed(f"<</Subtype/Image/Width {WIDTH}/Height {HEIGHT}{scan[1]}>>"))
+        page = writer.add_blank_page(WIDTH, HEIGHT)
+        font = "/Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>"
+        page.update(parsed(f"<</Resources<<{font}/XObject<<>>>>>>"))
+        page["/Resources"]["/XObject"][parsed("/I")] = writer._add_object(image)
+        content = ContentStream(None, writer)
+        words = f"BT {mode} Tr /F 9 Tf 2 25 Td (word {number}) Tj ET"
+        content.set_data(f"q {size} 0 0 cm /I Do Q {words}".encode())
+        page.replace_contents(content)
+        writer.add_outline_item(title=f"Chapter {number}", page_number=number)
+    writer.add_metadata({"/Title": "Größe"})
+    if password is not None:
+        writer.encrypt(password, "owner")
+    writer.write(path)
+    return path
+
+
+def drawn(path):
+    with pypdfium2.PdfDocument(path) as document:
+        return [np.array(page.render(rev_byteorder=True).to_numpy()) for page in document]
+
+
+def as_colour(pixels):
+    pixels = pixels * np.uint8(255) if pixels.dtype == bool else pixels
+    return np.broadcast_to(np.atleast_3d(pixels), (HEIGHT, WIDTH, 3))
+
+
+def first_stream(path):
+    return pypdf.PdfReader(path).pages[0]["/Resources"]["/XObject"]["/I"]
+
+
+@pytest.mark.parametrize("name", SCANS)
+def test_a_scan_is_cleaned_as_it_looks(name, tmp_path):
+    source, look = write_pdf(tmp_path / "in.pdf", SCANS[name]), SCANS[name][2]
+    np.testing.assert_array_equal(drawn(source)[0], as_colour(look))
+    np.testing.assert_array_equal(read_image(source).image.data, look)
+    outcome = clean(source)
+    expected = cleaned(look, channel_axis=-1 if look.ndim == 3 else None)
+    np.testing.assert_array_equal(drawn(outcome.output)[0], as_colour(expected))
+    assert (first_stream(outcome.output)["/Filter"] == "/CCITTFaxDecode") == (look.dtype == bool)
+    assert bool(outcome.notes) == (name == "jpeg 2000")
+
+
+@pytest.mark.parametrize("bits", [2, 4, 16])
+def test_other_depths_stay(bits, tmp_path):
+    values = GREY.astype("u2") * 257 if bits == 16 else GREY >> (8 - bits)
+    data = values.tobytes() if bits == 16 else imagecodecs.packints_encode(values, bits, runlen=51)
+    scan = bytes(data), f"/ColorSpace/DeviceGray/BitsPerComponent {bits}"
+    output = clean(write_pdf(tmp_path / "in.pdf", scan)).output
+    np.testing.assert_array_equal(read_image(output).image.data, cleaned(values))
+    assert first_stream(output)["/BitsPerComponent"] == bits
+
+
+def test_a_palette_that_lacks_a_repaired_colour_is_given_up(tmp_path):
+    palette = np.random.default_rng(0).integers(0, 256, (256, 3), "u1")
+    scan = zlib.compress(GREY), f"{DEFLATED}[/Indexed/DeviceRGB 255<{palette.tobytes().hex()}>]"
+    outcome = clean(write_pdf(tmp_path / "in.pdf", scan))
+    np.testing.assert_array_equal(drawn(outcome.output)[0], cleaned(palette[GREY], channel_axis=2))
+    assert "palette lacks" in outcome.notes[0]
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_all_but_the_scans_stays(streamed, tmp_path, monkeypatch):
+    if streamed:
+        stream_small_images(monkeypatch)
+    source = write_pdf(tmp_path / "in.pdf", SCANS["group 4"], SCANS["grey"])
+    outcome = clean(source, noise_maps=True)
+    old, new = pypdf.PdfReader(source), pypdf.PdfReader(outcome.output)
+    assert [page.extract_text() for page in new.pages] == ["word 0", "word 1", "word 2"]
+    assert [page.mediabox for page in new.pages] == [page.mediabox for page in old.pages]
+    assert [new.get_destination_page_number(item) for item in new.outline] == [0, 1, 2]
+    assert new.metadata.title == "Größe"
+    np.testing.assert_array_equal(drawn(outcome.output)[1], as_colour(cleaned(GREY)))
+    np.testing.assert_array_equal(drawn(outcome.output)[2], drawn(source)[2])
+    assert [image.dpi for image in read_image(outcome.noise_map).images] == [(72, 72)] * 2
+    assert clean(source, "same.pdf", params=IDLE).output.read_bytes() == source.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("mode", "space"),
+    [("L", "/DeviceGray"), ("RGB", "/DeviceRGB"), ("CMYK", "/DeviceCMYK/Decode[1 0 1 0 1 0 1 0]")],
+)
+def test_jpeg_stays_jpeg_and_says_so(mode, space, tmp_path):
+    spotted = np.full((HEIGHT, WIDTH), 200, "u1")
+    spotted[20, 20] = 0
+    Image.fromarray(spotted).convert(mode).save(file := io.BytesIO(), "JPEG", quality=98)
+    scan = file.getvalue(), f"/Filter/DCTDecode/BitsPerComponent 8/ColorSpace{space}"
+    source = write_pdf(tmp_path / "in.pdf", scan)
+    outcome = clean(source)
+    paper = drawn(source)[0][0, 0]
+    np.testing.assert_allclose(drawn(outcome.output)[0], as_colour(paper[None, None]), atol=8)
+    assert first_stream(outcome.output)["/Filter"] == "/DCTDecode"
+    assert "encoded again" in outcome.notes[-1]
+
+
+def test_what_cannot_be_cleaned_is_named(tmp_path):
+    assert "no scanned page" in refusal(write_pdf(tmp_path / "type.pdf"))
+    assert "is encrypted" in refusal(write_pdf(tmp_path / "a.pdf", SCANS["grey"], password=""))
+    source = write_pdf(tmp_path / "in.pdf", SCANS["grey"])
+    assert "over the limit" in refusal(source, max_pixels=100)
+    source.write_bytes(source.read_bytes()[:1500])
+    assert "truncated or damaged" in refusal(source)
+    Image.fromarray(GREY).save(tmp_path / "a.png")
+    assert "only from a scanned PDF" in refusal(tmp_path / "a.png", "a.pdf")
+    lab = zlib.compress(COLOUR), f"{DEFLATED}[/Lab<</WhitePoint[1 1 1]>>]"
+    (note,) = clean(write_pdf(tmp_path / "lab.pdf", SCANS["grey"], lab)).notes
+    assert note == "An image on page 2 is left as it is, because its colours are Lab."
