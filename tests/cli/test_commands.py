@@ -250,4 +250,4 @@ def test_a_defect_outside_the_sample_is_not_reported_as_no_noise(run):
     stack[1, 9, 9] = 4000
     np.save("stack.npy", stack)
     assert impulse.estimate_noise(stack).kind == "none"
-    assert "Hot or dead pixels: 1 pixel repaired" in run("denoise stack.npy -o out.npy")
+    assert "Hot or dead pixels, 0.0049 %: 1 pixel repaired" in run("denoise stack.npy -o out.npy")
