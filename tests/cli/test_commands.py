@@ -15,6 +15,7 @@ from PIL import Image
 import napari_impulse as impulse
 from napari_impulse._cli import main
 from napari_impulse._cli.options import flag
+from napari_impulse._core.wording import percent
 from napari_impulse._io.read import read_image
 from napari_impulse._methods.common import OPTIONS
 from napari_impulse._methods.table import METHODS
@@ -45,6 +46,11 @@ def test_the_module_runs_and_help_loads_no_heavy_library():
     assert not loaded & {"numba", "dask", "scipy", "skimage", "matplotlib", "tifffile", "zarr"}
 
 
+def test_a_caution_is_printed_and_is_no_failure(run):
+    np.save("grain.npy", np.random.default_rng(0).poisson(30, (60, 60)))
+    assert "Caution: grain.npy: Much signal" in run("denoise grain.npy -o out.npy -m median")
+
+
 def test_denoise_equals_the_library(run):
     protect = np.tri(24, 32, dtype=bool)
     Image.fromarray(protect).save("mask.png")
@@ -54,7 +60,10 @@ def test_denoise_equals_the_library(run):
     )
     expected = impulse.denoise(noisy(), "salt_pepper", quality="fast", low=-5, protect=protect)
     np.testing.assert_array_equal(tifffile.imread("out.tif"), expected.image)
-    assert printed == f"in.tif -> out.tif: {expected.summary}\n"
+    assert printed.splitlines() == [
+        f"in.tif -> out.tif: {expected.summary} ({percent(expected.signal_removed)} of the signal)",
+        *(f"Caution: in.tif: {caution}" for caution in expected.cautions),
+    ]
     assert sorted(path.name for path in Path().iterdir()) == ["in.tif", "mask.png", "out.tif"]
 
 

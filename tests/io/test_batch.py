@@ -13,7 +13,8 @@ import zarr
 from files import METHOD, cleaned, noisy, stream_small_images
 from PIL import Image
 
-from napari_impulse import Cancelled, ImpulseError
+from napari_impulse import Cancelled, ImpulseError, denoise
+from napari_impulse._core.wording import percent
 from napari_impulse._io.batch import run_batch
 from napari_impulse._io.journal import JOURNAL_NAME
 from napari_impulse._io.read import read_image
@@ -74,6 +75,33 @@ def test_bad_inputs_are_reported_and_the_rest_go_on():
     assert listing() == ["=1+1.png", "a.tif", "c.tif"]
     assert rows[-1]["input"] == "'=1+1.png"
     assert int(rows[0]["repaired"]) == np.count_nonzero(cleaned(noisy()) != noisy())
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_the_summary_has_the_cautions_and_the_share_of_the_library(streamed, monkeypatch):
+    if streamed:
+        stream_small_images(monkeypatch)
+    grain = np.random.default_rng(0).poisson(30, (2, 60, 60)).astype("u2")
+    np.save("grain.npy", grain)
+    expected = denoise(grain, "median")
+    for status in ("done", "skipped"):
+        run_batch(["grain.npy"], "out", "median", summary="all.csv", resume=True)
+        (row,) = summary_rows("all.csv")
+        assert (row["status"], row["cautions"]) == (status, " ".join(expected.cautions))
+        assert float(row["signal_removed"]) == pytest.approx(expected.signal_removed)
+    assert "Much signal" in row["cautions"]
+
+
+def test_unlike_pages_are_summed_up_in_one_share():
+    with tifffile.TiffWriter("pages.tif") as writer:
+        for side in (60, 70, 80):
+            page = np.random.default_rng(side).poisson(400, (side, side)).astype("u2")
+            page[20, 20] = page[40, 30] = 30000
+            writer.write(page, metadata=None)
+    (outcome,) = run_batch(["pages.tif"], "out")
+    assert outcome.noise == f"Hot or dead pixels, {percent(outcome.repaired / outcome.pixels)}"
+    (outcome,) = run_batch(["pages.tif"], "smooth", "median")
+    assert outcome.cautions[-1].startswith("Image ")
 
 
 def test_two_inputs_never_share_an_output():

@@ -13,6 +13,8 @@ or, in memory::
 Then read `repaired`, `signal_removed` and `cautions`, which equal those of a `Result`.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._core.arrays import finite_range, to_plane
@@ -131,6 +133,11 @@ class Audit:
         stuck = min(pepper + salt, _MOST_LOPSIDED * min(pepper, salt))
         explained = max(float(stuck), _DENSITY_MARGIN * self._density * float(size))
         return bool(old.size - explained > _FEW_PIXELS * size)
+
+
+def signal_removed_in(audits: Sequence[Audit]) -> float:
+    """That of several images together."""
+    return _share(sum(each._removed for each in audits), sum(each._signal for each in audits))
 
 
 def _sample(plane: Plane) -> Array:

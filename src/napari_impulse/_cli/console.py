@@ -35,9 +35,9 @@ def complain(line: str) -> None:
     err.print(f"Error: {_printable(line)}", style="red", soft_wrap=True)
 
 
-def note(path: Path, notes: Iterable[str]) -> None:
+def note(path: Path, notes: Iterable[str], kind: str = "Note") -> None:
     for line in notes:
-        err.print(_printable(f"Note: {path}: {line}"), style="yellow", soft_wrap=True)
+        err.print(_printable(f"{kind}: {path}: {line}"), style="yellow", soft_wrap=True)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._core.errors import ImpulseError
-from .._core.wording import pixels
+from .._core.wording import percent, pixels
 from .._engine.threads import set_threads
 from .._methods.common import OPTIONS
 from .._methods.method import Method
@@ -124,5 +124,9 @@ def _report(outcome: "Outcome") -> None:
         say(f"{outcome.source} -> {outcome.output}: already done")
     else:
         found = outcome.noise or outcome.method
-        say(f"{outcome.source} -> {outcome.output}: {found}: {pixels(outcome.repaired)} repaired")
+        done = f"{pixels(outcome.repaired)} repaired"
+        if outcome.signal_removed:
+            done += f" ({percent(outcome.signal_removed)} of the signal)"
+        say(f"{outcome.source} -> {outcome.output}: {found}: {done}")
         note(outcome.source, outcome.notes)
+    note(outcome.source, outcome.cautions, "Caution")

@@ -48,6 +48,8 @@ class Outcome:
     notes: Sequence[str] = ()
     seconds: float = 0.0
     noise_map: Path | None = None
+    signal_removed: float | None = None
+    cautions: Sequence[str] = ()
 
     @property
     def row(self) -> dict[str, Any]:
@@ -65,6 +67,8 @@ class Outcome:
             "noise_map": self.noise_map,
             "notes": " ".join(self.notes),
             "error": self.error,
+            "signal_removed": self.signal_removed,
+            "cautions": " ".join(self.cautions),
         }
 
 

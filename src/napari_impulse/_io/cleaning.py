@@ -1,6 +1,7 @@
 """Clean one file into another."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -9,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from .._api.audit import Audit, signal_removed_in
+from .._api.history import show_planes
 from .._api.prepare import Prepared, prepare
 from .._core.arrays import is_lazy
 from .._core.errors import ImpulseError
 from .._core.types import Array, Progress
 from .._engine.in_memory import run_in_memory
 from .._engine.streaming import active_client, stream
-from .._methods.auto.estimate import describe_noise
+from .._methods.auto.estimate import NoiseEstimate, describe_noise
 from .formats.table import format_to_write
 from .image import ChannelChoice, Image, ImageFile
 from .limits import Limits
@@ -47,6 +50,8 @@ class Report:
     pixels: int = 0
     repaired: int = 0
     notes: list[str] = field(default_factory=list)
+    signal_removed: float | None = None
+    cautions: list[str] = field(default_factory=list)
 
 
 def clean_file(
@@ -68,22 +73,43 @@ def clean_file(
             maps = writing.enter_context(filling(noise_map[1], noise_map[0], map_of(file), []))
         calls = [_prepare(file, image, settings) for image in file.images]
         report.notes += filter(None, map(_alpha_note, file.images, calls))
-        noises = []
-        for number, (call, image, found) in enumerate(zip(calls, images, maps, strict=True)):
-            repaired = _run(file, call, image, found, share(progress, number, len(calls)))
-            report.repaired += repaired
-            noises += (
-                [
-                    describe_noise(
-                        call.noise, call.method, repaired, math.prod(call.job.layout.shape)
-                    )
-                ]
-                if call.noise
-                else []
-            )
-    report.method = ", ".join(dict.fromkeys(call.method for call in calls))
-    report.noise = "; ".join(dict.fromkeys(noises))
-    return replace(report, notes=list(dict.fromkeys(report.notes)))
+        audits = [
+            _run(file, call, image, found, share(progress, number, len(calls)))
+            for number, (call, image, found) in enumerate(zip(calls, images, maps, strict=True))
+        ]
+    return replace(
+        report,
+        method=", ".join(dict.fromkeys(call.method for call in calls)),
+        noise=_noise_found(calls, audits),
+        repaired=sum(audit.repaired for audit in audits),
+        notes=list(dict.fromkeys(report.notes)),
+        signal_removed=signal_removed_in(audits),
+        cautions=_cautions(file, audits),
+    )
+
+
+def _noise_found(calls: Sequence[Prepared], audits: Sequence[Audit]) -> str:
+    """Each kind once, however many pages have it, with its share of all the file's pixels."""
+    size = sum(math.prod(call.job.layout.shape) for call in calls)
+    noises: dict[str, NoiseEstimate] = {}
+    repaired: Counter[str] = Counter()
+    for call, audit in zip(calls, audits, strict=True):
+        if call.noise and (call.method not in noises or call.noise.kind != "none"):
+            noises[call.method] = call.noise
+        repaired[call.method] += audit.repaired
+    methods = [method for method in noises if repaired[method]] or [*noises][:1]
+    return "; ".join(describe_noise(noises[m], m, repaired[m], size) for m in methods)
+
+
+def _cautions(file: ImageFile, audits: Sequence[Audit]) -> list[str]:
+    """In a file of several images, each caution names those that it is about."""
+    about = defaultdict(list)
+    for number, (image, audit) in enumerate(zip(file.images, audits, strict=True), 1):
+        for caution in audit.cautions:
+            about[caution].append(image.name or f"Image {number}")
+    if len(audits) == 1:
+        return list(about)
+    return [f"{', '.join(names)}: {caution}" for caution, names in about.items()]
 
 
 def share(progress: Progress, number: int, count: int) -> Progress:
@@ -124,22 +150,24 @@ def _prepare(file: ImageFile, image: Image, settings: Settings) -> Prepared:
     return call
 
 
-def _run(file: ImageFile, call: Prepared, image: Any, noise_map: Any, progress: Progress) -> int:
-    """Fill the arrays with the results, and count the pixels repaired."""
-    counts = []
+def _run(file: ImageFile, call: Prepared, image: Any, noise_map: Any, progress: Progress) -> Audit:
+    """Fill the arrays with the results, and add up what changed."""
+    audit = Audit(call.planes, call.noise)
 
     def receive(key: Any, cleaned: Array, found: Array) -> None:
         image[key] = cleaned
         if noise_map is not None:
             noise_map[key] = found
-        counts.append(int(np.count_nonzero(found)))
 
     source = call.planes.source
     try:
         if is_lazy(source) or active_client():
-            stream(call.job, source, receive, progress)
+            stream(call.job, source, receive, progress, audit)
         else:
-            receive(slice(None), *run_in_memory(call.job, np.asarray(source), progress))
+            before = np.asarray(source)
+            after, found = run_in_memory(call.job, before, progress, audit.method_cautions)
+            show_planes(audit, call.job.layout, before, after, found)
+            receive(slice(None), after, found)
     except ImpulseError as error:
         raise _named(file, error) from None
-    return sum(counts)
+    return audit

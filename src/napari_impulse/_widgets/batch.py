@@ -139,11 +139,17 @@ class Batch(Panel):
         )
         first_error = next((outcome.error for outcome in self._outcomes if outcome.error), "")
         detail = _in_our_words(first_error) or f"See {Path(folder, _SUMMARY)}"
-        self.status.say(f"Files: {tally}", detail, failed=bool(first_error))
+        doubted = sum(bool(outcome.cautions) for outcome in self._outcomes)
+        cautions = [f"Look twice at {doubted:,} of the results: click a row to see why."]
+        self.status.say(
+            f"Files: {tally}", detail, failed=bool(first_error), cautions=cautions * bool(doubted)
+        )
 
     def _tabulate(self) -> None:
-        """Failures come first, so that a long batch cannot hide them."""
-        self._listed = sorted(self._outcomes, key=lambda each: not each.error)[:_MOST_ROWS]
+        """Failures and cautions come first, so that a long batch cannot hide them."""
+        self._listed = sorted(self._outcomes, key=lambda o: (not o.error, not o.cautions))[
+            :_MOST_ROWS
+        ]
         self.table.visible = bool(self._listed)
         wanted = ("status", "repaired", "noise")
         self.table.list(
@@ -156,7 +162,9 @@ class Batch(Panel):
 
     def _explain(self, number: int) -> None:
         outcome = self._listed[number]
-        told = outcome.error or " ".join([f"Written to {outcome.output}", *outcome.notes])
+        told = outcome.error or " ".join(
+            [f"Written to {outcome.output}", *outcome.cautions, *outcome.notes]
+        )
         self.status.detail.say(_in_our_words(told))
 
 
