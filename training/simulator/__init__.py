@@ -1,0 +1,1 @@
+"""Seeded scenes, detectors and defects. No real image goes into them."""
