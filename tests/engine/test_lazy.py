@@ -169,3 +169,12 @@ def test_recent_computes_once_for_threads_that_ask_together():
 
     with ThreadPoolExecutor(4) as pool:
         assert len(set(pool.map(ask, range(4)))) == 1
+
+
+def test_an_xarray_backed_by_dask_stays_lazy():
+    """A stand-in, which cannot be loaded whole, spares the tests a dependency."""
+    data = noisy((2, 24, 32))
+    labelled = type("DataArray", (), {"__module__": "xarray.core", "data": da.from_array(data)})
+    image = impulse.denoise(labelled(), METHOD).image
+    assert isinstance(image, da.Array)
+    np.testing.assert_array_equal(image, impulse.denoise(data, METHOD).image)

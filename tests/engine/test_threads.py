@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import threading
 import time
 
@@ -52,3 +54,24 @@ def test_the_count_comes_from_the_environment_and_is_checked(monkeypatch):
         thread_count()
     with pytest.raises(impulse.ImpulseError, match="whole number"):
         impulse.set_threads(0)
+
+
+def test_work_goes_on_in_a_thread_that_outlives_the_main_one():
+    script = """
+import threading
+import dask.array as da
+import numpy as np
+import napari_impulse as impulse
+
+def late():
+    threading.main_thread().join()
+    stack = np.full((4, 9, 9), 100, np.uint8)
+    stack[:, 4, 4] = 255
+    print(impulse.denoise(stack, "median").image.max())
+    print(len(impulse.denoise(da.from_array(stack), "median").changes()))
+
+impulse.set_threads(2)
+threading.Thread(target=late).start()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["100", "4"], done.stderr

@@ -33,6 +33,8 @@ def as_image(image: object, name: str = "image") -> Sliceable:
 
     A mask is dropped: `Planes.of` keeps it.
     """
+    if _comes_from(image, "xarray"):
+        image = getattr(image, "data", image)
     if is_lazy(image) and hasattr(image, "dtype"):
         array = cast(Sliceable, image)
         if any(np.isnan(size) for size in array.shape):

@@ -4,16 +4,17 @@ import math
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol
 
 from .._core.layout import Planes
 from .._core.types import Array, Index, Progress, Sliceable, Window
 from .job import Job
 from .pieces import Pieces, in_blocks, piece_shape, piece_windows, untouched_planes
-from .threads import thread_count
+from .threads import thread_count, try_submit
 
 # Pieces under way hold about this much, however many cores there are.
 _BUDGET_BYTES = 256 * 2**20
@@ -104,8 +105,15 @@ def _on_threads(pieces: Pieces) -> Iterator[_Workers]:
     piece_bytes = math.prod(piece_shape(pieces.job)) * planes_read * pixel_bytes
     count = min(thread_count(), max(2, _BUDGET_BYTES // piece_bytes))
     pool = ThreadPoolExecutor(count, "impulse-stream")
+
+    def submit(method: Callable[..., Any], *given: Any) -> Future[Any]:
+        work = partial(method, pieces, *given)
+        if (future := try_submit(pool, work)) is None:
+            (future := Future()).set_result(work())
+        return future
+
     try:
-        yield _Workers(lambda method, *given: pool.submit(method, pieces, *given), count)
+        yield _Workers(submit, count)
     finally:
         pool.shutdown(cancel_futures=True)
 

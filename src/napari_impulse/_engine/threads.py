@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from numbers import Integral
@@ -83,12 +83,22 @@ def run_each(
     numbers = range(len(items))
     if min(thread_count(), len(items)) > 1:
         _share_out(do, numbers, finished)
-    else:
-        for number in numbers:
+    for number in numbers:
+        if number not in results:
             do(number)
             if finished:
                 finished()
     return [results[number] for number in numbers]
+
+
+def try_submit(pool: ThreadPoolExecutor, work: Callable[[], R]) -> Future[R] | None:
+    """None once the main thread has ended: Python then closes every pool."""
+    try:
+        return pool.submit(work)
+    except RuntimeError as error:
+        if "cannot schedule new futures" not in str(error):
+            raise
+        return None
 
 
 def _share_out(
@@ -112,7 +122,8 @@ def _share_out(
             reports.put(_WORKER_DONE)
 
     pool = _pool(threads, os.getpid())
-    futures = [pool.submit(drain) for _ in range(workers)]
+    # If the pool takes none, `run_each` does the work itself.
+    futures = [future for _ in range(workers) if (future := try_submit(pool, drain))]
     try:
         for _ in futures:
             while reports.get() == _ITEM_DONE and finished:
