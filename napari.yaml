@@ -57,6 +57,34 @@ contributions:
     - id: napari-impulse.sample_colour
       title: Colour photograph with salt and pepper
       python_name: napari_impulse._widgets.samples:colour
+    - id: napari-impulse.read
+      title: Open with Impulse
+      python_name: napari_impulse._widgets.reader:get_reader
+    - id: napari-impulse.write
+      title: Save with Impulse
+      python_name: napari_impulse._widgets.writer:write_layers
+
+  readers:
+    - command: napari-impulse.read
+      accepts_directories: true
+      filename_patterns: [
+        "*.tif", "*.tiff", "*.btf", "*.tf8", "*.png", "*.bmp", "*.pbm", "*.pgm", "*.ppm", "*.pnm",
+        "*.jpg", "*.jpeg", "*.jpe", "*.jfif", "*.npy", "*.zarr", "*.mrc", "*.mrcs", "*.st",
+        "*.ali", "*.rec", "*.fits", "*.fit", "*.fts", "*.fits.gz", "*.fit.gz", "*.fts.gz",
+        "*.fits.fz", "*.fz", "*.h5", "*.hdf5", "*.hdf", "*.nxs", "*.nx", "*.nx5", "*.pdf",
+        "*.czi", "*.lif", "*.nd2", "*.lsm", "*.oib", "*.dm3", "*.dm4",
+      ]
+
+  writers:
+    - command: napari-impulse.write
+      display_name: image with its metadata
+      layer_types: [image+]
+      filename_extensions: [
+        ".tif", ".tiff", ".btf", ".tf8", ".png", ".bmp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy",
+        ".zarr", ".mrc", ".mrcs", ".st", ".ali", ".rec", ".fits", ".fit", ".fts", ".fits.gz",
+        ".fit.gz", ".fts.gz", ".fits.fz", ".fz", ".h5", ".hdf5", ".hdf", ".nxs", ".nx", ".nx5",
+        ".pdf",
+      ]
 
   widgets:
     - {command: napari-impulse.denoise, display_name: Denoise}

@@ -1,6 +1,7 @@
 """Scanned PDFs, checked by what PDFium draws of them."""
 
 import io
+import struct
 import zlib
 
 import imagecodecs
@@ -23,10 +24,20 @@ SHUFFLED = np.random.default_rng(0).permutation(256).astype("u1")
 FAX = f"/Filter/CCITTFaxDecode/DecodeParms<</K -1/Columns {WIDTH}"
 ONE_BIT = "/ColorSpace/DeviceGray/BitsPerComponent 1"
 DEFLATED = "/Filter/FlateDecode/BitsPerComponent 8/ColorSpace"
+
+
+def jbig2(ink):
+    """A page, and one region that is coded as Group 4."""
+    size = struct.pack(">IIII", WIDTH, HEIGHT, 0, 0)
+    segments = enumerate([(48, size + bytes(3)), (38, size + b"\0\1" + group_4(ink))])
+    return b"".join(struct.pack(">IBBBI", n, kind, 0, 1, len(s)) + s for n, (kind, s) in segments)
+
+
 # Each image's stream, the entries that describe it, and how it looks.
 SCANS = {
     "group 4": (group_4(~PAGE), f"{ONE_BIT}{FAX}>>", PAGE),
     "black is 1": (group_4(PAGE), f"{ONE_BIT}{FAX}/BlackIs1 true>>", PAGE),
+    "jbig2": (jbig2(~PAGE), f"{ONE_BIT}/Filter/JBIG2Decode", PAGE),
     "decode": (np.packbits(~PAGE, 1).tobytes(), f"{ONE_BIT}/Decode[1 0]", PAGE),
     "stencil": (group_4(~PAGE), f"/ImageMask true{FAX}>>", PAGE),
     "two colours": (
@@ -50,7 +61,7 @@ def parsed(text):
 
 
 def write_pdf(path, *scans, password=None):
-    """A page with hidden text for each scan, then one of type with the first as a small figure."""
+    """A page with hidden text for each scan, then one of type with a small figure."""
     writer = pypdf.PdfWriter()
     pages = [(scan, f"{WIDTH} 0 0 {HEIGHT}", 3) for scan in scans]
     figure = (zlib.compress(noisy((HEIGHT, WIDTH), seed=5)), SCANS["grey"][1])
@@ -97,7 +108,7 @@ def test_a_scan_is_cleaned_as_it_looks(name, tmp_path):
     expected = cleaned(look, channel_axis=-1 if look.ndim == 3 else None)
     np.testing.assert_array_equal(drawn(outcome.output)[0], as_colour(expected))
     assert (first_stream(outcome.output)["/Filter"] == "/CCITTFaxDecode") == (look.dtype == bool)
-    assert bool(outcome.notes) == (name == "jpeg 2000")
+    assert bool(outcome.notes) == (name in ("jbig2", "jpeg 2000"))
 
 
 @pytest.mark.parametrize("bits", [2, 4, 16])

@@ -50,6 +50,8 @@ class Image:
     """How each channel is shown, as RRGGBB; empty where the file does not say."""
     name: str = ""
     """Of a scene, a series, a page or a dataset."""
+    smaller_levels: tuple[Any, ...] = ()
+    """Of a pyramid that is read on demand, for viewing."""
     ome: bool = False
     """Whether it is, or is to be, described by OME metadata."""
     native: Any = None

@@ -27,12 +27,13 @@ class Limits:
 
     max_pixels: int | None = None
     stream: bool = False
+    whatever_the_size: bool = False
 
     def __post_init__(self) -> None:
         MAX_PIXELS.check(self.max_pixels)
 
     def streams(self, size_in_bytes: int) -> bool:
-        return self.stream and size_in_bytes >= STREAMED_FROM_BYTES
+        return self.stream and (self.whatever_the_size or size_in_bytes >= STREAMED_FROM_BYTES)
 
     def check(self, shape: Sequence[int], *, streamed: bool = False) -> None:
         limit = self.max_pixels or (MAX_STREAMED_PIXELS if streamed else MAX_LOADED_PIXELS)
@@ -48,4 +49,7 @@ def within_limits(images: Sequence[Image], limits: Limits) -> list[Image]:
     """Check a file's images while they are still unread, then load them unless they stream."""
     streamed = limits.streams(sum(image.size * image.data.dtype.itemsize for image in images))
     limits.check([sum(image.size for image in images)], streamed=streamed)
-    return [i if streamed or not i.size else replace(i, data=i.data[()]) for i in images]
+    return [
+        i if streamed or not i.size else replace(i, data=i.data[()], smaller_levels=())
+        for i in images
+    ]

@@ -26,7 +26,15 @@ def read_image(
     With `stream`, the pixels of a large file stay on disk until sliced, if its format allows.
     `dataset` names one array of a FITS or HDF5 file.
     """
-    path, limits = Path(path), Limits(max_pixels, stream)
+    return _read(Path(path), Limits(max_pixels, stream), dataset)
+
+
+def read_outline(path: Path) -> ImageFile:
+    """For a file's axes and metadata: no pixel is read if its format allows that."""
+    return _read(path, Limits(stream=True, whatever_the_size=True), None)
+
+
+def _read(path: Path, limits: Limits, dataset: str | None) -> ImageFile:
     notes: list[str] = []
     with reading(path):
         found = format_to_read(path, notes)

@@ -104,7 +104,7 @@ def plan_targets(
         if path.is_file():
             raise ImpulseError(f"{path}: is a file, not a folder.")
         outputs = [path / name for name in _relative_names(sources, _checked_suffix(suffix))]
-    maps = _map_names(outputs) if noise_maps else [None] * len(outputs)
+    maps = map_names(outputs) if noise_maps else [None] * len(outputs)
     return _without_clashes(list(map(Target, sources, outputs, maps)))
 
 
@@ -131,6 +131,10 @@ def cleaned_beside(source: Path) -> Path:
     return source.with_name(f"{stem}_cleaned{name.name.removeprefix(stem)}")
 
 
+def with_known_suffix(path: Path, suffix: str) -> Path:
+    return path if format_by_name(path) else path.with_name(path.name + suffix)
+
+
 def _output_name(source: Path, suffix: str | None) -> str:
     source, named = source.absolute(), format_by_name(source)
     if named is None:
@@ -153,7 +157,7 @@ def _relative_names(sources: Sequence[Path], suffix: str | None) -> list[Path]:
     ]
 
 
-def _map_names(outputs: Sequence[Path]) -> list[Path]:
+def map_names(outputs: Sequence[Path]) -> list[Path]:
     """TIFF holds the map of any image. Outputs that differ only in suffix keep it in the name."""
 
     def name(output: Path, stem: str) -> Path:

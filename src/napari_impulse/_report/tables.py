@@ -58,9 +58,9 @@ def _inert(value: object) -> object:
     return f"'{text}" if risky else text
 
 
-def write_csv(path: str | PathLike[str], rows: Rows) -> None:
+def write_csv(path: str | PathLike[str], rows: Rows, names: Sequence[str] = ()) -> None:
     """Write rows at full precision. The byte-order mark tells spreadsheets that it is UTF-8."""
-    names = columns(rows)
+    names = names or columns(rows)
     with (
         atomic_path(Path(path)) as partial,
         partial.open("w", newline="", encoding="utf-8-sig", errors="backslashreplace") as file,

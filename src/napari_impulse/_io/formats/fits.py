@@ -7,7 +7,7 @@ import shutil
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -130,7 +130,7 @@ def read(path: Path, limits: Limits, notes: list[str], dataset: str | None = Non
             limits.check(found[number].shape, streamed=limits.stream)
             extension = _Extension(path.absolute(), number)
             scaling, stored = _Scaling.of(found[number].header), _stored(extension, found[number])
-            limits = Limits(limits.max_pixels, limits.stream and isinstance(stored, RawFrames))
+            limits = replace(limits, stream=limits.stream and isinstance(stored, RawFrames))
             data = Converted(stored, stored.shape, scaling.dtype, scaling.values)
             axes = "YX".rjust(len(data.shape), "Q")
             images.append(Image(data, axes, name=names[number], native=extension, native_only=lost))

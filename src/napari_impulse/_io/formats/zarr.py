@@ -82,6 +82,7 @@ def _image(path: Path, root: Any, series: str, limits: Limits, notes: list[str])
     }
     return replace(
         image,
+        smaller_levels=tuple(_Streamed(path, root[name]) for name in levels[1:]),
         ome=is_ome,
         native=ZarrDetails(root, path, levels, series),
         native_only=tuple(name for name, there in present.items() if there),
@@ -105,10 +106,11 @@ class _Reordered:
     order: Sequence[int]
 
     def __setitem__(self, key: Any, values: Array) -> None:
-        if isinstance(key, tuple):  # A window of one plane, whose own axes keep their order.
-            self.array[tuple(key[axis] for axis in self.order)] = values
-        else:
-            self.array[key] = values.transpose(self.order)
+        parts = key if isinstance(key, tuple) else (key,)
+        parts += (slice(None),) * (len(self.order) - len(parts))
+        kept = [axis for axis in self.order if isinstance(parts[axis], slice)]
+        moved = values.transpose([sorted(kept).index(axis) for axis in kept])
+        self.array[tuple(parts[axis] for axis in self.order)] = moved
 
 
 @contextmanager

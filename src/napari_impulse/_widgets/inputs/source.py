@@ -81,6 +81,11 @@ def as_dask(data: Any) -> Any:
     return data if is_dask(data) else da.from_array(data, name=False)
 
 
+def sliceable(data: Any) -> Any:
+    """A NumPy or dask array, which can be sliced and transposed without being read."""
+    return np.asarray(data) if isinstance(data, np.ndarray) else as_dask(data)
+
+
 def cut(data: Any, box: Box) -> Any:
     """Slicing a zarr array would read it."""
     return (as_dask(data) if is_lazy(data) else data)[box]

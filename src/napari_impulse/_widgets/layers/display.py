@@ -5,6 +5,7 @@ from typing import Any
 
 from napari.layers import Image, Labels
 
+from ..files.lineage import LINEAGE, lineage_of
 from ..results.outcome import Outcome
 from ..results.spots import Spot
 from .making import COVERING, add, cover, discard, image_layer, map_layer, ring_layer
@@ -28,6 +29,8 @@ def facts_of(outcome: Outcome, role: Role) -> dict[str, Any]:
     )
     if source.box:
         facts["box"] = [(side.start, side.stop) for side in source.box]
+    if role is Role.CLEANED:
+        facts[LINEAGE] = lineage_of(source, result)
     if source.rgb and role is Role.NOISE_MAP:
         facts[CHANNEL_MAP] = result.noise_map
     return facts

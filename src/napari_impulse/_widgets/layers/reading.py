@@ -9,6 +9,7 @@ from napari.utils.transforms import Affine, CompositeAffine
 from ..._core.arrays import is_lazy
 from ..._core.errors import ImpulseError
 from ..._noise import two_values
+from ..files.channels import channel_axis_of
 from ..inputs.region import Region, Shape
 from ..inputs.source import Source, as_dask, with_channels
 from .roles import CHANNEL_MAP
@@ -40,7 +41,7 @@ def read_source(layer: Any) -> Source:
         name=layer.name,
         data=data,
         rgb=rgb,
-        channel_axis=-1 if rgb or channels_last else None,
+        channel_axis=-1 if rgb or channels_last else channel_axis_of(layer, data),
         placement={key: state[key] for key in _PLACEMENT},
         linear=CompositeAffine(**{key: state[key] for key in _TRANSFORM}).linear_matrix,
         look={key: getattr(layer, key) for key in _LOOK} if is_image else {},

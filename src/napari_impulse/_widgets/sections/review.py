@@ -22,6 +22,7 @@ from ..layers.view import focus, go_to
 from ..results.command import command_line
 from ..results.outcome import Outcome, clean_all, repair_marked, spots_in
 from ..results.spots import Spots
+from .save import SaveCleaned
 
 _SPARSE_SHARE = 0.005
 """Up to this share of flagged pixels, the map does not hide the result, so it is shown at once."""
@@ -56,8 +57,9 @@ class Review(Group):
             "Correct by hand", Note(how, quiet=True), line(self.paint, self.erase, self.repair)
         )
         self.repeat = Fold("Repeat this result", line(self.python, self.command), self.copied)
+        self.save = SaveCleaned(panel, lambda: self._shown().image)
         self._spots = Group(line(self.ring, self.previous, self.next), self.place)
-        super().__init__(self.view, self.legend, self._spots, self.by_hand, self.repeat)
+        super().__init__(self.view, self.legend, self._spots, self.by_hand, self.save, self.repeat)
         self.ring.changed.connect(self._show)
         self.visible = False
         panel.closing.connect(self.leave)
@@ -91,6 +93,7 @@ class Review(Group):
             self.ring.value = sparse and spots.complete and len(spots.found) <= _FEW_SPOTS * planes
         self.view.visible = with_image
         self.by_hand.visible = self.repeat.visible = not preview
+        self.save.visible = with_image and not preview
         self.visible = True
         self._refresh()
         if not preview:
@@ -101,6 +104,7 @@ class Review(Group):
         assert self.display is not None
         self.display.update(outcome)
         self.view.visible = True
+        self.save.visible = not self.display.preview
         self._refresh()
 
     def leave(self) -> None:

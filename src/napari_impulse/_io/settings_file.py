@@ -1,0 +1,69 @@
+"""A method and its parameters, as a small JSON file beside a result."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._core.atomic import atomic_path
+from .._core.errors import ImpulseError
+from .._methods.table import find_method
+from .image import FileProblem
+from .problems import reading
+
+FORMAT, VERSION = "napari-impulse settings", 1
+
+
+@dataclass(frozen=True)
+class SavedSettings:
+    method: str
+    params: Mapping[str, Any]
+    left_out: tuple[str, ...] = ()
+    """Parameters that were used, but that text cannot hold: a mask, an unsaved prior."""
+
+    @classmethod
+    def of(cls, method: str, params: Mapping[str, Any]) -> "SavedSettings":
+        """Without `channel_axis`, which belongs to an image and not to a way of cleaning it."""
+        plain = {name: _plain(value) for name, value in params.items() if name != "channel_axis"}
+        kept = {name: value for name, value in plain.items() if _fits_json(value)}
+        return cls(method, kept, tuple(name for name in plain if name not in kept))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _fits_json(value: Any) -> bool:
+    finite = isinstance(value, float) and math.isfinite(value)
+    return finite or value is None or isinstance(value, bool | int | str)
+
+
+def save_settings(path: Path, settings: SavedSettings) -> None:
+    content = {"format": FORMAT, "version": VERSION, **vars(settings)}
+    with atomic_path(path) as partial:
+        partial.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+
+
+def load_settings(path: Path) -> SavedSettings:
+    """The settings, checked against their method, or an `ImpulseError` that names the file."""
+    with reading(path):
+        content = json.loads(path.read_bytes())  # From bytes, it also takes a BOM and UTF-16.
+        if not isinstance(content, dict) or content.get("format") != FORMAT:
+            raise FileProblem("does not hold napari-impulse settings")
+        if (version := content.get("version")) != VERSION:
+            raise FileProblem(f"is of version {version}, but only version {VERSION} is known here")
+        method, params = content.get("method"), content.get("params", {})
+        if not isinstance(method, str) or not isinstance(params, dict):
+            raise FileProblem("needs the name of a method, and its params by name")
+        try:
+            find_method(method).check(params)
+        except ImpulseError as error:
+            raise ImpulseError(f"{path}: {error}") from None
+        return SavedSettings(method, params, tuple(map(str, content.get("left_out", ()))))

@@ -1,0 +1,1 @@
+"""Where a layer came from, and saving it as that file. No Qt."""
