@@ -160,6 +160,18 @@ def test_one_plane_corrected_by_hand_goes_back_into_its_stack(
     assert "settings cannot repeat" in dock.status.detail.value
 
 
+def test_a_protected_region_is_saved_as_it_was(stack, viewer, dock, clean, save):
+    layers = viewer.open(stack, plugin=OURS)
+    region = np.zeros((3, 24, 32), "u1")
+    region[:, :10] = 1
+    dock.region.picker.value = viewer.add_labels(region, scale=layers[0].scale, units="um")
+    for layer in layers:
+        clean(layer)
+    path = save("a.ome.tif", "settings")
+    check_stack(path, np.where(region[:, None], STACK, cleaned(STACK)))
+    assert load_settings(path.with_name("a_settings.json")).left_out == ("protect",)
+
+
 def test_a_layer_without_a_file_keeps_its_scale(viewer, clean, save):
     placement = {"scale": (5, 2, 0.5, 0.5), "units": ("s", "um", "um", "um")}
     clean(viewer.add_image(STACK, **placement))
