@@ -64,10 +64,10 @@ def hot_pixels():
     scene = Scene("fluorescence", "Denoise")
     review = scene.dock.review
     scene.press(scene.dock.clean)
-    review.ring.value = True
+    review.spots.ring.value = True
     scene.press(review.view.buttons["Changes"])
     scene.save("hot-pixels-cleaned")
-    scene.press(review.next, review.view.buttons["Before"])
+    scene.press(review.spots.next, review.view.buttons["Before"])
     scene.save("hot-pixels-spot")
 
 

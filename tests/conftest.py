@@ -19,3 +19,9 @@ settings.load_profile("seeded")
 def threads():
     yield impulse.set_threads
     impulse.set_threads(None)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--walks", type=int, default=1, help="Random walks, each with its own seed.")
+    parser.addoption("--first-walk", type=int, default=0, help="The seed of the first walk.")
+    parser.addoption("--steps", type=int, default=40, help="Steps of each random walk.")

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
-from files import METHOD, noisy
+from exported import read_csv
+from files import METHOD, noisy, stream_small_images
 from images import drawing, flipped, photo, salted
 from PIL import Image
 
@@ -17,6 +18,7 @@ from napari_impulse._cli import main
 from napari_impulse._cli.options import flag
 from napari_impulse._core.wording import percent
 from napari_impulse._io.read import read_image
+from napari_impulse._io.settings_file import SavedSettings, save_settings
 from napari_impulse._methods.common import OPTIONS
 from napari_impulse._methods.table import METHODS
 
@@ -260,3 +262,40 @@ def test_a_defect_outside_the_sample_is_not_reported_as_no_noise(run):
     np.save("stack.npy", stack)
     assert impulse.estimate_noise(stack).kind == "none"
     assert "Hot or dead pixels, 0.0049 %: 1 pixel repaired" in run("denoise stack.npy -o out.npy")
+
+
+def test_saved_settings_are_used_overridden_and_recorded(run):
+    save_settings(Path("s.json"), SavedSettings("median", {"size": 5}, ("protect",)))
+    assert "saved without protect" in run(
+        "denoise in.tif -o a.tif --settings s.json --summary a.csv"
+    )
+    expected = impulse.denoise(noisy(), "median", size=5).image
+    np.testing.assert_array_equal(tifffile.imread("a.tif"), expected)
+    Path("again.json").write_text(read_csv(Path("a.csv"))[0]["settings"])
+    run("denoise in.tif -o b.tif --settings again.json")
+    np.testing.assert_array_equal(tifffile.imread("b.tif"), expected)
+    run("denoise in.tif -o c.tif --settings=s.json --size 3")
+    np.testing.assert_array_equal(
+        tifffile.imread("c.tif"), impulse.denoise(noisy(), "median").image
+    )
+    assert "leave out --method" in run("denoise in.tif -o d.tif --settings s.json -m amf", status=1)
+    assert "cannot be read" in run("denoise in.tif -o d.tif --settings gone.json", status=1)
+    Path("s.json").write_text("{\nsize = 5")
+    assert "is not JSON: see line 2" in run("denoise in.tif -o d.tif --settings s.json", status=1)
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_the_table_of_changes_names_each_channel(streamed, run, monkeypatch):
+    if streamed:
+        stream_small_images(monkeypatch)
+    stack = np.full((3, 2, 70, 80), 10, np.uint16)
+    stack[2, 1, 5, 6:8], stack[1, 0, 9, 9] = (900, 800), 300
+    tifffile.imwrite("cells.ome.tif", stack, metadata={"axes": "ZCYX"})
+    run("denoise cells.ome.tif -o out -m median --changes")
+    assert [list(row.values()) for row in read_csv(Path("out/cells_changes.csv"))] == [
+        ["cells channel 1", "1", "9", "9", "1", "300", "10"],
+        ["cells channel 2", "2", "5", "6", "2", "900", "10"],
+    ]
+    assert "already done" in run("denoise cells.ome.tif -o out -m median --changes --resume")
+    Path("out/cells.ome.tif").unlink()
+    assert "exists already" in run("denoise cells.ome.tif -o out -m median --changes", status=1)

@@ -2,9 +2,11 @@ import csv
 
 import numpy as np
 import pytest
+from exported import read_csv
 from images import photo, salted
 from PIL import Image
 
+import napari_impulse as impulse
 from napari_impulse._cli import main
 from napari_impulse._cli.demo import _viewer_obstacle
 
@@ -50,3 +52,22 @@ def test_compare_ranks_methods_on_a_noisy_image(tmp_path, capsys):
         ranks = {row["method"]: row["held_out_rank"] for row in csv.DictReader(file)}
     assert ranks == {"auto": "1", "median": "2"}
     assert "does not count harm" in capsys.readouterr().out
+
+
+def test_compare_takes_parameters_images_and_seeds(tmp_path, capsys):
+    paths, table = [tmp_path / "a.png", tmp_path / "b.png"], tmp_path / "table.csv"
+    for path, image in zip(paths, (photo(32), photo(32).T), strict=True):
+        Image.fromarray(image).save(path)
+    options = ["--density", 0.2, "--seed", 3, "--seeds", 2, "-o", table]
+    assert run("compare", *paths, "-m", "median:size=5", *options) == 0
+    printed = capsys.readouterr().out
+    assert all(part in printed for part in ("median(size=5)", "±", "seeds 3 to 4"))
+    rows = read_csv(table)
+    assert [(row["image"], row["seed"]) for row in rows] == [
+        (str(p), s) for p in paths for s in "34"
+    ]
+    (expected,) = impulse.compare(photo(32).T, [("median", {"size": 5})], [0.2], rng=4)
+    assert float(rows[-1]["psnr"]) == expected["psnr"]
+    for wrong, words in (("median:5", "median:size=5"), ("median:size=x", "size must be")):
+        assert run("compare", paths[0], "-m", wrong, "-o", tmp_path / "b.csv") == 1
+        assert words in capsys.readouterr().err

@@ -21,7 +21,14 @@ def test_loaded_settings_repeat_the_result(tmp_path):
 
 def test_what_text_cannot_hold_is_named():
     settings = SavedSettings.of("block_prior", {"protect": np.eye(2), "prior": Path("p.npz")})
-    assert (settings.params, settings.left_out) == ({"prior": "p.npz"}, ("protect",))
+    assert settings.params == {"prior": str(Path("p.npz").absolute())}
+    assert settings.left_out == ("protect",)
+
+
+def test_a_file_is_looked_for_beside_the_settings(tmp_path):
+    (tmp_path / "p.npz").touch()
+    save_settings(tmp_path / "a.json", SavedSettings("block_prior", {"prior": "p.npz"}))
+    assert load_settings(tmp_path / "a.json").params == {"prior": str(tmp_path / "p.npz")}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -38,6 +45,8 @@ def test_version_1_opens_however_an_editor_saved_it(encoding, tmp_path):
         ({"version": 2}, "is of version 2"),
         ({"method": None}, "needs the name of a method"),
         ({"params": {"sise": 3}}, "no parameter"),
+        ({"params": {"protect": "mask.png"}}, "cannot hold a mask"),
+        ({"method": "block_prior", "params": {"prior": "gone.npz"}}, "no such file"),
     ],
 )
 def test_settings_that_cannot_be_used_are_named_with_the_cause(change, words, tmp_path):

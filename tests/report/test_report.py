@@ -12,7 +12,8 @@ from napari_impulse._core.layout import Layout
 from napari_impulse._report.html import write_report
 from napari_impulse._report.pictures import Crop, triptych
 from napari_impulse._report.plots import draw_sweep
-from napari_impulse._report.tables import write_csv
+from napari_impulse._report.spread import over_runs
+from napari_impulse._report.tables import cell_text, write_csv
 
 
 class Page(HTMLParser):
@@ -45,17 +46,20 @@ def test_html_is_self_contained_and_keeps_names_as_text(tmp_path):
     page = Page(tmp_path / "r.html")
     assert not {"script", "link"} & {tag for tag, _ in page.tags}
     sources = [attributes["src"] for _, attributes in page.tags if "src" in attributes]
-    assert len(sources) == 4
+    assert len(sources) == 5
     assert all(source.startswith("data:image/png") for source in sources)
     for expected in (name, "size=3", impulse.__version__, "PSNR (dB)", "for bilevel images"):
         assert expected in page.text
+    noisy = impulse.evaluate(photo(), salted(photo(), 0.2))["psnr"]
+    assert f"noisy input{cell_text(trials[0].baseline['mse'])}{noisy:.4g}" in page.text
+    assert impulse.methods()["median"].citation in page.text
 
 
 def test_sweep_draws_a_line_for_each_method_in_each_panel():
     rows = impulse.compare(photo(), ["median", "fusion"], [0.5, 0.1])
     figure = Figure()
     draw_sweep(figure, rows)
-    assert [len(axes.lines) for axes in figure.axes] == [2] * 5
+    assert [len(axes.lines) for axes in figure.axes] == [2] * 5 + [0]
     expected = [[10, rows[3]["psnr"]], [50, rows[1]["psnr"]]]
     assert figure.axes[0].lines[1].get_xydata().tolist() == expected
 
@@ -77,3 +81,16 @@ def test_crop_finds_the_changes_and_marks_exactly_those():
     assert overlay.shape == (64, 64, 3)
     marked = np.argwhere(overlay[..., 0] != overlay[..., 2])
     assert (marked + [part.start for part in crop.window]).tolist() == [[290, 20]]
+
+
+def test_runs_give_a_mean_and_spread_unless_one_failed():
+    runs = [
+        ("a", {"psnr": 30.0}),
+        ("a", {"psnr": 32.0}),
+        ("b", {"psnr": 50.0}),
+        ("b", {"error": "No."}),
+    ]
+    runs += [("c", {"psnr": np.inf}), ("c", {"psnr": 40.0})]
+    rows = [each.row for each in over_runs([{"method": m, "density": 0.1} | r for m, r in runs])]
+    assert [row.get("psnr") for row in rows] == ["31 ± 1.4", None, np.inf]
+    assert rows[1]["error"] == "No."

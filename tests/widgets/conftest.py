@@ -5,8 +5,9 @@ import threading
 import time
 
 import pytest
-from qtpy.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
-from qtpy.QtWidgets import QFileDialog
+from qtpy.QtCore import QCoreApplication, QEvent, QEventLoop, Qt, QTimer
+from qtpy.QtTest import QTest
+from qtpy.QtWidgets import QApplication, QFileDialog
 
 WINDOW = (1000, 600)  # Small, because drawing in software takes most of the time.
 PATIENCE_SECONDS = 90  # A first run compiles kernels.
@@ -41,17 +42,25 @@ class User:
             assert time.monotonic() < deadline
             self.pause()
 
+    def click(self, table, row):
+        """On a row of a long table, as it is sorted."""
+        view = table.view
+        middle = view.visualRect(view.model().index(row, 0)).center()
+        QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=middle)
+        self.wait()
+
     def press(self, button):
         assert button.native.isEnabled()
         assert button.native.isVisible()
         button.native.click()
         self.wait()
 
+    def stray_windows(self):
+        main = self.viewer.window.main_menu.window()
+        return [w for w in QApplication.topLevelWidgets() if w.isVisible() and w is not main]
+
     def _at_rest(self):
-        return not any(
-            dock.runner.busy or (hasattr(dock, "preview") and dock.preview.pending)
-            for dock in self.docks
-        )
+        return all(dock.at_rest for dock in self.docks)
 
 
 @pytest.fixture(scope="session")
@@ -80,10 +89,13 @@ def viewer(user):
 def user(shared_viewer, qtbot, caplog):
     """qtbot makes an exception in a Qt slot fail the test."""
     from napari_impulse._widgets.layers.making import discard
+    from napari_impulse._widgets.sections.shared_settings import shared_settings
 
     gc.freeze()  # napari collects garbage on removing a layer, which is slow on a full heap.
     user = User(shared_viewer)
+    shared_settings(shared_viewer).take_opened("auto", {})
     yield user
+    stray = user.stray_windows()
     for dock in user.docks:
         user.close(dock)
         dock.native.deleteLater()
@@ -91,6 +103,7 @@ def user(shared_viewer, qtbot, caplog):
     shared_viewer.dims.ndisplay, shared_viewer.theme = 2, "dark"
     shared_viewer.window.resize(*WINDOW)
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert not stray
     assert not [record for record in caplog.get_records("call") if record.name == "napari_impulse"]
 
 

@@ -1,4 +1,6 @@
+import h5py
 import tifffile
+from exported import read_csv
 from images import photo, salted
 from numpy.testing import assert_array_equal
 
@@ -23,13 +25,15 @@ def test_batch_uses_the_denoise_settings_and_loses_nothing(user, tmp_path):
     user.press(dock.start)
     assert dock.status.message.value == "Choose a folder for the outputs."
 
-    dock.output.value, dock.maps.value = outputs, True
+    dock.output.value, dock.maps.value, dock.changes.value = outputs, True, True
     user.press(dock.start)
     expected = impulse.denoise(noisy, "median", size=5)
     assert dock.status.message.value == "Files: 1 cleaned, 1 failed"
     assert "torn.tif" in dock.status.detail.value
     assert_array_equal(tifffile.imread(outputs / "good_noise_map.tif"), expected.noise_map)
     assert "good.tif" in (outputs / "summary.csv").read_text(encoding="utf-8-sig")
+    assert len(read_csv(outputs / "good_changes.csv")) == len(expected.changes())
+    assert '"size": 5' in read_csv(outputs / "summary.csv")[0]["settings"]
     user.press(dock.start)
     assert dock.status.message.value == "Files: 1 already done, 1 failed"
 
@@ -53,3 +57,21 @@ def test_batch_takes_paths_as_file_managers_give_them(user, tmp_path):
     dock.output.line_edit.value = (tmp_path / "out").as_uri()
     user.press(dock.start)
     assert {path.name for path in tmp_path.glob("out/*.tif")} == {dropped.name, copied.name}
+
+
+def test_batch_counts_its_files_and_takes_a_dataset(user, tmp_path, gate, monkeypatch):
+    monkeypatch.setattr("napari_impulse._widgets.frame.panel._SLOW_START_SECONDS", 0)
+    noisy = salted(photo(32), 0.2)
+    for name in "ab":
+        with h5py.File(tmp_path / f"{name}.h5", "w") as file:
+            file["dark"] = file["frames"] = noisy
+    dock = user.open("Batch")
+    dock.inputs.setPlainText(str(tmp_path))
+    dock.output.value, dock.dataset.value = tmp_path / "out", "dark"
+    dock.start.native.click()
+    user.wait(lambda: dock.status.detail.value == "File 1 of 2")
+    gate.opened.set()
+    user.wait()
+    with h5py.File(tmp_path / "out/b.h5") as file:
+        assert_array_equal(file["frames"], noisy)
+        assert (file["dark"][:] != noisy).any()

@@ -4,6 +4,7 @@ from images import photo, salted, scene
 from numpy.testing import assert_array_equal
 
 import napari_impulse as impulse
+from napari_impulse._widgets.layers.versions import grid_of
 from napari_impulse._widgets.sections.method_ticks import AS_IN_DENOISE
 
 
@@ -27,7 +28,7 @@ def test_compare_shows_a_grid_a_sortable_table_and_differences(user, viewer, cho
     dock.methods.ticks.tick([AS_IN_DENOISE, "salt_pepper", "despeckle", "median"])
     user.press(dock.compare)
 
-    assert viewer.canvas.grid.enabled
+    assert grid_of(viewer).enabled
     assert visible(viewer) == ["input", "median(size=7)", "salt_pepper", "median"]
     assert "Not suited to this image: despeckle" in dock.status.detail.value
     viewer.layers["median"].contrast_limits = (20, 200)
@@ -44,7 +45,7 @@ def test_compare_shows_a_grid_a_sortable_table_and_differences(user, viewer, cho
     assert row_names(dock.table) == [*best_first[2::-1], "despeckle"]
     dock.table.view.selectRow(2)
     user.press(dock.changes)
-    assert (visible(viewer), viewer.canvas.grid.enabled) == (
+    assert (visible(viewer), grid_of(viewer).enabled) == (
         ["salt_pepper", "changed pixels"],
         False,
     )
@@ -60,7 +61,7 @@ def test_compare_shows_a_grid_a_sortable_table_and_differences(user, viewer, cho
     page = path.read_text(encoding="utf-8")
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
-    assert page.count("data:image/png") == 9
+    assert page.count("data:image/png") == 10
 
     user.press(dock.keep)
     assert visible(viewer) == [RISKY_NAME, f"{RISKY_NAME} cleaned"]
@@ -74,14 +75,14 @@ def test_the_grid_makes_way_for_a_new_result_and_comes_back(user, viewer):
     dock.methods.ticks.tick(["median"])
     user.press(dock.compare)
     user.press(user.open("Denoise").clean)
-    user.wait(lambda: not viewer.canvas.grid.enabled)
+    user.wait(lambda: not grid_of(viewer).enabled)
     assert visible(viewer) == ["photo", "photo cleaned"]
 
     dock.native.parent().raise_()
     user.press(dock.side_by_side)
-    assert (visible(viewer), viewer.canvas.grid.enabled) == (["input", "median"], True)
+    assert (visible(viewer), grid_of(viewer).enabled) == (["input", "median"], True)
     user.press(dock.discard)
-    assert (visible(viewer), viewer.canvas.grid.enabled) == (["photo", "photo cleaned"], False)
+    assert (visible(viewer), grid_of(viewer).enabled) == (["photo", "photo cleaned"], False)
 
 
 def test_without_a_reference_compare_says_what_can_be_known(user, viewer):
@@ -104,7 +105,7 @@ def test_without_a_reference_compare_says_what_can_be_known(user, viewer):
     user.press(dock.side_by_side)
     user.close(dock)
     assert list(viewer.layers) == [source]
-    assert (source.visible, viewer.canvas.grid.enabled) == (True, False)
+    assert (source.visible, grid_of(viewer).enabled) == (True, False)
 
 
 def test_the_difference_of_an_rgb_image_shows_the_channel_that_changed(user, viewer):

@@ -143,7 +143,7 @@ def test_a_lazy_layer_gives_a_lazy_result_first_computed_off_the_gui_thread(user
     assert isinstance(dock.review.display.image.data, da.Array)
     assert_array_equal(dock.review.display.image.data, impulse.denoise(noisy, "median").image)
     dock.review.by_hand.unfold()
-    user.press(dock.review.paint)
+    user.press(dock.review.by_hand.paint)
     assert "only this plane" in dock.status.message.value
 
 
@@ -265,6 +265,6 @@ def test_a_no_data_value_is_kept_also_when_correcting_by_hand(user, viewer):
     dock.form.picker.value = "median"
     dock.form.control("nodata").value = "-1"
     dock.review.by_hand.unfold()
-    for button in (dock.clean, dock.review.repair):
+    for button in (dock.clean, dock.review.by_hand.repair):
         user.press(button)
         assert_array_equal(dock.review.display.image.data, image.clip(max=100))

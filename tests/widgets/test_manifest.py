@@ -97,6 +97,7 @@ viewer.close()
 
 from qtpy.QtWidgets import QApplication
 from napari_impulse._widgets.demo import open_demo
+from napari_impulse._widgets.layers.versions import camera_of, cell_size
 class OnGuiThread(Listener):
     def on_start(self, event):
         if threading.current_thread() is threading.main_thread():
@@ -108,8 +109,8 @@ viewer = open_demo()
 while dock.runner.busy:
     QApplication.processEvents()
     dock.native.thread().msleep(20)
-side = viewer.scene.camera.zoom * max(viewer.layers[0].data.shape)
-assert side <= min(viewer.canvas.viewbox_size(viewer.layers)), "The picture is cropped."
+side = camera_of(viewer).zoom * max(viewer.layers[0].data.shape)
+assert side <= min(cell_size(viewer)), "The picture is cropped."
 assert "matplotlib.figure" not in sys.modules
 print(viewer.layers.selection.active.name, dock.status.message.value)
 viewer.close()

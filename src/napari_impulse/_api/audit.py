@@ -13,7 +13,9 @@ or, in memory::
 Then read `repaired`, `signal_removed` and `cautions`, which equal those of a `Result`.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -50,25 +52,38 @@ _FOLLOW_THE_SCENE = (
 )
 
 
+@dataclass
+class Sums:
+    """What was done to one plane."""
+
+    repaired: int = 0
+    removed: float = 0.0
+    signal: float = 0.0
+
+
 class Audit:
     """Its sums cover the pieces added so far. It keeps none of their pixels."""
 
     def __init__(self, planes: Planes, noise: NoiseEstimate | None = None) -> None:
         self.method_cautions: set[str] = set()
-        self.repaired = 0
+        self.planes: dict[Index, Sums] = defaultdict(Sums)
         layout = planes.layout
         self._layout, self._nodata = layout, planes.nodata
         self._density = noise.density if noise and noise.kind in _DENSE_KINDS else 0.0
-        self._signal = self._removed = self._worst_share = 0.0
+        self._worst_share = 0.0
         self._follows_scene = False
         axis, indices = layout.channel_axis, layout.indices()
         firsts = indices if axis is None else [layout.moved(i, axis, 0) for i in indices]
         self._examined = set(spread(sorted(set(firsts)), _EXAMINED_PLANES))
 
     @property
+    def repaired(self) -> int:
+        return sum(plane.repaired for plane in self.planes.values())
+
+    @property
     def signal_removed(self) -> float:
         """The sum of the changes over that of the values' distances from their plane's median."""
-        return _share(self._removed, self._signal)
+        return signal_removed_from(self.planes.values())
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -86,7 +101,7 @@ class Audit:
         self, index: Index, window: Window, before: Array, after: Array, noise_map: Array
     ) -> None:
         """Take a plane, or a block of a huge one, as it is stored."""
-        self.repaired += int(np.count_nonzero(noise_map))
+        self.planes[index].repaired += int(np.count_nonzero(noise_map))
         shape = shape_of(window)
         # Always in the blocks that streaming makes, so that every path gives the same figures.
         for block in grid(shape, BLOCK_SHAPE if is_huge(self._layout.plane_shape) else shape):
@@ -108,8 +123,8 @@ class Audit:
         old, new = plane.ravel()[places], to_plane(after.ravel()[places], plane.dtype)
         with np.errstate(over="ignore"):
             signal, removed = _signal(plane), float(np.abs(new - old).sum(dtype=np.float64))
-        self._signal += signal
-        self._removed += removed
+        self.planes[index].signal += signal
+        self.planes[index].removed += removed
         share = _share(removed, signal)
         much = share >= _MUCH_SIGNAL
         suspect = much and self._more_than_noise(plane, old)
@@ -137,7 +152,12 @@ class Audit:
 
 def signal_removed_in(audits: Sequence[Audit]) -> float:
     """That of several images together."""
-    return _share(sum(each._removed for each in audits), sum(each._signal for each in audits))
+    return signal_removed_from(plane for audit in audits for plane in audit.planes.values())
+
+
+def signal_removed_from(planes: Iterable[Sums]) -> float:
+    sums = list(planes)
+    return _share(sum(plane.removed for plane in sums), sum(plane.signal for plane in sums))
 
 
 def _sample(plane: Plane) -> Array:

@@ -1,12 +1,53 @@
 """List the groups of touching pixels that a method changed."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._core.arrays import to_plane
+from .._core.layout import Layout
 from .._core.types import Array, Index, Window
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """Columns with an entry for each group, which is described by its pixel that changed most."""
+
+    plane: Array
+    """With a column for each axis that is not the plane's."""
+    row: Array
+    column: Array
+    size: Array
+    before: Array
+    after: Array
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        columns = {name: values.tolist() for name, values in vars(self).items()}
+        for values in zip(*columns.values(), strict=True):
+            yield dict(zip(columns, values, strict=True)) | {"plane": tuple(values[0])}
+
+    def moved(self, corner: tuple[int, ...], layout: Layout) -> "Changes":
+        """Those of a part, as they lie in the image that has the part at this corner."""
+        if not len(self):
+            return self
+        top, left = (corner[axis] for axis in layout.plane_axes)
+        first = np.array([corner[axis] for axis in layout.index_axes], int)
+        return replace(
+            self, plane=self.plane + first, row=self.row + top, column=self.column + left
+        )
+
+    def where(self, chosen: Array) -> "Changes":
+        return Changes(*(values[chosen] for values in vars(self).values()))
+
+    @property
+    def difference(self) -> Array:
+        return _difference(self.before, self.after)
 
 
 class ChangeList:
@@ -24,25 +65,32 @@ class ChangeList:
             place = rows + window[0].start, columns + window[1].start
             self._pixels[index].append((*place, before[at], after[at]))
 
-    def rows(self) -> list[dict[str, Any]]:
-        return [
-            {"plane": index, **group}
+    def table(self) -> Changes:
+        """Plane by plane, largest change first."""
+        parts = [
+            _groups(index, *map(np.concatenate, zip(*pieces, strict=True)))
             for index, pieces in sorted(self._pixels.items())
-            for group in _groups(*map(np.concatenate, zip(*pieces, strict=True)))
         ]
+        if not parts:
+            return Changes(np.empty((0, 0), int), *np.empty((5, 0), int))
+        return Changes(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _groups(rows: Array, columns: Array, before: Array, after: Array) -> list[dict[str, Any]]:
-    """Each is described by its pixel that changed most, and the largest change comes first."""
+def _groups(
+    index: Index, rows: Array, columns: Array, before: Array, after: Array
+) -> tuple[Array, ...]:
     labels = _labels(rows, columns)
-    old, new = (to_plane(values, np.dtype(float)) for values in (before, after))
-    with np.errstate(over="ignore"):
-        order = np.lexsort((columns, rows, -np.abs(new - old)))
+    order = np.lexsort((columns, rows, -np.abs(_difference(before, after))))
     peaks = order[np.sort(np.unique(labels[order], return_index=True)[1])]
     sizes = np.bincount(labels)[labels]
-    table = {"row": rows, "column": columns, "size": sizes, "before": before, "after": after}
-    values = zip(*(column[peaks].tolist() for column in table.values()), strict=True)
-    return [dict(zip(table, row, strict=True)) for row in values]
+    planes = np.tile(np.array(index, int), (len(peaks), 1))
+    return planes, *(values[peaks] for values in (rows, columns, sizes, before, after))
+
+
+def _difference(before: Array, after: Array) -> Array:
+    old, new = (to_plane(values, np.dtype(float)) for values in (before, after))
+    with np.errstate(over="ignore"):
+        return new - old
 
 
 def _labels(rows: Array, columns: Array) -> Array:

@@ -1,15 +1,16 @@
 """Compare methods on a clean image, over a range of noise densities."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.arrays import as_image
 from .._core.errors import ImpulseError
+from .._core.progress import share
 from .._core.types import Progress
 from .._noise import DENSITY, KIND, add_noise_up_to, two_values
-from .trials import Entry, Trial, checked_entries, run_trials
+from .trials import NOISY_INPUT, Entry, Trial, checked_entries, run_trials
 
 DEFAULT_METHODS = {
     "salt_pepper": ("auto", "median", "amf", "mdbutmf", "fusion"),
@@ -31,6 +32,16 @@ class Sweep(NamedTuple):
     rows: list[dict[str, Any]]
     pictured_density: float
     pictured: list[Trial]
+    baseline: list[dict[str, Any]]
+    """A row for the noisy image at each density."""
+
+
+class Subject(NamedTuple):
+    """A clean image, with the arguments of `sweep` that are its own."""
+
+    name: str
+    image: Any
+    options: Mapping[str, Any]
 
 
 def compare(
@@ -112,6 +123,7 @@ def sweep(
         raise ImpulseError("Give at least one noise density.")
     middle = sorted(levels)[(len(levels) - 1) // 2]
     rows: list[dict[str, Any]] = []
+    baseline: list[dict[str, Any]] = []
     pictured: list[Trial] = []
     for number, density in enumerate(levels):
 
@@ -125,5 +137,32 @@ def sweep(
         known: dict[str, Any] = {"reference": clean, "true_map": truth, "data_range": data_range}
         trials = run_trials(noisy, entries, progress=advance, **known, **channels)
         rows += [{"method": trial.label, "density": density, **trial.row} for trial in trials]
+        baseline.append({"method": NOISY_INPUT, "density": density, **trials[0].baseline})
         pictured = trials if density == middle else pictured
-    return Sweep(rows, middle, pictured)
+    return Sweep(rows, middle, pictured, baseline)
+
+
+def sweep_several(
+    subjects: Sequence[Subject],
+    methods: Sequence[Entry] | None,
+    densities: Sequence[float] | None,
+    *,
+    kind: str,
+    seeds: Sequence[int],
+    progress: Progress,
+) -> Sweep:
+    """Each image with each seed, which every row names. The first of both is pictured."""
+    runs = [(subject, seed) for subject in subjects for seed in seeds]
+    sweeps: list[Sweep] = []
+    for number, ((name, image, options), seed) in enumerate(runs):
+        step, run = share(progress, number, len(runs)), {"image": name, "seed": seed}
+        try:
+            one = sweep(image, methods, densities, kind=kind, rng=seed, progress=step, **options)
+        except ImpulseError as error:
+            raise ImpulseError(f"{name}: {error}") if len(subjects) > 1 else error from None
+        rows, baseline = ([row | run for row in each] for each in (one.rows, one.baseline))
+        sweeps.append(Sweep(rows, one.pictured_density, [] if sweeps else one.pictured, baseline))
+    return sweeps[0]._replace(
+        rows=[row for each in sweeps for row in each.rows],
+        baseline=[row for each in sweeps for row in each.baseline],
+    )

@@ -13,7 +13,7 @@ from .._noise import add_noise
 from .denoising import denoise
 
 _SHARE, _FEWEST_PIXELS, _MOST_SHARE = 0.01, 200, 0.1
-_SEED = 20_100  # Not a small one: the image's own noise may have come from that.
+HELD_OUT_SEED = 20_100  # Not a small one: the image's own noise may have come from that.
 
 
 def spoil_clean_pixels(
@@ -29,7 +29,7 @@ def spoil_clean_pixels(
         noisy,
         min(_MOST_SHARE, max(_SHARE, _FEWEST_PIXELS / max(int(clean.sum()), 1))),
         kind,
-        rng=_SEED,
+        rng=HELD_OUT_SEED,
         **channels,
         **(levels if kind in ("salt_pepper", "random_valued") else {}),
     )
@@ -39,6 +39,8 @@ def spoil_clean_pixels(
     if kind == "hot_pixels" and not clean.all():
         # Spikes have no set height, so those planted copy the ones found, dark ones too.
         heights = noisy[~clean].astype(float) - found.image[~clean]
-        planted = noisy[where] + np.random.default_rng(_SEED).choice(heights, int(where.sum()))
+        planted = noisy[where] + np.random.default_rng(HELD_OUT_SEED).choice(
+            heights, int(where.sum())
+        )
         spoiled[where] = planted.clip(*finite_range(noisy)[:2])
     return np.where(where, spoiled, noisy), where

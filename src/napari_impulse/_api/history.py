@@ -1,12 +1,15 @@
 """What a result remembers, so that it can show later what was changed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core.arrays import load
 from .._core.layout import Layout, Planes
-from .._core.types import Array
+from .._core.types import Array, Index, Progress, Window
+from .._engine.tiling import BLOCK_SHAPE, grid, is_huge
 
 if TYPE_CHECKING:
     from .._engine.job import Job
@@ -23,6 +26,31 @@ def show_planes(
     for index in layout.indices():
         key = layout.key(index)
         witness.add(index, layout.whole_plane, before[key], after[key], noise_map[key])
+
+
+def read_pieces(
+    layout: Layout, progress: Progress, *arrays: Any
+) -> Iterator[tuple[Index, Window, list[Array]]]:
+    """Each plane of these arrays, which may be lazy, or each block of a huge one."""
+    shape = layout.plane_shape
+    windows = grid(shape, BLOCK_SHAPE if is_huge(shape) else shape)
+    pieces = [(index, window) for index in layout.indices() for window in windows]
+    for done, (index, window) in enumerate(pieces, 1):
+        yield index, window, [load(array[layout.key(index, window)]) for array in arrays]
+        progress(done, len(pieces))
+
+
+class Witnesses:
+    """Several as one."""
+
+    def __init__(self, first: "Witness", *others: "Witness") -> None:
+        self.method_cautions, self._all = first.method_cautions, (first, *others)
+
+    def add(
+        self, index: Index, window: Window, before: Array, after: Array, noise_map: Array
+    ) -> None:
+        for witness in self._all:
+            witness.add(index, window, before, after, noise_map)
 
 
 @dataclass(frozen=True, eq=False)

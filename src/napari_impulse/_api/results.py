@@ -89,7 +89,7 @@ class Result:
         """
         found = ChangeList()
         history_of(self).replay(found)
-        return found.rows()
+        return list(found.table())
 
     @cached_property
     def _audit(self) -> Audit:

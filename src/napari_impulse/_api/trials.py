@@ -23,6 +23,9 @@ LITERAL = str | int | float | None
 Entry: TypeAlias = str | tuple[str, Mapping[str, Any]]
 """A method's name, or its name and parameters."""
 
+NOISY_INPUT = "noisy input"
+"""Stands for the method in a row that scores the image before any cleaning."""
+
 EXPLANATIONS = METRICS | {
     "density": "Share of pixels that the added noise hit",
     "changed": "Pixels that the method replaced",
@@ -31,6 +34,7 @@ EXPLANATIONS = METRICS | {
     "noise_left": "Density of the impulse noise that can still be found in the result",
     "held_out_error": "Error at clean pixels that were spoiled on purpose, then repaired",
     "held_out_rank": "Rank by that error. It does not count harm done to other clean pixels",
+    "runs": "Images times seeds. Figures are their mean ± standard deviation",
     "seconds": "Wall time, without compiling",
 }
 
@@ -44,6 +48,9 @@ class Trial:
     result: Result | None = None
     scores: dict[str, Any] = field(default_factory=dict)
     error: str = ""
+    reference: Array | None = None
+    baseline: dict[str, Any] = field(default_factory=dict)
+    """The row of the noisy image itself, if there is a reference."""
 
     @property
     def row(self) -> dict[str, Any]:
@@ -99,8 +106,13 @@ def run_trials(
     channels: dict[str, Any] = {"channel_axis": channel_axis, "alpha": alpha}
     options: dict[str, Any] = channels | {"progress": advance}
     held_out = spoil_clean_pixels(image, channels, advance) if hold_out else None
+    baseline: dict[str, Any] = {}
+    if reference is not None:
+        reference = np.asarray(as_image(reference, "reference"))
+        scores = evaluate(reference, image, data_range=data_range, **options)
+        baseline = {"method": NOISY_INPUT, **scores}
     for label, (name, params) in entries.items():
-        trial = Trial(label, image)
+        trial = Trial(label, image, reference=reference, baseline=baseline)
         try:
             result, seconds = _timed(image, name, options | params)
         except ImpulseError as error:

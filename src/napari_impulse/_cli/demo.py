@@ -16,6 +16,7 @@ from .._core.errors import ImpulseError
 from .._core.layout import Layout
 from .._metrics import evaluate
 from .._samples import SAMPLES
+from .._widgets.layers.versions import version_obstacle
 from .console import say, say_scores
 from .options import Overwrite
 from .outputs import prepare_outputs
@@ -58,6 +59,8 @@ def _viewer_obstacle() -> str:
         return "there is no display"
     if find_spec("napari") is None:
         return 'napari is not installed (pip install ".[app]" in the checkout adds it)'
+    if obstacle := version_obstacle():
+        return obstacle
     probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True)
     if probe.returncode == 0:
         return ""

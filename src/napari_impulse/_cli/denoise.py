@@ -11,6 +11,7 @@ import typer
 from .._core.errors import ImpulseError
 from .._core.wording import percent, pixels
 from .._engine.threads import set_threads
+from .._io.settings_file import SavedSettings, load_settings
 from .._methods.common import OPTIONS
 from .._methods.method import Method
 from .._methods.table import METHODS, find_method
@@ -30,6 +31,9 @@ def denoise_command(arguments: Sequence[str]) -> Callable[..., None]:
     """
     words = [part for word in arguments for part in word.split("=", 1)]
     named = [value for option, value in pairwise(words) if option in ("--method", "-m")]
+    files = [value for option, value in pairwise(words) if option == "--settings"]
+    if files and not named and "denoise" in words:
+        named = [load_settings(Path(files[-1])).method]
     method = METHODS.get(named[-1] if named else "", METHODS["auto"])
     others = [parameter for each in METHODS.values() for parameter in each.parameters]
     panel = f"Options of {method.name} (see another method's with --method NAME --help)"
@@ -46,10 +50,18 @@ def _denoise(
     *,
     params: dict[str, Any],
     method: Annotated[
-        str, typer.Option("--method", "-m", help="One of those that the methods command lists.")
-    ] = "auto",
+        str | None,
+        typer.Option("--method", "-m", help="One that the methods command lists; auto by default."),
+    ] = None,
+    settings: Annotated[
+        Path | None,
+        typer.Option(help="Saved settings: a method and its parameters, which options override."),
+    ] = None,
     noise_maps: Annotated[
         bool, typer.Option("--noise-maps", help="Also write NAME_noise_map.tif for each output.")
+    ] = False,
+    changes: Annotated[
+        bool, typer.Option("--changes", help="Also write NAME_changes.csv, with a row per spot.")
     ] = False,
     summary: Annotated[Path | None, typer.Option(help="Write a CSV with a row per file.")] = None,
     suffix: Annotated[
@@ -76,16 +88,19 @@ def _denoise(
     """Repair the impulse noise in image files."""
     from .._io.batch import run_batch
 
-    chosen = find_method(method)
+    named = "auto" if method is None else method
+    saved = _saved_settings(settings, method) if settings else SavedSettings(named, {})
+    chosen = find_method(saved.method)
     _check_ownership(chosen, params)
     set_threads(threads)
     with connected(scheduler), progress_bar("Cleaning") as progress:
         outcomes = run_batch(
             inputs,
             output,
-            method,
-            with_masks_read(params, (*chosen.parameters, *OPTIONS), max_pixels),
+            chosen.name,
+            {**saved.params, **with_masks_read(params, (*chosen.parameters, *OPTIONS), max_pixels)},
             noise_maps=noise_maps,
+            changes=changes,
             overwrite=overwrite,
             resume=resume,
             summary=summary,
@@ -101,6 +116,14 @@ def _denoise(
         say(f"{len(outcomes)} inputs: " + ", ".join(f"{n} {word}" for word, n in counts.items()))
     if counts["failed"]:
         raise typer.Exit(1)
+
+
+def _saved_settings(path: Path, method: str | None) -> SavedSettings:
+    saved = load_settings(path)
+    if method not in (None, saved.method):
+        raise ImpulseError(f"{path}: holds settings for {saved.method}, so leave out --method.")
+    note(path, saved.cautions, "Caution")
+    return saved
 
 
 def _check_ownership(method: Method, params: Mapping[str, Any]) -> None:

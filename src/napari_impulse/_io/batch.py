@@ -10,10 +10,11 @@ from typing import Any, Literal
 
 from .._core.atomic import atomic_path, remove_leftovers
 from .._core.errors import Cancelled, ImpulseError
+from .._core.progress import share
 from .._core.types import Progress
 from .._methods.table import find_method
 from .._report.tables import write_csv
-from .cleaning import Report, Settings, clean_file, share
+from .cleaning import Report, Settings, clean_file
 from .formats.table import format_by_name, is_zarr
 from .image import ChannelChoice
 from .journal import Journal, fingerprint, stamp
@@ -50,6 +51,8 @@ class Outcome:
     noise_map: Path | None = None
     signal_removed: float | None = None
     cautions: Sequence[str] = ()
+    settings: str = ""
+    """What ran, as a settings file holds it; a line for each if the file's images differ."""
 
     @property
     def row(self) -> dict[str, Any]:
@@ -69,6 +72,7 @@ class Outcome:
             "error": self.error,
             "signal_removed": self.signal_removed,
             "cautions": " ".join(self.cautions),
+            "settings": self.settings,
         }
 
 
@@ -79,6 +83,7 @@ def run_batch(
     params: Mapping[str, Any] | None = None,
     *,
     noise_maps: bool = False,
+    changes: bool = False,
     overwrite: bool = False,
     resume: bool = False,
     summary: PathName | None = None,
@@ -87,6 +92,7 @@ def run_batch(
     max_pixels: int | None = None,
     dataset: str | None = None,
     progress: Progress | None = None,
+    on_start: Callable[[int, int], object] | None = None,
     on_outcome: Callable[[Outcome], object] | None = None,
 ) -> list[Outcome]:
     """Clean files, folders and globs into a folder, or one file into another.
@@ -96,11 +102,12 @@ def run_batch(
     from `progress` passes through, once the summary of the files so far is written.
 
     `suffix` chooses the format of a folder's files; `channel_axis` overrides that of each file.
+    `on_start` gets the number of each file, from 1, and the number of files.
     """
     checked = _checked_params(method, params or {})
     settings = Settings(method, checked, channel_axis, MAX_PIXELS.check(max_pixels), dataset)
     to_file, folder = names_a_file(output), as_path(output)
-    targets = plan_targets(find_inputs(inputs, folder), output, suffix, noise_maps)
+    targets = plan_targets(find_inputs(inputs, folder), output, suffix, noise_maps, changes)
     if not targets:
         raise ImpulseError("No input was given.")
     journal = Journal(folder.parent if to_file else folder, kept=resume or not to_file)
@@ -116,6 +123,8 @@ def run_batch(
         for number, target in enumerate(targets):
             step = share(progress or (lambda done, total: None), number, len(targets))
             step(0, 1)
+            if on_start:
+                on_start(number + 1, len(targets))
             outcomes.append(batch.outcome_of(target, step))
             if on_outcome:
                 on_outcome(outcomes[-1])
@@ -215,11 +224,15 @@ class _Batch:
         }
         make_folder_for(target.output)
         with ExitStack() as publishing:  # In reverse: the map is there before its image.
-            places = [(p, publishing.enter_context(atomic_path(p))) for p in target.paths]
-            noise_map = places[1] if target.noise_map else None
-            report = clean_file(target.source, places[0], noise_map, self.settings, progress)
+            places = {p: (p, publishing.enter_context(atomic_path(p))) for p in target.paths}
+            noise_map, changes = (
+                places[p] if p else None for p in (target.noise_map, target.changes)
+            )
+            report = clean_file(
+                target.source, places[target.output], noise_map, changes, self.settings, progress
+            )
             self._check_outputs(target)  # Again, because cleaning can take hours.
-            for path, partial in places:
+            for path, partial in places.values():
                 self.journal.add(path, partial, report=asdict(report), **facts)
         return report
 

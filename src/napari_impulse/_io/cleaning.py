@@ -11,22 +11,23 @@ from typing import Any
 import numpy as np
 
 from .._api.audit import Audit, signal_removed_in
-from .._api.history import show_planes
+from .._api.changes import ChangeList
+from .._api.history import Witnesses, show_planes
 from .._api.prepare import Prepared, prepare
 from .._core.arrays import is_lazy
 from .._core.errors import ImpulseError
+from .._core.progress import share
 from .._core.types import Array, Progress
 from .._engine.in_memory import run_in_memory
-from .._engine.streaming import active_client, stream
+from .._engine.streaming import Witness, active_client, stream
 from .._methods.auto.estimate import NoiseEstimate, describe_noise
 from .formats.table import format_to_write
 from .image import ChannelChoice, Image, ImageFile
 from .limits import Limits
 from .problems import naming
 from .read import read_image
+from .settings_file import SavedSettings
 from .write import filling, map_of
-
-_STEPS = 1000
 
 Destination = tuple[Path, Path]
 """The name that a file is to have, and the scratch path to write it at."""
@@ -52,12 +53,14 @@ class Report:
     notes: list[str] = field(default_factory=list)
     signal_removed: float | None = None
     cautions: list[str] = field(default_factory=list)
+    settings: str = ""
 
 
 def clean_file(
     source: Path,
     output: Destination,
     noise_map: Destination | None,
+    changes: Destination | None,
     settings: Settings,
     progress: Progress,
 ) -> Report:
@@ -73,10 +76,17 @@ def clean_file(
             maps = writing.enter_context(filling(noise_map[1], noise_map[0], map_of(file), []))
         calls = [_prepare(file, image, settings) for image in file.images]
         report.notes += filter(None, map(_alpha_note, file.images, calls))
-        audits = [
-            _run(file, call, image, found, share(progress, number, len(calls)))
-            for number, (call, image, found) in enumerate(zip(calls, images, maps, strict=True))
-        ]
+        audits, tables = [Audit(call.planes, call.noise) for call in calls], []
+        for number, (call, audit) in enumerate(zip(calls, audits, strict=True)):
+            listed, step = ChangeList(), share(progress, number, len(calls))
+            witness = Witnesses(audit, listed) if changes else audit
+            _run(file, call, images[number], maps[number], step, witness)
+            tables.append((call.job.layout, listed.table()))
+    if changes:
+        from .change_table import write_file_changes  # It loads dask.
+
+        write_file_changes(changes[1], file, tables)
+    ran = (SavedSettings.of(call.method, call.params).as_json() for call in calls)
     return replace(
         report,
         method=", ".join(dict.fromkeys(call.method for call in calls)),
@@ -85,6 +95,7 @@ def clean_file(
         notes=list(dict.fromkeys(report.notes)),
         signal_removed=signal_removed_in(audits),
         cautions=_cautions(file, audits),
+        settings="\n".join(dict.fromkeys(ran)),
     )
 
 
@@ -110,13 +121,6 @@ def _cautions(file: ImageFile, audits: Sequence[Audit]) -> list[str]:
     if len(audits) == 1:
         return list(about)
     return [f"{', '.join(names)}: {caution}" for caution, names in about.items()]
-
-
-def share(progress: Progress, number: int, count: int) -> Progress:
-    """The progress of one of `count` equal parts, reported as that of the whole."""
-    return lambda done, total: progress(
-        number * _STEPS + done * _STEPS // max(total, 1), count * _STEPS
-    )
 
 
 def _alpha_note(image: Image, call: Prepared) -> str:
@@ -150,9 +154,15 @@ def _prepare(file: ImageFile, image: Image, settings: Settings) -> Prepared:
     return call
 
 
-def _run(file: ImageFile, call: Prepared, image: Any, noise_map: Any, progress: Progress) -> Audit:
-    """Fill the arrays with the results, and add up what changed."""
-    audit = Audit(call.planes, call.noise)
+def _run(
+    file: ImageFile,
+    call: Prepared,
+    image: Any,
+    noise_map: Any,
+    progress: Progress,
+    witness: Witness,
+) -> None:
+    """Fill the arrays with the results, and show the witness what changed."""
 
     def receive(key: Any, cleaned: Array, found: Array) -> None:
         image[key] = cleaned
@@ -162,12 +172,11 @@ def _run(file: ImageFile, call: Prepared, image: Any, noise_map: Any, progress: 
     source = call.planes.source
     try:
         if is_lazy(source) or active_client():
-            stream(call.job, source, receive, progress, audit)
+            stream(call.job, source, receive, progress, witness)
         else:
             before = np.asarray(source)
-            after, found = run_in_memory(call.job, before, progress, audit.method_cautions)
-            show_planes(audit, call.job.layout, before, after, found)
+            after, found = run_in_memory(call.job, before, progress, witness.method_cautions)
+            show_planes(witness, call.job.layout, before, after, found)
             receive(slice(None), after, found)
     except ImpulseError as error:
         raise _named(file, error) from None
-    return audit

@@ -1,4 +1,4 @@
-"""A method and its parameters, as a small JSON file beside a result."""
+"""A method and its parameters, as a small JSON file."""
 
 import json
 import math
@@ -12,6 +12,7 @@ import numpy as np
 
 from .._core.atomic import atomic_path
 from .._core.errors import ImpulseError
+from .._methods.common import OPTIONS
 from .._methods.table import find_method
 from .image import FileProblem
 from .problems import reading
@@ -33,10 +34,21 @@ class SavedSettings:
         kept = {name: value for name, value in plain.items() if _fits_json(value)}
         return cls(method, kept, tuple(name for name in plain if name not in kept))
 
+    def as_json(self, indent: int | None = None) -> str:
+        content = {"format": FORMAT, "version": VERSION, **vars(self)}
+        return json.dumps(content, indent=indent)
+
+    @property
+    def cautions(self) -> list[str]:
+        without = f"These settings were saved without {' and '.join(self.left_out)}"
+        return [f"{without}, so the result can differ from the one they came with."] * bool(
+            self.left_out
+        )
+
 
 def _plain(value: Any) -> Any:
     if isinstance(value, os.PathLike):
-        return os.fspath(value)
+        return os.fspath(Path(value).absolute())
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -46,15 +58,17 @@ def _fits_json(value: Any) -> bool:
 
 
 def save_settings(path: Path, settings: SavedSettings) -> None:
-    content = {"format": FORMAT, "version": VERSION, **vars(settings)}
     with atomic_path(path) as partial:
-        partial.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+        partial.write_text(settings.as_json(indent=2) + "\n", encoding="utf-8")
 
 
 def load_settings(path: Path) -> SavedSettings:
     """The settings, checked against their method, or an `ImpulseError` that names the file."""
     with reading(path):
-        content = json.loads(path.read_bytes())  # From bytes, it also takes a BOM and UTF-16.
+        try:
+            content = json.loads(path.read_bytes())  # From bytes, it also takes a BOM and UTF-16.
+        except json.JSONDecodeError as error:
+            raise FileProblem(f"is not JSON: see line {error.lineno}") from None
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise FileProblem("does not hold napari-impulse settings")
         if (version := content.get("version")) != VERSION:
@@ -66,4 +80,19 @@ def load_settings(path: Path) -> SavedSettings:
             find_method(method).check(params)
         except ImpulseError as error:
             raise ImpulseError(f"{path}: {error}") from None
+        params |= _files_named(method, params, path.parent)
         return SavedSettings(method, params, tuple(map(str, content.get("left_out", ()))))
+
+
+def _files_named(method: str, params: Mapping[str, Any], folder: Path) -> dict[str, str]:
+    """A relative name starts at the settings' own folder, so that both can move together."""
+    files = {}
+    for parameter in (*find_method(method).parameters, *OPTIONS):
+        name, value = parameter.name, params.get(parameter.name)
+        if value is not None and parameter.kind == "mask":
+            raise FileProblem(f"gives {name}, but settings cannot hold a mask")
+        if value is not None and parameter.kind == "file":
+            if not isinstance(value, str) or not (folder / value).is_file():
+                raise FileProblem(f"gives {value} as {name}, but there is no such file")
+            files[name] = os.fspath((folder / value).absolute())
+    return files

@@ -4,8 +4,8 @@ import glob
 import os
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 
@@ -32,11 +32,12 @@ class Target:
     source: Path
     output: Path
     noise_map: Path | None = None
+    changes: Path | None = None
     problem: str = ""
 
     @property
     def paths(self) -> list[Path]:
-        return [self.output] if self.noise_map is None else [self.output, self.noise_map]
+        return [path for path in (self.output, self.noise_map, self.changes) if path]
 
 
 def as_path(name: PathName) -> Path:
@@ -89,7 +90,7 @@ def names_a_file(output: PathName) -> bool:
 
 
 def plan_targets(
-    sources: Sequence[Path], output: PathName, suffix: str | None, noise_maps: bool
+    sources: Sequence[Path], output: PathName, suffix: str | None, noise_maps: bool, changes: bool
 ) -> list[Target]:
     path = as_path(output)
     if names_a_file(output):
@@ -105,7 +106,8 @@ def plan_targets(
             raise ImpulseError(f"{path}: is a file, not a folder.")
         outputs = [path / name for name in _relative_names(sources, _checked_suffix(suffix))]
     maps = map_names(outputs) if noise_maps else [None] * len(outputs)
-    return _without_clashes(list(map(Target, sources, outputs, maps)))
+    tables = table_names(outputs) if changes else [None] * len(outputs)
+    return _without_clashes(list(map(Target, sources, outputs, maps, tables)))
 
 
 def _checked_suffix(suffix: str | None) -> str | None:
@@ -158,12 +160,21 @@ def _relative_names(sources: Sequence[Path], suffix: str | None) -> list[Path]:
 
 
 def map_names(outputs: Sequence[Path]) -> list[Path]:
-    """TIFF holds the map of any image. Outputs that differ only in suffix keep it in the name."""
+    """TIFF holds the map of any image."""
 
     def name(output: Path, stem: str) -> Path:
         suffix = ".zarr" if format_by_name(output) is ZARR else ".tif"
         return output.with_name(f"{stem}_noise_map{'.ome' if wants_ome(output) else ''}{suffix}")
 
+    return _names_beside(outputs, name)
+
+
+def table_names(outputs: Sequence[Path]) -> list[Path]:
+    return _names_beside(outputs, lambda output, stem: output.with_name(f"{stem}_changes.csv"))
+
+
+def _names_beside(outputs: Sequence[Path], name: Callable[[Path, str], Path]) -> list[Path]:
+    """Outputs that differ only in suffix keep it in the name."""
     plain = [name(output, _stem(output)) for output in outputs]
     uses = Counter(_folded(str(path)) for path in plain)
     return [
@@ -203,7 +214,7 @@ def _without_clashes(targets: Sequence[Target]) -> list[Target]:
         problem = next(filter(None, (clash(target.source, path) for path in target.paths)), "")
         if not problem:
             owners |= {identity(path): target.source for path in target.paths}
-        checked.append(Target(target.source, target.output, target.noise_map, problem))
+        checked.append(replace(target, problem=problem))
     return checked
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._core.arrays import is_lazy, load
 from .._core.classes import REPLACED, TOO_BRIGHT, TOO_DARK, UNTOUCHED
+from .formats.table import full_suffix
 from .formats.tiff_details import complement
 from .image import Image, ImageFile
 from .palette import look_up
@@ -92,6 +93,22 @@ def _as_marks(marks: Any, reading: Reading, image: Image) -> Any:
 
 def shows_colour(image: Image) -> bool:
     return image.samples == 3 or (image.samples == 4 and image.alpha)
+
+
+def has_alpha_layer(image: Image) -> bool:
+    """Whether the last of its `channel_views` is alpha."""
+    return image.alpha and not shows_colour(image)
+
+
+def layer_names(file: ImageFile, number: int) -> list[str]:
+    """A name for each of the `channel_views` of an image."""
+    image, title = file.images[number], file.path.name.removesuffix(full_suffix(file.path))
+    if len(file.images) > 1:
+        title += f" {image.name or number + 1}"
+    count = len(channel_views(number, image)) - has_alpha_layer(image)
+    given = dict(enumerate(image.channel_names))
+    names = [f"{title} {given.get(at) or f'channel {at + 1}'}" for at in range(count)]
+    return (names if count > 1 else [title]) + [f"{title} alpha"] * has_alpha_layer(image)
 
 
 def channel_views(number: int, image: Image) -> list[View]:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.metadata import version
 from io import BytesIO
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,11 +20,18 @@ from .._core.classes import CLASS_COLOURS, CLASS_NAMES
 from .._core.layout import Layout
 from .._core.types import Array
 from .._core.version import __version__
-from .pictures import Crop, triptych
+from .._methods.table import METHODS
+from .pictures import Crop, to_picture, triptych
 from .plots import draw_sweep
+from .spread import over_runs
 from .tables import Rows, cell_text, columns, heading
 
 _CROP_SIDE = 128
+_STANDINGS = {
+    "published": "{}",
+    "completed": "{} Completed with our own choices where the paper gave us none.",
+    "own": "A method of napari-impulse. {}",
+}
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; max-width: 75em; margin: 2em auto;
        padding: 0 1em; }
@@ -55,17 +61,19 @@ def write_report(
     """Report on the image called `name`.
 
     `trials`, which share one noisy image, give a table and crops; `sweep`, rows as `compare`
-    returns them, gives plots and a table; `facts` are further settings to record.
+    returns them, of any number of runs, gives plots and a table; `facts` are further settings.
     """
     parts = [f"<h1>Impulse noise report: {escape(name)}</h1>"]
     if facts:
         parts.append(_table([{"setting": key, "value": value} for key, value in facts.items()]))
+    figures = [each.row for each in over_runs(sweep)]
     if sweep:
-        parts += ["<h2>Against noise density</h2>", _plots(sweep), _table(sweep)]
+        parts += ["<h2>Against noise density</h2>", _plots(sweep), _table(figures)]
     if trials:
-        parts += ["<h2>Methods side by side</h2>", _table([trial.row for trial in trials])]
-        parts += _crops(trials)
-    parts += ["<h2>What the columns mean</h2>", _glossary([*sweep, *(t.row for t in trials)])]
+        rows = [*filter(None, [trials[0].baseline]), *(trial.row for trial in trials)]
+        parts += ["<h2>Methods side by side</h2>", _table(rows), *_crops(trials)]
+        parts += ["<h2>Methods and their sources</h2>", _citations(trials)]
+    parts += ["<h2>What the columns mean</h2>", _glossary([*figures, *(t.row for t in trials)])]
     parts += ["<h2>Versions</h2>", f"<p>{escape(_versions())}</p>"]
     page = (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -80,7 +88,7 @@ def write_report(
 
 def _table(rows: Rows) -> str:
     names = [name for name in columns(rows) if any(row.get(name, "") != "" for row in rows)]
-    numeric = {name for name in names if any(isinstance(row.get(name), Real) for row in rows)}
+    numeric = {name for name in names if name in EXPLANATIONS}
 
     def line(tag: str, texts: Iterable[str]) -> str:
         cells = (
@@ -132,6 +140,11 @@ def _crops(trials: Sequence[Trial]) -> list[str]:
         f"{columns_.stop - 1}{' of the middle plane' * (len(layout.indices()) > layout.channels)}."
         f"{keys}</p>"
     ]
+    if (reference := done[0][0].reference) is not None:
+        parts += [
+            "<h3>The clean reference</h3>",
+            _figure("Clean", to_picture(crop.read(reference), limits)),
+        ]
     for trial, result in done:
         pictures = triptych(crop, trial.noisy, result.image, result.noise_map, limits)
         call = f"{result.method}({describe_params(result.params)})"
@@ -141,6 +154,16 @@ def _crops(trials: Sequence[Trial]) -> list[str]:
             *(_figure(caption, picture) for caption, picture in pictures.items()),
         ]
     return parts
+
+
+def _citations(trials: Sequence[Trial]) -> str:
+    methods = (METHODS[trial.result.method] for trial in trials if trial.result)
+    sources = {
+        f"{method.title} ({method.name})": _STANDINGS[method.standing].format(method.citation)
+        for method in methods
+    }
+    entries = (f"<dt>{escape(name)}</dt><dd>{escape(text)}</dd>" for name, text in sources.items())
+    return f"<dl>{''.join(entries)}</dl>"
 
 
 def _glossary(rows: Sequence[Mapping[str, Any]]) -> str:

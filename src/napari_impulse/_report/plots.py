@@ -3,8 +3,12 @@
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from .._api.trials import NOISY_INPUT
+from .spread import Figures, over_runs
 from .tables import Rows, heading
 
 SWEPT = ("psnr", "ssim", "ief", "missed", "false_alarms")
@@ -28,19 +32,21 @@ def draw_sweep(
     foreground: str = "black",
     background: str = "white",
 ) -> None:
-    """Replace the figure's content with a panel per metric, `across` to a row, and a legend."""
+    """Replace the figure's content with a panel per metric, `across` to a row, and a legend.
+
+    Several runs are drawn as their mean, in a band of one standard deviation.
+    """
     figure.clear()
     figure.set_facecolor(background)
     figure.set_layout_engine("constrained")
-    scored = [row for row in rows if not row.get("error")]
-    labels = list(dict.fromkeys(row["method"] for row in scored))
+    scored = [figures for figures in over_runs(rows) if not figures.error]
+    looks = _looks(scored, foreground)
     across = min(across, len(metrics))
     for number, metric in enumerate(metrics, 1):
         axes = figure.add_subplot(-(-len(metrics) // across), across, number, facecolor=background)
-        for label, colour, marker in zip(labels, cycle(_COLOURS), cycle(_MARKERS), strict=False):
-            points = sorted((100 * r["density"], r[metric]) for r in scored if r["method"] == label)
-            axes.plot(*zip(*points, strict=True), color=colour, marker=marker, markersize=4)
-        if metric in _SCALES and any(0 < row[metric] < float("inf") for row in scored):
+        for label, look in looks.items():
+            _draw_line(axes, [f for f in scored if f.method == label], metric, look)
+        if metric in _SCALES and any(0 < each.means.get(metric, 0) < np.inf for each in scored):
             axes.set_yscale(**_SCALES[metric])
         if metric in ("missed", "false_alarms"):
             axes.set_ylim(bottom=-0.2)
@@ -50,15 +56,46 @@ def draw_sweep(
         axes.grid(color=foreground, alpha=0.15)
         axes.spines[:].set_color(foreground)
         axes.spines[["top", "right"]].set_visible(False)
-    if labels:
-        legend = figure.legend(
-            figure.axes[0].lines,
-            labels,
-            loc="outside upper center",
-            ncols=across + 1,
+    if looks:
+        # In the place of a missing panel, where there is one.
+        spare = len(metrics) % across
+        legend = (_spare_axes(figure, len(metrics), across) if spare else figure).legend(
+            [Line2D([], [], **look) for look in looks.values()],
+            list(looks),
+            loc="center" if spare else "outside right upper",
             frameon=False,
-            fontsize=8,
+            fontsize=9,
             labelcolor=foreground,
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
+
+
+def _looks(scored: list[Figures], foreground: str) -> dict[str, dict[str, Any]]:
+    labels = dict.fromkeys(figures.method for figures in scored)
+    methods = (label for label in labels if label != NOISY_INPUT)
+    looks: dict[str, dict[str, Any]] = {
+        label: {"color": colour, "marker": marker, "markersize": 4}
+        for label, colour, marker in zip(methods, cycle(_COLOURS), cycle(_MARKERS), strict=False)
+    }
+    if NOISY_INPUT in labels:
+        looks[NOISY_INPUT] = {"color": foreground, "linestyle": "--", "linewidth": 1}
+    return looks
+
+
+def _draw_line(axes: Any, points: list[Figures], metric: str, look: dict[str, Any]) -> None:
+    if not (points := [point for point in points if metric in point.means]):
+        return
+    densities = [100 * point.density for point in points]
+    means = np.array([point.means[metric] for point in points], float)
+    axes.plot(densities, means, **look)
+    if points[0].deviations:
+        spread = np.array([point.deviations[metric] for point in points])
+        low = np.maximum(means - spread, 0 if metric in _SCALES else -np.inf)
+        axes.fill_between(densities, low, means + spread, color=look["color"], alpha=0.2, lw=0)
+
+
+def _spare_axes(figure: Figure, panels: int, across: int) -> Any:
+    axes = figure.add_subplot(-(-panels // across), across, panels + 1)
+    axes.set_axis_off()
+    return axes

@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -58,9 +58,13 @@ def _inert(value: object) -> object:
     return f"'{text}" if risky else text
 
 
-def write_csv(path: str | PathLike[str], rows: Rows, names: Sequence[str] = ()) -> None:
+def write_csv(
+    path: str | PathLike[str], rows: Iterable[Mapping[str, Any]], names: Sequence[str] = ()
+) -> None:
     """Write rows at full precision. The byte-order mark tells spreadsheets that it is UTF-8."""
-    names = names or columns(rows)
+    if not names:
+        rows = list(rows)
+        names = columns(rows)
     with (
         atomic_path(Path(path)) as partial,
         partial.open("w", newline="", encoding="utf-8-sig", errors="backslashreplace") as file,

@@ -13,12 +13,13 @@ from .._noise import DENSITY, KINDS, add_noise
 from .controls.basic import row
 from .controls.noise_kind import TITLES, KindPicker
 from .controls.parameters import Form
-from .controls.pickers import LayerPicker
+from .controls.pickers import ImagePicker
 from .frame.panel import Panel
 from .inputs.source import Source
-from .layers.making import add, cover, image_layer, map_layer
+from .layers.making import add, image_layer, map_layer
 from .layers.reading import read_source
 from .layers.roles import CHANNEL_MAP, Role, identity, is_clean, metadata
+from .layers.stacking import mixes
 
 _TRUE_CLASSES = CLASS_NAMES | {REPLACED: "hit, but kept its value"}
 
@@ -28,7 +29,7 @@ class AddNoise(Panel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self.image = LayerPicker(self.viewer, prefers=is_clean)
+        self.image = ImagePicker(self.viewer, prefers=is_clean)
         self.kind = KindPicker(self.image)
         self.density = FloatSpinBox(min=0, max=100, step=1)
         self.density.native.setDecimals(3)
@@ -83,7 +84,9 @@ class AddNoise(Panel):
         )
         # The map comes first, so that a dock that moves to the noisy image finds it.
         add(self.viewer, true_map, visible=False)
-        cover(source, add(self.viewer, image, select=True, at=len(self.viewer.layers) - 1))
+        add(self.viewer, image, select=True, at=len(self.viewer.layers) - 1)
+        if mixes(image):
+            source.layer.visible = False
         self.status.say(
             f"{TITLES[params['kind']]}, {percent(params['density'])}: {pixels(hits)} hit",
             f"To see which, show the layer {true_map.name}.",

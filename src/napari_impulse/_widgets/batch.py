@@ -6,15 +6,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from magicgui.types import FileDialogMode
-from magicgui.widgets import CheckBox, ComboBox, FileEdit, PushButton
+from magicgui.widgets import CheckBox, ComboBox, FileEdit, LineEdit, PushButton
 from qtpy.QtCore import QUrl
 from qtpy.QtWidgets import QFileDialog, QPlainTextEdit
 
 from .._core.errors import ImpulseError
 from .._core.types import Progress
-from .controls.basic import Group, Note, heading, line, row
+from .controls.basic import Fold, Group, Note, heading, line, row
 from .controls.table import ResultTable
 from .frame.panel import Panel
+from .results.pace import Pace
+from .sections.settings_buttons import SettingsButtons
 from .sections.shared_settings import shared_settings
 
 if TYPE_CHECKING:
@@ -54,6 +56,9 @@ class Batch(Panel):
         self.output.choose_btn.text = "Choose…"
         self.format = ComboBox(choices=_FORMATS)
         self.maps = CheckBox(text="Also write noise maps")
+        self.changes = CheckBox(text="Also write tables of changes")
+        self.dataset, self.files = LineEdit(), SettingsButtons(self)
+        self.dataset.native.setPlaceholderText("the evident one")
         self.overwrite = CheckBox(text=_OVERWRITE)
         self.start = self.action(
             "Clean files",
@@ -68,6 +73,7 @@ class Batch(Panel):
         self.fill(
             row("Method", self.settings),
             Note("As set in the Denoise dock. A region set there does not apply.", quiet=True),
+            self.files,
             heading("Inputs"),
             inputs,
             line(files, folder),
@@ -75,7 +81,9 @@ class Batch(Panel):
             row("Folder", self.output, f"It also gets {_SUMMARY}, with a row for each file."),
             row("Format", self.format),
             self.maps,
+            self.changes,
             self.overwrite,
+            Fold("Advanced", row("Dataset", self.dataset, "The HDF5 dataset or FITS extension.")),
             self.start,
             self.status,
             self.table,
@@ -85,8 +93,7 @@ class Batch(Panel):
         folder.clicked.connect(self._add_folder)
         self.table.picked.connect(self._explain)
         self.cancelled.connect(self._tabulate)
-        self._shared.changed.connect(self._show_settings)
-        self.closing.connect(lambda: self._shared.changed.disconnect(self._show_settings))
+        self.listen(self._shared.changed, self._show_settings)
         self._show_settings()
 
     def _show_settings(self) -> None:
@@ -108,8 +115,12 @@ class Batch(Panel):
         if not folder:
             raise ImpulseError("Choose a folder for the outputs.")
         self._outcomes, self.table.visible = [], False
+        pace = Pace(self._outcomes)
         options: dict[str, Any] = {
             "noise_maps": self.maps.value,
+            "changes": self.changes.value,
+            "dataset": self.dataset.value.strip() or None,
+            "on_start": pace.start,
             "overwrite": self.overwrite.value,
             "resume": not self.overwrite.value,
             "summary": Path(folder, _SUMMARY),
@@ -128,7 +139,13 @@ class Batch(Panel):
             except ImpulseError as error:
                 raise ImpulseError(_in_our_words(str(error))) from error
 
-        self.run("Cleaning files…", work, lambda _: self._finish(folder), failed=self._tabulate)
+        self.run(
+            "Cleaning files…",
+            work,
+            lambda _: self._finish(folder),
+            failed=self._tabulate,
+            remark_on=pace.words,
+        )
 
     def _finish(self, folder: str) -> None:
         self._tabulate()
@@ -177,4 +194,6 @@ def _path(text: str) -> str:
 
 
 def _in_our_words(message: str) -> str:
-    return message.replace("--overwrite", f'"{_OVERWRITE}"')
+    return message.replace("--overwrite", f'"{_OVERWRITE}"').replace(
+        "--dataset", "Advanced > Dataset"
+    )

@@ -4,11 +4,14 @@ from typing import Any
 
 from magicgui.widgets import CheckBox
 
+from .._api.held_out import HELD_OUT_SEED
+from .._api.trials import describe_params
 from .._core.errors import ImpulseError
 from .._core.types import Array
 from .controls.basic import Group, Note, line, row, set_shown, tip
-from .controls.pickers import LayerPicker
+from .controls.pickers import ImagePicker, LayerPicker
 from .controls.table import ResultTable
+from .frame.drawer import Drawer
 from .frame.panel import Panel
 from .inputs.source import cut
 from .layers.gallery import Gallery
@@ -31,13 +34,13 @@ class Compare(Panel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self.image = LayerPicker(self.viewer)
+        self.image = ImagePicker(self.viewer)
         self.reference = LayerPicker.optional(self.viewer)
         self.truth = LayerPicker.optional(self.viewer, is_map)
         self._truth_row = row("True map", self.truth, "If known, adds misses and false alarms.")
         self.hold_out = CheckBox(text="Rank by repairing held-out clean pixels")
         self.hold_out.tooltip = tip(f"This {_HELD_OUT}")
-        self.methods, self.scope = MethodTicks(self.viewer), Scope(self.viewer, self.image)
+        self.methods, self.scope = MethodTicks(self), Scope(self.viewer, self.image)
         self.compare = self.action("Compare", self._compare, main=True)
         self.gallery: Gallery | None = None
         self.results, self.review = self._result_controls(), Review(self)
@@ -60,7 +63,7 @@ class Compare(Panel):
         self.reference.changed.connect(self._inputs_changed)
         self.closing.connect(self._close_gallery)
         self.layers_removed.connect(self._discard_if_removed)
-        self.viewer.layers.events.inserted.connect(self._layer_added)
+        self.listen(self.viewer.layers.events.inserted, self._layer_added)
         self._inputs_changed()
 
     def _result_controls(self) -> Group:
@@ -76,8 +79,8 @@ class Compare(Panel):
         self.table.picked.connect(self._arrange)
         self.difference.changed.connect(self._arrange)
         self.changes.changed.connect(self._arrange)
+        self.drawer = Drawer(self, self.table)
         return Group(
-            self.table,
             self.hint,
             line(self.difference, self.changes),
             line(self.side_by_side, self.keep, self.discard),
@@ -97,6 +100,12 @@ class Compare(Panel):
         source = whole.part(box)
         facts = {"image": whole.name, "part": source.subscript or "all"}
         known: dict[str, Any] = {"hold_out": reference is None and self.hold_out.value}
+        if known["hold_out"]:
+            facts["seed of the held-out pixels"] = str(HELD_OUT_SEED)
+        if whole.layer.metadata.get("method") == "add_noise":
+            facts["noise added, with its seed as rng"] = describe_params(
+                whole.layer.metadata["params"]
+            )
         if reference is whole.layer:
             raise ImpulseError("The reference must be the clean image, not the noisy one.")
         if reference is not None:
@@ -120,6 +129,7 @@ class Compare(Panel):
         self.methods.unfold(False)
         self.results.visible = True
         self.table.list(rows)
+        self.drawer.open()
         if ranking := next((c for c in ("held_out_rank", "psnr") if c in self.table.columns), None):
             self.table.sort_by(ranking)
         self._arrange()
@@ -161,6 +171,8 @@ class Compare(Panel):
                 notes.append(f"The held-out test {_HELD_OUT}")
             elif "psnr" not in columns:
                 notes.append("Without a reference, the figures say what changed, not what is best.")
+            if before := comparison.trials[0].baseline:
+                notes.append(f"The input has a PSNR of {before['psnr']:.2f} dB.")
             part = comparison.source.subscript
             where = f" on {comparison.source.name}{part}"
             self.status.say(f"Compared {count} method{'s' * (count != 1)}{where}", " ".join(notes))
@@ -175,7 +187,7 @@ class Compare(Panel):
         if number not in outcomes:
             raise ImpulseError("Click the row of the result to keep first.")
         self._close_gallery()
-        self.review.open(outcomes[number])
+        self.review.open(outcomes[number]).keep()
 
     def _discard(self) -> None:
         self._close_gallery()
@@ -199,4 +211,5 @@ class Compare(Panel):
         gallery, self.gallery = self.gallery, None
         if gallery:
             gallery.close()
+        self.drawer.shut()
         self.results.visible = False

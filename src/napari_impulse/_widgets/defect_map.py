@@ -14,7 +14,7 @@ from .._core.wording import pixels
 from .._methods.stack_outliers.defect_map import DefectMap
 from .controls.basic import Note, heading, line, row
 from .controls.dialogs import ask_what_to_open, ask_where_to_save
-from .controls.pickers import LayerPicker
+from .controls.pickers import ImagePicker, LayerPicker
 from .frame.panel import Panel
 from .inputs.settings import Settings
 from .inputs.source import Source
@@ -25,6 +25,7 @@ from .sections.review import Review
 
 _KIND = "defect map"
 _MOST_RINGS = 300
+_AUTOMATIC = -1
 _ADVICE = (
     "Finds the pixels that are bad in every frame of a stack. Dark frames, flat fields or a "
     "moving scene serve best."
@@ -36,8 +37,9 @@ class Defects(Panel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self.image = LayerPicker(self.viewer)
-        self.axis = SpinBox(value=0, min=0, max=31, step=1)
+        self.image = ImagePicker(self.viewer)
+        self.axis = SpinBox(value=_AUTOMATIC, min=_AUTOMATIC, max=31, step=1)
+        self.axis.native.setSpecialValueText("automatic")
         self.map = LayerPicker(
             self.viewer, _is_plane_map, prefers=is_defect_map, placeholder="No map yet"
         )
@@ -52,7 +54,11 @@ class Defects(Panel):
             row("Image", self.image),
             heading("Make a map"),
             Note(_ADVICE, quiet=True),
-            row("Frame axis", self.axis, "The axis along which the frames follow each other."),
+            row(
+                "Frame axis",
+                self.axis,
+                "The axis along which the frames follow each other. By default the longest.",
+            ),
             self.find,
             heading("Use a map"),
             row("Map", self.map, "A 2-D Labels layer. You can paint and erase in it."),
@@ -67,6 +73,7 @@ class Defects(Panel):
         source, axis = read_source(self.image.value), self.axis.value
         if not is_stack(source.layer):
             raise ImpulseError(f"{source.name} is one frame: finding defects needs a stack.")
+        axis = _longest_axis(source) if axis == _AUTOMATIC else axis
 
         def work(progress: Progress) -> DefectMap:
             return find_defects(
@@ -138,9 +145,16 @@ class Defects(Panel):
         given: str | DefectMap = defects
         if self._file and self._file[0].is_file() and np.array_equal(self._file[1], defects):
             given = str(self._file[0])
-        self.review.clean(self.image.value, Settings("stack_outliers", {"defect_map": given}))
+        self.review.clean([self.image.value], [Settings("stack_outliers", {"defect_map": given})])
         self._drop_rings()
         self.map.value.visible = False
+
+
+def _longest_axis(source: Source) -> int:
+    """Never that of the channels, whose planes do not show the same scene."""
+    layout = source.layout
+    axes = [axis for axis in layout.index_axes if axis != layout.channel_axis]
+    return max(axes, key=lambda axis: layout.shape[axis], default=0)
 
 
 def _is_plane_map(layer: Any) -> bool:

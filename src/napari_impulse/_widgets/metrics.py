@@ -8,10 +8,11 @@ from magicgui.widgets import LineEdit
 from .._core.errors import ImpulseError
 from .._core.types import Progress
 from .._metrics import evaluate
-from .controls.basic import Fold, Group, Note, row
+from .controls.basic import Fold, Note, row
 from .controls.parameters import typed_number
 from .controls.pickers import LayerPicker, LayerTicks
 from .controls.table import ResultTable
+from .frame.drawer import Drawer
 from .frame.panel import Panel
 from .inputs.source import Source, cut
 from .layers.reading import read_map, read_matching, read_source
@@ -41,7 +42,7 @@ class Metrics(Panel):
         self.peak.native.setPlaceholderText("automatic")
         self.measure = self.action("Measure", self._measure, main=True)
         self.table, self.exports = ResultTable(), Exports(self, with_report=False)
-        self.results = Group(self.table, self.exports)
+        self.drawer = Drawer(self, self.table)
         self.fill(
             row("Reference", self.reference, "The clean image."),
             Note("Layers to measure"),
@@ -51,9 +52,9 @@ class Metrics(Panel):
             Fold("Advanced", row("Data range", self.peak, _PEAK_HINT, "image units")),
             self.measure,
             self.status,
-            self.results,
+            self.exports,
         )
-        self.results.visible = False
+        self.exports.visible = False
         self.truth.follow(self.noisy, "true_map")
         self.layers.ticked_changed.connect(self._suggest)
         self._suggested_for: Any = None
@@ -122,6 +123,7 @@ class Metrics(Panel):
 
     def _show(self, name: str, rows: list[dict[str, Any]]) -> None:
         self.exports.findings = Findings(f"{name} metrics", rows)
-        self.results.visible = True
+        self.exports.visible = True
         self.table.list(rows)
+        self.drawer.open()
         self.status.say(f"Measured against {name}")

@@ -4,7 +4,7 @@ from typing import Any
 
 from .._core.types import Progress
 from .controls.basic import Legend, Note, row
-from .controls.pickers import LayerPicker
+from .controls.pickers import ImagePicker, LayerPicker
 from .frame.panel import Panel
 from .inputs.settings import Settings
 from .layers.display import facts_of
@@ -23,7 +23,7 @@ class NoiseMap(Panel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self.image = LayerPicker(self.viewer)
+        self.image = ImagePicker(self.viewer)
         self.form = MethodForm()
         self.truth = LayerPicker.optional(self.viewer, is_map)
         self.truth.follow(self.image, "true_map")

@@ -8,11 +8,11 @@ from typing import Any
 
 from napari.utils.notifications import show_info
 
-from .._io.formats.table import full_suffix, is_zarr
+from .._io.formats.table import is_zarr
 from .._io.formats.units import in_unit, is_known, is_length
 from .._io.image import Image, Spacing
 from .._io.read import read_image
-from .._io.views import View, channel_views, shows_colour
+from .._io.views import View, channel_views, has_alpha_layer, layer_names, shows_colour
 from .files.lineage import LINEAGE, first_of_line
 
 LayerData = tuple[Any, dict[str, Any], str]
@@ -40,7 +40,7 @@ def get_reader(path: Any) -> Callable[[Any], list[LayerData]] | None:
 
 def read_layers(path: Path) -> list[LayerData]:
     file = read_image(path, stream=True)
-    notes, stem = list(file.notes), path.name.removesuffix(full_suffix(path))
+    notes = list(file.notes)
     if len(file.images) > _MOST_IMAGES:
         notes.append(f"{_MOST_IMAGES} of its {len(file.images)} images are open. Batch cleans all.")
     if notes:
@@ -49,16 +49,16 @@ def read_layers(path: Path) -> list[LayerData]:
     # napari lines axes up from the last, and drops all units if seconds then meet lengths.
     aligned = {"T", "Z"} <= {_leading(image)[-1:] for image in file.images}
     for number, image in enumerate(file.images[:_MOST_IMAGES]):
-        title = f"{stem} {image.name or number + 1}" if len(file.images) > 1 else stem
-        views = channel_views(number, image)
+        views, names = channel_views(number, image), layer_names(file, number)
         letters = _leading(image)
         if aligned and set(letters) <= {"T", "Z"}:
             views, letters = [_with_time_and_depth(view, image) for view in views], "TZ"
         for channel, view in enumerate(views):
-            data = view.of(image)
-            lineage = replace(first_of_line(data, path, (path, view)), view=view)
-            options = _placement(image, letters + "YX") | _look(image, title, channel, len(views))
-            options["visible"] &= number == 0
+            data, is_alpha = view.of(image), has_alpha_layer(image) and view is views[-1]
+            lineage = replace(first_of_line(data, path, (path, view)), view=view, is_alpha=is_alpha)
+            options = _placement(image, letters + "YX") | _look(image, channel, len(views))
+            options["name"] = names[channel]
+            options["visible"] = number == 0 and not is_alpha
             levels = [view.of(replace(image, data=level)) for level in image.smaller_levels]
             options |= {"metadata": {LINEAGE: lineage}, "multiscale": bool(levels)}
             layers.append(([data, *levels] if levels else data, options, "image"))
@@ -101,25 +101,16 @@ def _in_one_unit(steps: Sequence[Spacing]) -> list[Spacing]:
     return [Spacing(size, unit) if (size := in_unit(step, unit)) else step for step in steps]
 
 
-def _look(image: Image, title: str, channel: int, count: int) -> dict[str, Any]:
-    names, colours = (
-        dict(enumerate(each)) for each in (image.channel_names, image.channel_colours)
-    )
-    is_alpha = image.alpha and not shows_colour(image) and channel == count - 1
-    mixed = count - (image.alpha and not shows_colour(image)) > 1
-    name = "alpha" if is_alpha else names.get(channel) or f"channel {channel + 1}"
-    look: dict[str, Any] = {
-        "name": f"{title} {name}" if mixed or is_alpha else title,
-        "rgb": shows_colour(image),
-        "visible": not is_alpha,
-    }
+def _look(image: Image, channel: int, count: int) -> dict[str, Any]:
+    mixed = count - has_alpha_layer(image) > 1
+    look: dict[str, Any] = {"rgb": shows_colour(image)}
     if image.white:
         look["contrast_limits"] = (0, image.white)
     if mixed:
         look["blending"] = "additive"
     if not shows_colour(image):
         spare = [*_COLORMAPS][channel % len(_COLORMAPS)] if mixed else "FFFFFF"
-        colour = colours.get(channel, "")
+        colour = dict(enumerate(image.channel_colours)).get(channel, "")
         colour = spare if colour in ("", "000000") else colour
         look["colormap"] = _COLORMAPS.get(colour, f"#{colour}")
     return look

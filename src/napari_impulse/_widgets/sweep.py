@@ -4,18 +4,20 @@ import re
 from importlib import import_module
 from typing import Any
 
-from magicgui.widgets import LineEdit
+from magicgui.widgets import LineEdit, SpinBox
 
-from .._api.comparing import DEFAULT_DENSITIES, sweep
+from .._api.comparing import DEFAULT_DENSITIES, Subject, sweep_several
 from .._api.trials import Entry
 from .._core.errors import ImpulseError
 from .._core.types import Progress
 from .._core.wording import percent
+from .._report.spread import over_runs, seed_words
 from .._report.tables import Rows
-from .controls.basic import Group, row
+from .controls.basic import Fold, Group, Note, row
 from .controls.noise_kind import KindPicker
-from .controls.pickers import LayerPicker
+from .controls.pickers import ImagePicker, LayerTicks
 from .controls.plot import SweepPlot
+from .frame.drawer import Drawer
 from .frame.panel import Panel
 from .inputs.source import Source
 from .layers.reading import read_source
@@ -24,7 +26,7 @@ from .sections.exports import Exports, Findings
 from .sections.method_ticks import MethodTicks
 from .sections.scope import Scope
 
-_SEED = 0
+_PLOT_HEIGHT = 0.62
 
 
 class Sweep(Panel):
@@ -32,16 +34,30 @@ class Sweep(Panel):
 
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self.image = LayerPicker(self.viewer, prefers=is_clean)
+        self.image = ImagePicker(self.viewer, prefers=is_clean)
         self.kind, self.densities = KindPicker(self.image), LineEdit()
-        self.methods, self.scope = MethodTicks(self.viewer), Scope(self.viewer, self.image)
+        self.methods, self.scope = MethodTicks(self), Scope(self.viewer, self.image)
         self.sweep = self.action("Sweep", self._sweep, main=True)
         self.plot, self.exports = SweepPlot(self.viewer), Exports(self)
-        self.results = Group(self.plot, self.exports)
+        self.drawer, self.results = (
+            Drawer(self, self.plot),
+            Group(row("Plot", self.plot.metric), self.exports),
+        )
+        self.others = LayerTicks(self.viewer, lambda layer: False)
+        self.seed = SpinBox(value=0, min=0, max=2**31 - 1, step=1)
+        self.seeds = SpinBox(value=1, min=1, max=1000, step=1)
+        self.runs = Fold(
+            "More images and seeds",
+            Note("Several runs give a mean and its spread. Also sweep:", quiet=True),
+            self.others,
+            row("Seeds", self.seeds, "How often to add noise anew to each image."),
+            row("First seed", self.seed, "The same seed gives the same noise."),
+        )
         self.fill(
             row("Clean image", self.image, "Noise is added to it at each density."),
             row("Noise", self.kind),
             row("Densities", self.densities, "Separated by commas or spaces.", "%"),
+            self.runs,
             self.methods,
             self.scope,
             self.sweep,
@@ -59,12 +75,17 @@ class Sweep(Panel):
         self.methods.suggest(self.kind.value)
 
     def _sweep(self) -> None:
-        whole, entries = read_source(self.image.value), self.methods.entries()
-        source, kind = whole.part(self.scope.box(whole)), self.kind.value
-        densities = _shares(self.densities.value)
+        wholes = map(read_source, dict.fromkeys([self.image.value, *self.others.ticked]))
+        sources = [whole.part(self.scope.box(whole)) for whole in wholes]
+        entries, kind, densities = (
+            self.methods.entries(),
+            self.kind.value,
+            _shares(self.densities.value),
+        )
+        seeds = range(self.seed.value, self.seed.value + self.seeds.value)
         self.run(
             "Sweeping…",
-            lambda progress: _findings(source, entries, densities, kind, progress),
+            lambda progress: _findings(sources, entries, densities, kind, seeds, progress),
             self._show,
         )
 
@@ -72,17 +93,21 @@ class Sweep(Panel):
         self.exports.findings = findings
         self.methods.unfold(False)
         self.results.visible = True
-        self.plot.plot(findings.rows)
-        self.status.say("", _gaps(findings.rows))
+        self.plot.plot(findings.sweep)
+        self.drawer.open(_PLOT_HEIGHT)
+        runs = over_runs(findings.rows)[0].runs
+        spread = f"Means of {runs} runs, in bands of one standard deviation"
+        self.status.say(spread if runs > 1 else "", _gaps(findings.rows))
         self.reveal(self.results)
 
 
 def _gaps(rows: Rows) -> str:
     """Name the methods that gave no result, and where, unless that was at every density."""
     failures: dict[str, list[str]] = {}
-    for failed in (each for each in rows if each.get("error")):
-        failures.setdefault(failed["method"], []).append(percent(failed["density"]))
-    plotted = {each["method"] for each in rows if not each.get("error")}
+    figures = over_runs(rows)
+    for failed in (each for each in figures if each.error):
+        failures.setdefault(failed.method, []).append(percent(failed.density))
+    plotted = {each.method for each in figures if not each.error}
     names = [
         f"{method} at {' and '.join(densities)}" if method in plotted else method
         for method, densities in failures.items()
@@ -101,15 +126,25 @@ def _shares(text: str) -> list[float]:
 
 
 def _findings(
-    source: Source, entries: list[Entry], densities: list[float], kind: str, progress: Progress
+    sources: list[Source],
+    entries: list[Entry],
+    densities: list[float],
+    kind: str,
+    seeds: range,
+    progress: Progress,
 ) -> Findings:
-    options: dict[str, Any] = {"rng": _SEED, "channel_axis": source.channel_axis}
-    rows, middle, pictured = sweep(
-        source.data, entries, densities, kind=kind, progress=progress, **options
+    subjects = [
+        Subject(s.name + s.subscript, s.data, {"channel_axis": s.channel_axis}) for s in sources
+    ]
+    rows, middle, pictured, baseline = sweep_several(
+        subjects, entries, densities, kind=kind, seeds=seeds, progress=progress
     )
     if all(row.get("error") for row in rows):
         raise ImpulseError(rows[0]["error"])
     import_module("napari_impulse._report.plots")  # Here, where the wait freezes nothing.
-    facts = {"part": source.subscript or "all", "noise": kind, "seed": _SEED}
-    facts["density of the crops"] = percent(middle)
-    return Findings(source.name, rows, trials=pictured, sweep=rows, facts=facts)
+    facts = {
+        "images": ", ".join(subject.name for subject in subjects),
+        "noise added": f"{kind}, {seed_words(seeds)}",
+        "crops": f"{subjects[0].name} at {percent(middle)}, seed {seeds[0]}",
+    }
+    return Findings(sources[0].name, rows, trials=pictured, sweep=[*baseline, *rows], facts=facts)

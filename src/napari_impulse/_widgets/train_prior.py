@@ -10,7 +10,7 @@ from .._methods.papers.block_prior.prior import BLOCK_SIZE, Prior
 from .controls.basic import Note, heading, line, row
 from .controls.dialogs import ask_what_to_open, ask_where_to_save
 from .controls.parameters import Form
-from .controls.pickers import LayerPicker, LayerTicks
+from .controls.pickers import ImagePicker, LayerTicks
 from .frame.panel import Panel
 from .inputs.settings import Settings
 from .layers.reading import read_source
@@ -27,7 +27,7 @@ class TrainPrior(Panel):
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
         self.pages, self.form = LayerTicks(self.viewer, is_reference), Form([BLOCK_SIZE])
-        self.image = LayerPicker(self.viewer)
+        self.image = ImagePicker(self.viewer)
         self.train = self.action("Train", self._train, main=True)
         self.held = Note("No prior yet.")
         self.open = self.action("Open…", self._open)
@@ -97,4 +97,4 @@ class TrainPrior(Panel):
         """A saved prior goes by its file, which the command line can name too."""
         prior = self._chosen()
         given = str(self._file) if self._file and self._file.is_file() else prior
-        self.review.clean(self.image.value, Settings("block_prior", {"prior": given}))
+        self.review.clean([self.image.value], [Settings("block_prior", {"prior": given})])

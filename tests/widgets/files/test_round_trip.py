@@ -107,7 +107,7 @@ def test_a_calibrated_stack_of_channels(lazy, stack, viewer, clean, save, dock, 
     check_stack(path.with_name("all_noise_map.ome.tif"), noise_map)
     assert load_settings(path.with_name("all_settings.json")).method == METHOD
     with path.with_name("all_changes.csv").open(encoding="utf-8-sig") as file:
-        rows = [row for row in csv.DictReader(file) if row.pop("layer") == "cells GFP cleaned"]
+        rows = [row for row in csv.DictReader(file) if row.pop("layer") == "cells GFP"]
     changes = impulse.denoise(STACK[:, 1], METHOD).changes()
     assert rows == [{k: str(v[0] if k == "plane" else v) for k, v in c.items()} for c in changes]
 
@@ -151,7 +151,7 @@ def test_one_plane_corrected_by_hand_goes_back_into_its_stack(
     marks[0, 5, 6] = 3
     dock.review.display.map.data = marks
     dock.review.by_hand.unfold()
-    user.press(dock.review.repair)
+    user.press(dock.review.by_hand.repair)
     expected = STACK.copy()
     expected[2, 1] = impulse.restore(STACK[2, 1], marks[0])
     path = save("a.ome.tif", "changes", "settings")

@@ -124,7 +124,7 @@ def test_transposed_and_3d_views_show_what_clean_gives(user, viewer):
     user.wait()
     assert_array_equal(dock.review.display.image.data, expected)
     user.press(dock.clean)
-    user.press(dock.review.next)
+    user.press(dock.review.spots.next)
     assert dock.review.display.rings.visible
 
 

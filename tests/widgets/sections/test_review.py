@@ -11,6 +11,7 @@ from scipy import ndimage
 
 import napari_impulse as impulse
 from napari_impulse._cli import main
+from napari_impulse._widgets.layers.versions import camera_of
 
 
 def cleaned_with(user, method):
@@ -23,7 +24,7 @@ def cleaned_with(user, method):
 
 
 def run_copied_call(user, dock):
-    user.press(dock.review.python)
+    user.press(dock.review.repeat.python)
     console = {"viewer": user.viewer}
     exec(QApplication.clipboard().text(), console)
     return console["cleaned"]
@@ -48,16 +49,16 @@ def test_spots_are_visited_largest_first(user, viewer, kind):
     viewer.add_image(kind(stack), scale=(3, 2, 2), contrast_limits=(0, 5000))
     dock = cleaned_with(user, "median")
     if kind is da.from_array:  # Only the plane on display is searched.
-        user.press(dock.review.next)
-        assert dock.review.place.value == "No pixel was changed here."
+        user.press(dock.review.spots.next)
+        assert dock.review.spots.place.value == "No pixel was changed here."
         viewer.dims.set_current_step(0, 2)
-    user.press(dock.review.next)
-    assert dock.review.place.value.endswith("at (2, 150, 40): 5000 → 10")
+    user.press(dock.review.spots.next)
+    assert dock.review.spots.place.value.endswith("at (2, 150, 40): 5000 → 10")
     assert viewer.dims.point[0] == 6
-    assert_allclose(viewer.scene.camera.center[1:], (300, 80))
-    user.press(dock.review.previous)
+    assert_allclose(camera_of(viewer).center[1:], (300, 80))
+    user.press(dock.review.spots.previous)
     count = 2 if kind is da.from_array else 3
-    assert dock.review.place.value == f"{count} of {count}, at (2, 9, 9): 300 → 10"
+    assert dock.review.spots.place.value == f"{count} of {count}, at (2, 9, 9): 300 → 10"
 
 
 def test_before_has_the_contrast_of_the_result(user, viewer):
@@ -88,12 +89,12 @@ def test_exactly_the_pixels_marked_by_hand_are_repaired(user, viewer, rgb):
     viewer.add_image(image, rgb=rgb)
     dock = cleaned_with(user, "salt_pepper")
     shown = dock.review.display
-    user.press(dock.review.erase)
+    user.press(dock.review.by_hand.erase)
     assert (viewer.layers.selection.active, shown.map.mode) == (shown.map, "erase")
     shown.map.paint((9, 9), 0)
-    user.press(dock.review.paint)
+    user.press(dock.review.by_hand.paint)
     shown.map.paint((14, 14), shown.map.selected_label)
-    user.press(dock.review.repair)
+    user.press(dock.review.by_hand.repair)
 
     mask = np.zeros(image.shape, bool)
     mask[kept] = mask[14, 14] = mask[20, 3] = mask[20, 20] = True
@@ -102,8 +103,8 @@ def test_exactly_the_pixels_marked_by_hand_are_repaired(user, viewer, rgb):
         shown.image.data, impulse.restore(image, mask, channel_axis=-1 if rgb else None)
     )
     assert_array_equal(run_copied_call(user, dock), shown.image.data)
-    user.press(dock.review.command)
-    assert "cannot take a map corrected by hand" in dock.review.copied.value
+    user.press(dock.review.repeat.command)
+    assert "cannot take a map corrected by hand" in dock.review.repeat.copied.value
 
 
 def test_a_result_across_planes_is_corrected_with_each_planes_context(user, viewer):
@@ -118,7 +119,7 @@ def test_a_result_across_planes_is_corrected_with_each_planes_context(user, view
     dock.review.by_hand.unfold()
     dock.review.repeat.unfold()
     assert_array_equal(run_copied_call(user, dock), np.full((4, 1, 30), 60))
-    user.press(dock.review.repair)
+    user.press(dock.review.by_hand.repair)
     cleaned = dock.review.display.image
     assert cleaned.data[tuple(cleaned.world_to_data((2, 20, 7)).astype(int))] == 60
     assert_array_equal(run_copied_call(user, dock), cleaned.data)
@@ -188,8 +189,8 @@ def test_the_copied_call_and_command_give_the_result_again(user, viewer, tmp_pat
     source.name = "renamed 'since'"
     assert_array_equal(run_copied_call(user, dock), result)
 
-    user.press(dock.review.command)
-    assert dock.review.copied.value.startswith("Copied.\n")
+    user.press(dock.review.repeat.command)
+    assert dock.review.repeat.copied.value.startswith("Copied.\n")
     program, *words = shlex.split(QApplication.clipboard().text())
     assert program == "napari-impulse"
     with pytest.raises(SystemExit, match="0"):
@@ -201,9 +202,9 @@ def test_the_command_warns_when_it_would_see_another_image(user, viewer, tmp_pat
     tifffile.imwrite(tmp_path / "page.tif", salted(photo(32), 0.1), photometric="miniswhite")
     viewer.open(tmp_path / "page.tif")
     dock = cleaned_with(user, "median")
-    user.press(dock.review.command)
-    assert "The result may differ" in dock.review.copied.value
+    user.press(dock.review.repeat.command)
+    assert "The result may differ" in dock.review.repeat.copied.value
     viewer.add_image(photo(32))
     user.press(dock.clean)
-    user.press(dock.review.command)
-    assert "This layer is not a file" in dock.review.copied.value
+    user.press(dock.review.repeat.command)
+    assert "This layer is not a file" in dock.review.repeat.copied.value

@@ -146,6 +146,9 @@ class Fold(Group):
         self._content.visible = unfolded
         self.retitle(self._title)
 
+    def extend_content(self, widget: Widget) -> None:
+        self._content.append(widget)
+
     def retitle(self, title: str) -> None:
         self._title = title
         self._heading.text = f"{'▾' if self._heading.native.isChecked() else '▸'}  {title}"

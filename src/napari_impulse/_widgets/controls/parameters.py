@@ -1,10 +1,11 @@
 """Controls made from the declarations of parameters."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from magicgui.widgets import CheckBox, ComboBox, FileEdit, FloatSpinBox, LineEdit, SpinBox, Widget
 from psygnal import Signal
 from qtpy.QtCore import QLocale
@@ -17,6 +18,7 @@ _NO_LIMIT = 10**9
 _TITLES = {
     "nodata": "No-data value",
     "repair_nan": "Also fill NaN and no-data pixels",
+    "alpha": "Last channel is alpha",
     "fixed": "Same pixels in every plane",
 }
 
@@ -51,6 +53,12 @@ class Form(Group):
 
     def values(self) -> dict[str, Any]:
         return {p.name: p.check(_read(p, self.controls[p.name].value)) for p in self.parameters}
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        """Parameters that are not among them go back to their defaults."""
+        with self.edited.blocked():
+            for parameter in self.parameters:
+                _write(self.controls[parameter.name], values.get(parameter.name, parameter.default))
 
     def _edited(self) -> None:
         self.edited.emit()
@@ -96,6 +104,19 @@ def float_box(value: float, low: float, high: float) -> FloatSpinBox:
     box.native.setRange(low, high)
     box.value = value
     return box
+
+
+def _write(control: Any, value: Any) -> None:
+    if isinstance(control, FileEdit):
+        control.line_edit.value = "" if value is None else str(value)
+    elif isinstance(control, LineEdit):
+        control.value = "" if value is None else str(value).removesuffix(".0")
+    elif isinstance(control, FloatSpinBox):  # It would round the value to its own digits.
+        digits = len(np.format_float_positional(value).partition(".")[2])
+        control.native.setDecimals(max(control.native.decimals(), digits))
+        control.native.setValue(value)
+    else:
+        control.value = value
 
 
 def _read(parameter: Parameter, value: Any) -> Any:

@@ -8,7 +8,8 @@ from psygnal import Signal
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QSizePolicy
 
-from ..layers.roles import is_image, is_input, related
+from ..layers.roles import input_behind, is_image, is_input, related
+from ..layers.selection import chosen_by_user, select
 from .basic import Group, heading, scrolling, tip
 
 Test = Callable[[Any], bool]
@@ -88,6 +89,28 @@ class LayerPicker(ComboBox):
             self.changed.emit(now)
 
 
+class ImagePicker(LayerPicker):
+    """The image to work on: the one selected in napari's list, or the source of that result."""
+
+    def __init__(self, viewer: Any, *, prefers: Test = is_input) -> None:
+        super().__init__(viewer, prefers=prefers)
+        self._follow(viewer.layers.selection.active)
+        viewer.layers.selection.events.active.connect(self._selected)
+        self.native.activated.connect(self._chosen_here)
+
+    def _selected(self, event: Any) -> None:
+        self._follow(chosen_by_user(self._viewer))
+
+    def _follow(self, layer: Any) -> None:
+        """A dock that wants a clean image stays on it when a noisy copy is selected."""
+        image = input_behind(layer, self._viewer.layers)
+        if image in self.choices and (self._prefers is is_input or self._prefers(image)):
+            self.value = image
+
+    def _chosen_here(self, *_: object) -> None:
+        select(self._viewer, self.value)
+
+
 class Ticks(Group):
     """A scrolling list in which any number of entries can be ticked."""
 
@@ -105,18 +128,21 @@ class Ticks(Group):
         frame.setStyleSheet("QScrollArea { border: 1px solid rgba(128, 128, 128, 110); }")
         self.native.layout().addWidget(frame)
 
-    def add(self, text: str, value: Any, hint: str = "") -> None:
+    def add(self, text: str, value: Any, hint: str = "", *, first: bool = False) -> None:
         box = CheckBox(tooltip=tip(hint))
         box.text = text.replace("&", "&&")  # Given to the constructor, it would lose underscores.
         box.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         box.changed.connect(self._toggled)
-        self._column.append(box)
+        self._column.insert(0 if first else len(self._column), box)
         self._entries.append((box, value))
 
     def add_heading(self, text: str) -> None:
         self._column.append(heading(text))
 
     def remove_all(self) -> None:
+        # Qt may be about to show a box just added, which without a parent would be a window.
+        for widget in self._column:
+            widget.native.hide()
         self._entries.clear()
         self._column.clear()
 

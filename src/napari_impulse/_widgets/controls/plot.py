@@ -6,17 +6,17 @@ from magicgui.widgets import ComboBox
 from napari.utils.theme import get_theme
 
 from ..._report.tables import Rows, heading
-from .basic import Group, row
+from .basic import Group
 
-_HEIGHT_OF_ONE, _HEIGHT_OF_ALL = 280, 420
+_LEAST_HEIGHT = 200
 
 
 class SweepPlot(Group):
-    """matplotlib is loaded with the first rows."""
+    """The dock places `metric`. matplotlib is loaded with the first rows."""
 
     def __init__(self, viewer: Any) -> None:
         self.metric = ComboBox(choices=[("All", None)])
-        super().__init__(row("Plot", self.metric))
+        super().__init__()
         self._viewer = viewer
         self._rows: Rows = []
         self.canvas: Any = None
@@ -31,6 +31,7 @@ class SweepPlot(Group):
 
         if self.canvas is None:
             self.canvas = FigureCanvasQTAgg(Figure(dpi=88))  # type: ignore[no-untyped-call]
+            self.canvas.setMinimumHeight(_LEAST_HEIGHT)
             self.native.layout().addWidget(self.canvas)
             for name in SWEPT:
                 self.metric.set_choice(heading(name), name)
@@ -46,12 +47,10 @@ class SweepPlot(Group):
         from ..._report.plots import SWEPT, draw_sweep
 
         theme, metric = get_theme(self._viewer.theme), self.metric.value
-        self.canvas.setFixedHeight(_HEIGHT_OF_ONE if metric else _HEIGHT_OF_ALL)
         draw_sweep(
             self.canvas.figure,
             self._rows,
             metrics=(metric,) if metric else SWEPT,
-            across=2,
             foreground=theme.text.as_hex(),
             background=theme.background.as_hex(),
         )

@@ -14,7 +14,7 @@ from ..._report.tables import Rows, cell_text, columns, heading
 from .basic import Group, tip
 
 _FIRST = ("held_out_rank", "psnr", "ssim", "changed", "seconds")
-"""A dock shows only a few columns at once."""
+"""A small screen may not show all columns at once."""
 
 _BEST_IS_HIGHEST = (
     "psnr",
@@ -25,7 +25,7 @@ _BEST_IS_HIGHEST = (
     "precision",
     "recall",
 )
-_NAME_WIDTH = 130
+_NAME_WIDTH = 170
 _MOST_ROWS_SHOWN = 9
 
 

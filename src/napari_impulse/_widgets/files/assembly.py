@@ -41,6 +41,10 @@ class Saved:
     def name(self) -> str:
         return str(self.state["name"])
 
+    @property
+    def facts(self) -> Mapping[str, Any]:
+        return dict(self.state.get("metadata", {}))
+
 
 @dataclass(frozen=True, eq=False)
 class Assembly:

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 LINEAGE = "impulse_lineage"
 """Its key in a layer's metadata, which is all that napari tells a writer of a layer's past."""
 
+GIVEN_BACK = "given_back"
+"""The key of the mask of pixels that the user has given their original values back."""
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Lineage:
@@ -24,6 +27,7 @@ class Lineage:
     """The same for all layers in the line."""
     view: "View | None" = None
     """Where `opened` lies in the file, if our reader opened it."""
+    is_alpha: bool = False
     corner: tuple[int, ...]
     """Where this layer lies in `opened`."""
     under: tuple[tuple[tuple[int, ...], Any], ...] = ()

@@ -7,24 +7,23 @@ from pathlib import Path
 from typing import Any
 
 from ..._api.changes import ChangeList
-from ..._core.arrays import is_lazy, load
+from ..._api.history import read_pieces
+from ..._core.arrays import is_lazy
 from ..._core.atomic import atomic_path
 from ..._core.errors import ImpulseError
 from ..._core.layout import Layout
+from ..._core.progress import share
 from ..._core.types import Progress
-from ..._engine.tiling import BLOCK_SHAPE, grid
-from ..._io.cleaning import share
 from ..._io.formats.table import format_to_write, full_suffix
 from ..._io.patching import write_patched
 from ..._io.problems import naming
 from ..._io.settings_file import SavedSettings, save_settings
-from ..._io.targets import check_replaceable, identity, map_names
+from ..._io.targets import check_replaceable, identity, map_names, table_names
 from ..._io.write import map_of
-from ..._report.tables import write_csv
+from ..._report.changes import in_layer, write_changes
 from ..results.outcome import BY_HAND
 from .assembly import Saved, assemble
-
-_CHANGE_COLUMNS = ("layer", "plane", "row", "column", "size", "before", "after")
+from .lineage import GIVEN_BACK
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class Save:
             layers,
             path,
             map_names([path])[0] if noise_map else None,
-            path.with_name(f"{stem}_changes.csv") if changes else None,
+            table_names([path])[0] if changes else None,
             _settings_files(layers, path.with_name(stem), notes) if settings else {},
             notes,
         )
@@ -89,8 +88,8 @@ class Save:
                 )
             notes = write_patched(outputs, share(progress, 0, stages))
             if self.changes:
-                rows = list(_changes(self.layers, share(progress, 1, stages)))
-                write_csv(partials[self.changes], rows, _CHANGE_COLUMNS)
+                rows = _changes(self.layers, share(progress, 1, stages))
+                write_changes(partials[self.changes], rows)
             for path, settings in self.settings.items():
                 save_settings(partials[path], settings)
         return list(dict.fromkeys([*assembly.notes, *notes, *self.notes]))
@@ -105,7 +104,8 @@ def _settings_files(
         if (result := layer.lineage.result) is None or result.method == BY_HAND:
             notes.append(f"{layer.name} was corrected by hand, which settings cannot repeat.")
             continue
-        found[number] = settings = SavedSettings.of(result.method, result.params)
+        by_hand = {name: value for name, value in layer.facts.items() if name == GIVEN_BACK}
+        found[number] = settings = SavedSettings.of(result.method, result.params | by_hand)
         if settings.left_out:
             notes.append(f"The settings are saved without: {', '.join(settings.left_out)}.")
     every = list(found.values())
@@ -123,15 +123,9 @@ def _changes(layers: Sequence[Saved], progress: Progress) -> Iterator[dict[str, 
             continue
         arrays = lineage.before, lineage.result.image, lineage.result.noise_map
         layout = Layout.of(lineage.before.shape, lineage.channel_axis, alpha=False)
-        pieces = [(i, w) for i in layout.indices() for w in grid(layout.plane_shape, BLOCK_SHAPE)]
-        for done, (index, window) in enumerate(pieces, 1):
-            found.add(index, window, *(load(array[layout.key(index, window)]) for array in arrays))
-            share(progress, number, len(layers))(done, len(pieces))
-        top, left = (lineage.corner[axis] for axis in layout.plane_axes)
-        for row in found.rows():
-            starts = (lineage.corner[axis] for axis in layout.index_axes)
-            plane = " ".join(
-                str(at + start) for at, start in zip(row["plane"], starts, strict=True)
-            )
-            place = {"plane": plane, "row": row["row"] + top, "column": row["column"] + left}
-            yield {"layer": layer.name} | row | place
+        for index, window, pieces in read_pieces(
+            layout, share(progress, number, len(layers)), *arrays
+        ):
+            found.add(index, window, *pieces)
+        name = layer.facts.get("source", layer.name)
+        yield from in_layer(name, found.table().moved(lineage.corner, layout))

@@ -11,12 +11,13 @@ from typing import Any, TypeVar
 
 from magicgui.widgets import ProgressBar, PushButton, Widget
 from psygnal import Signal
-from qtpy.QtCore import QTimer
+from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QDockWidget, QMainWindow, QSizePolicy
 
 from ..._core.errors import ImpulseError
 from ..._core.types import Progress
 from ..controls.basic import Group, Note, line, scrolling, tip
+from ..layers.versions import version_obstacle
 from .runner import Runner
 
 T = TypeVar("T")
@@ -25,6 +26,7 @@ _WIDTH = 320
 _SLOW_START_SECONDS = 1.5
 _COMPILING = "A method is compiled the first time it runs, which takes a few seconds."
 _BAR_STEPS = 1000
+_PAUSE_MS = 80
 _ERROR_STYLE = "border-left: 3px solid #D55E00; padding-left: 4px;"
 _CAUTION_STYLE = "border-left: 3px solid #E69F00; padding-left: 4px;"
 _log = logging.getLogger("napari_impulse")
@@ -63,6 +65,17 @@ class Panel(Group):
     layers_removed = Signal()
     """Sent once napari has finished, so that more layers may be removed in answer."""
 
+    on_show_changed = Signal()
+
+    def __new__(cls, *_: Any, **__: Any) -> Any:
+        """In a napari that is too old, every dock is one sentence."""
+        if obstacle := version_obstacle():
+            sentence = Note(f"{obstacle}.")
+            sentence.native.setAlignment(Qt.AlignmentFlag.AlignTop)
+            sentence.native.setMinimumWidth(_WIDTH)
+            return sentence
+        return super().__new__(cls)
+
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__()
         # napari's proxy would also wrap our own objects, and hide which layer is which.
@@ -70,13 +83,18 @@ class Panel(Group):
         self.status, self.body = Status(), Group()
         self.runner = Runner(self.native, self._advanced)
         self._actions: list[PushButton] = []
+        self._pauses: list[QTimer] = []
         self._started, self._doing = 0.0, ""
         self._remark: str | None = None
+        self._remark_on: Callable[[int, int], str] = _while_compiling
+        self.closed = False
+        self.on_show = True
+        """False while another tab covers it."""
         self.locked = False
         """Whether a job that the user asked for is running."""
         self.status.cancel.clicked.connect(self.cancel)
         self.native_parent_changed.connect(self._moved)
-        self.viewer.layers.events.removed.connect(self._layer_removed)
+        self.listen(self.viewer.layers.events.removed, self._layer_removed)
 
         self.scroller = scrolling(self.body)
         self.body.margins = (6, 6, 6, 6)
@@ -87,6 +105,11 @@ class Panel(Group):
     def fill(self, *widgets: Widget) -> None:
         self.body.extend(widgets)
         self.body.native.layout().addStretch(1)
+
+    def listen(self, event: Any, callback: Callable[..., object]) -> None:
+        """Until the dock is closed, which may be long before it is collected."""
+        event.connect(callback)
+        self.closing.connect(lambda: event.disconnect(callback))
 
     def action(
         self, text: str, act: Callable[[], object], hint: str = "", *, main: bool = False
@@ -112,11 +135,12 @@ class Panel(Group):
         *,
         quietly: bool = False,
         failed: Callable[[], object] | None = None,
+        remark_on: Callable[[int, int], str] | None = None,
     ) -> None:
         """Do `work` on another thread, then `done` or `failed` here.
 
         A quiet job leaves the dock as it is unless it turns out to be slow, and any button
-        supersedes it.
+        supersedes it. `remark_on` words the progress of a slow one.
         """
 
         def finish(future: Future[T]) -> None:
@@ -125,6 +149,7 @@ class Panel(Group):
                 done(future.result())
 
         self._started, self._doing, self._remark = time.monotonic(), doing, None
+        self._remark_on = remark_on or _while_compiling
         self.runner.start(work, finish)
         if not quietly:
             self.status.say(doing)
@@ -136,6 +161,11 @@ class Panel(Group):
             lambda progress: write(path),
             lambda _: self.status.say(f"Saved {path.name}", advice or f"In {path.parent}"),
         )
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether nothing runs or is about to."""
+        return not (self.runner.busy or any(timer.isActive() for timer in self._pauses))
 
     def stop(self) -> None:
         self.runner.cancel()
@@ -169,7 +199,7 @@ class Panel(Group):
 
     def _advanced(self, done: int, total: int) -> None:
         self.status.bar.value = _BAR_STEPS * done // max(total, 1)
-        remark = "" if done else _COMPILING
+        remark = self._remark_on(done, total)
         if time.monotonic() - self._started > _SLOW_START_SECONDS and remark != self._remark:
             self.status.running.visible, self._remark = True, remark
             self.status.say(self._doing, remark)
@@ -178,7 +208,8 @@ class Panel(Group):
         self.later(self.layers_removed.emit)
 
     def _moved(self) -> None:
-        if self.native.parent() is None:
+        self.closed = self.native.parent() is None
+        if self.closed:
             self.stop()
             self.closing.emit()
         else:
@@ -188,9 +219,23 @@ class Panel(Group):
         """Act once the present event is over."""
         timer = QTimer(self.native)  # Owned by the dock, so it cannot fire after that has gone.
         timer.setSingleShot(True)
-        timer.timeout.connect(lambda: act())
+        timer.timeout.connect(lambda: self.closed or act())
         timer.timeout.connect(timer.deleteLater)
         timer.start(0)
+
+    def _visibility_changed(self, visible: bool) -> None:
+        self.on_show = visible
+        self.on_show_changed.emit()
+
+    def pause_timer(self, act: Callable[[], object]) -> QTimer:
+        """Acts once it has not been restarted for a moment, as when a slider comes to rest."""
+        timer = QTimer(self.native)
+        timer.setSingleShot(True)
+        timer.setInterval(_PAUSE_MS)
+        timer.timeout.connect(act)
+        self._pauses.append(timer)
+        self.closing.connect(lambda: timer.stop())
+        return timer
 
     def _share_tabs(self) -> None:
         """Open as a tab beside our other docks, since two in a column crowd a small screen."""
@@ -198,6 +243,7 @@ class Panel(Group):
         if not isinstance(dock, QDockWidget) or not isinstance(window, QMainWindow):
             return
         self.native.setProperty("impulse", True)
+        dock.visibilityChanged.connect(self._visibility_changed)
         for other in window.findChildren(QDockWidget):
             inner = other.widget()
             ours = other is not dock and inner is not None and inner.property("impulse")
@@ -207,6 +253,10 @@ class Panel(Group):
                 dock.show()
                 dock.raise_()
                 return
+
+
+def _while_compiling(done: int, total: int) -> str:
+    return "" if done else _COMPILING
 
 
 def _sentence(error: Exception) -> str:

@@ -15,4 +15,7 @@ class Settings:
 
     def params_for(self, source: Source) -> dict[str, Any]:
         """With the region drawn as the mask of pixels to protect."""
-        return self.params | ({"protect": self.region.protected(source)} if self.region else {})
+        params = dict(self.params)
+        if source.channel_axis is None:  # The same settings serve colour and grey images.
+            params.pop("alpha", None)
+        return params | ({"protect": self.region.protected(source)} if self.region else {})

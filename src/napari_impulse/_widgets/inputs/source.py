@@ -52,6 +52,11 @@ class Source:
         return tuple(slice(0, size) for size in self.shape)
 
     @property
+    def corner(self) -> tuple[int, ...]:
+        """Where this lies in the whole image, along every axis of the data."""
+        return tuple(side.start for side in self.box or self.everything) + (0,) * self.rgb
+
+    @property
     def subscript(self) -> str:
         """Nothing for a whole image."""
         return subscript(self.box) if self.box else ""

@@ -1,5 +1,6 @@
 """The results of a comparison in napari's grid, or one of them alone."""
 
+import math
 from typing import Any
 
 from napari.utils.colormaps import Colormap
@@ -10,6 +11,8 @@ from ..results.comparison import Comparison
 from .display import facts_of
 from .making import COVERING, add, discard, image_layer, map_layer
 from .roles import Role, metadata
+from .selection import select, selecting_ourselves
+from .versions import camera_of, cell_size, grid_of, hidden_layers_take_cells
 
 _REMOVED = Colormap(
     [CLASS_COLOURS[TOO_DARK], "black", CLASS_COLOURS[TOO_BRIGHT]], name="impulse difference"
@@ -23,8 +26,8 @@ class Gallery:
     def __init__(self, viewer: Any, comparison: Comparison) -> None:
         self.viewer, self.comparison = viewer, comparison
         self._hidden: list[Any] = []
-        self._grid = viewer.canvas.grid.model_dump()
-        self._cell = min(viewer.canvas.viewbox_size(viewer.layers))
+        self._grid = grid_of(viewer).model_dump()
+        self._cell = min(cell_size(viewer))
         source, limits = comparison.source, comparison.limits
         self.input = self._add(source.data, "input", metadata(Role.AID), limits)
         self.results = {
@@ -69,9 +72,19 @@ class Gallery:
             if layer.visible != (layer in shown):
                 layer.visible = layer in shown
         if shown[-1] in self.viewer.layers:
-            self.viewer.layers.selection.active = shown[-1]
+            select(self.viewer, shown[-1])
         self._side_by_side = picked is None
-        self._arrange(enabled=self._side_by_side, stride=1, shape=(-1, -1), spacing=_GAP)
+        gathered = self._side_by_side and hidden_layers_take_cells()
+        shape = self._gather(shown) if gathered else (-1, -1)
+        self._arrange(enabled=self._side_by_side, stride=1, shape=shape, spacing=_GAP)
+
+    def _gather(self, shown: list[Any]) -> tuple[int, int]:
+        """Put these first, in a grid that just holds them. The hidden ones then share its cells."""
+        layers = self.viewer.layers
+        with selecting_ourselves():
+            layers.move_multiple([layers.index(layer) for layer in shown if layer in layers], 0)
+        columns = math.ceil(math.sqrt(len(shown)))
+        return math.ceil(len(shown) / columns), columns
 
     def step_aside(self) -> None:
         """Hide its layers, and put the viewer back as it was until the next `show`."""
@@ -93,10 +106,10 @@ class Gallery:
 
     def _arrange(self, **grid: Any) -> None:
         """napari fits the view anew when the grid changes, which would lose the user's place."""
-        viewer, camera = self.viewer, self.viewer.scene.camera
+        viewer, camera = self.viewer, camera_of(self.viewer)
         centre, zoom, cell = camera.center, camera.zoom, self._cell
-        viewer.canvas.grid.update(grid)
-        self._cell = min(viewer.canvas.viewbox_size(viewer.layers))
+        grid_of(viewer).update(grid)
+        self._cell = min(cell_size(viewer))
         camera.center, camera.zoom = centre, zoom * self._cell / cell
 
     def _label(self, number: int) -> str:

@@ -13,8 +13,9 @@ from ..._core.classes import CLASS_COLOURS, CLASS_NAMES, REPLACED
 from ..._engine.tiling import is_huge
 from ..inputs.source import Source
 from .roles import Role, metadata
+from .selection import selecting_ourselves
 
-COVERING = {"blending": "translucent_no_depth"}
+COVERING: dict[str, Any] = {"blending": "translucent_no_depth", "opacity": 1}
 """The look of a layer that must hide those below it, whatever its source's blending."""
 
 _RING_COLOUR = "#FF2D95"  # Stands out of black, white and the colours of the classes.
@@ -116,9 +117,13 @@ def _levels(source: Source, data: Any, stand_ins: Any) -> list[Any]:
         return []
     if is_lazy(data):
         return [data, *stand_ins]
-    steps = (np.rint(np.divide(source.data.shape, level.shape)) for level in source.smaller_levels)
-    axes = len(source.shape)
-    return [data, *(data[tuple(slice(None, None, int(n)) for n in step[:axes])] for step in steps)]
+    return [data, *thinned(data, source.smaller_levels)]
+
+
+def thinned(data: Any, levels: Any) -> list[Any]:
+    """Views of an array that are about as small as these levels."""
+    steps = (zip(data.shape, level.shape, strict=False) for level in levels)
+    return [data[tuple(slice(None, None, round(a / b)) for a, b in step)] for step in steps]
 
 
 def add(
@@ -126,17 +131,12 @@ def add(
 ) -> Any:
     """Unless asked, leave the selection alone: the user may be drawing in another layer."""
     selected = list(viewer.layers.selection)
-    viewer.layers.insert(len(viewer.layers) if at is None else at, layer)
-    layer.visible = visible
-    if selected and not select:
-        viewer.layers.selection = selected
+    with selecting_ourselves():
+        viewer.layers.insert(len(viewer.layers) if at is None else at, layer)
+        layer.visible = visible
+        if selected and not select:
+            viewer.layers.selection = selected
     return layer
-
-
-def cover(source: Source, layer: Any) -> None:
-    """Hide the source if it would otherwise be blended with the layer made from it."""
-    if layer.blending in ("additive", "minimum", "multiplicative"):
-        source.layer.visible = False
 
 
 def discard(viewer: Any, *layers: Any) -> None:
@@ -146,11 +146,12 @@ def discard(viewer: Any, *layers: Any) -> None:
         return
     selected = [layer for layer in viewer.layers.selection if layer not in present]
     _make_canvas_current(viewer)
-    with viewer.layers.batched_update():
-        for layer in present:
-            viewer.layers.remove(layer)
-    if selected:
-        viewer.layers.selection = selected
+    with selecting_ourselves():
+        with viewer.layers.batched_update():
+            for layer in present:
+                viewer.layers.remove(layer)
+        if selected:
+            viewer.layers.selection = selected
 
 
 def _make_canvas_current(viewer: Any) -> None:

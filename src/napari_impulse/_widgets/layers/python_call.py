@@ -2,6 +2,7 @@
 
 from ..._api.trials import LITERAL
 from ..._core.errors import ImpulseError
+from ..files.lineage import GIVEN_BACK
 from ..results.outcome import BY_HAND
 from .display import Display
 
@@ -12,7 +13,7 @@ def python_call(display: Display) -> str:
     layer = source.layer
     image = f"viewer.layers[{layer.name!r}].data{'[0]' * layer.multiscale}"
     arguments = [
-        f"{name}={repr(value) if isinstance(value, LITERAL) else _stored(display, name)}"
+        f"{name}={repr(value) if isinstance(value, LITERAL) else _stored(display, 'params', name)}"
         for name, value in result.params.items()
         if value is not None
     ]
@@ -24,11 +25,14 @@ def python_call(display: Display) -> str:
             f"result = impulse.denoise({', '.join(['image', repr(result.method), *arguments])})",
             f"cleaned = result.image{late}",
         ]
+    if display.outcome.given_back:
+        mask = _stored(display, GIVEN_BACK)
+        calls += ["import numpy as np", f"cleaned = np.where({mask}, image{late}, cleaned)"]
     return "\n".join(["import napari_impulse as impulse", f"image = {image}{early}", *calls])
 
 
-def _stored(display: Display, name: str) -> str:
+def _stored(display: Display, *keys: str) -> str:
     for layer in (display.image, display.map):
-        if layer is not None and layer in display.viewer.layers:
-            return f"viewer.layers[{layer.name!r}].metadata['params'][{name!r}]"
+        if display.holds(layer):
+            return f"viewer.layers[{layer.name!r}].metadata{''.join(f'[{key!r}]' for key in keys)}"
     raise ImpulseError("The result's layers were removed: clean the image again.")

@@ -17,7 +17,15 @@ from .roles import CHANNEL_MAP
 _GLANCE = 50_000
 _TRANSFORM = ("scale", "translate", "rotate", "shear")
 _PLACEMENT = (*_TRANSFORM, "affine", "units", "axis_labels")
-_LOOK = ("colormap", "blending", "gamma", "interpolation2d", "interpolation3d", "rendering")
+_LOOK = (
+    "colormap",
+    "blending",
+    "opacity",
+    "gamma",
+    "interpolation2d",
+    "interpolation3d",
+    "rendering",
+)
 
 
 def full_resolution(layer: Any) -> Any:

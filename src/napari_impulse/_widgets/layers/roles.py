@@ -71,6 +71,13 @@ def is_stack(layer: Any) -> bool:
     return layer is not None and any(size > 1 for size in layer.level_shapes[0][: layer.ndim - 2])
 
 
+def input_behind(layer: Any, layers: Any) -> Any:
+    """The image that a selected layer stands for: itself, or the source of a result or its map."""
+    if layer is None or role_of(layer) in (Role.CLEANED, Role.NOISE_MAP):
+        return related(layer, "source_id", layers)
+    return layer if is_image(layer) and _was_opened(layer) else None
+
+
 def is_map(layer: Any) -> bool:
     return isinstance(layer, Labels) and role_of(layer) != Role.AID
 
@@ -82,6 +89,8 @@ def is_region(layer: Any) -> bool:
 def related(layer: Any, relation: str, layers: Any) -> Any:
     """The open layer that is the "reference", "true_map" or "source_id" of one of ours, if any."""
     wanted = layer.metadata.get(relation) if layer is not None and role_of(layer) else None
+    if wanted is None:
+        return None
     return next((other for other in layers if identity(other) == wanted), None)
 
 

@@ -1,5 +1,6 @@
 """Which part of an image the viewer shows, and moving the view."""
 
+import math
 from itertools import product
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ..._core.types import Array
 from ..inputs.source import Box, Source, box_shape
+from .versions import camera_of, cell_size
 
 _LARGEST_SIDE = 2048
 """A plane larger than this squared is too slow to follow live, so only what is in sight counts."""
@@ -22,6 +24,15 @@ def shown_box(viewer: Any, source: Source) -> Box:
 def shown_planes(viewer: Any, source: Source) -> Box:
     """The image's own plane at the sliders, whatever the view."""
     return _box(viewer, source, set(source.layout.plane_axes))
+
+
+def pixels_behind(source: Source, box: Box) -> int:
+    """If a box crosses planes, each of which must be cleaned whole, their size. Else 0."""
+    layout = source.layout
+    planes = math.prod(
+        size for axis, size in enumerate(box_shape(box)) if axis in layout.index_axes
+    )
+    return planes * math.prod(layout.plane_shape) if planes > 1 else 0
 
 
 def in_sight(viewer: Any, source: Source, box: Box) -> Box:
@@ -52,15 +63,21 @@ def focus(viewer: Any, source: Source) -> Box:
     return in_sight(viewer, source, shown_planes(viewer, source))
 
 
-def go_to(viewer: Any, layer: Any, position: tuple[int, ...]) -> None:
-    """Centre the view on a pixel of a layer, close enough to see single pixels."""
-    dims, camera = viewer.dims, viewer.scene.camera
+def slide_to(viewer: Any, layer: Any, position: tuple[int, ...]) -> Array:
+    """Move the sliders to a pixel of a layer, and return its place in the world."""
+    dims = viewer.dims
     first = dims.ndim - layer.ndim
     world = np.array([*dims.point[:first], *layer.data_to_world(position)])
     dims.set_point(range(first, dims.ndim), world[first:].tolist())
-    camera.center = tuple(world[list(dims.displayed)])
+    return world
+
+
+def go_to(viewer: Any, layer: Any, position: tuple[int, ...]) -> None:
+    """Centre the view on a pixel of a layer, close enough to see single pixels."""
+    camera, world = camera_of(viewer), slide_to(viewer, layer, position)
+    camera.center = tuple(world[list(viewer.dims.displayed)])
     pixel = max(layer.extent.step[-2:])
-    close = min(viewer.canvas.viewbox_size(viewer.layers)) / (_CLOSE_UP_PIXELS * pixel)
+    close = min(cell_size(viewer)) / (_CLOSE_UP_PIXELS * pixel)
     camera.zoom = max(camera.zoom, close)
 
 
@@ -81,8 +98,8 @@ def _box(viewer: Any, source: Source, whole_axes: set[int]) -> Box:
 
 
 def _canvas_corners(viewer: Any, source: Source) -> Array:
-    dims, camera = viewer.dims, viewer.scene.camera
-    half = np.array(viewer.canvas.viewbox_size(viewer.layers)) / (2 * camera.zoom)
+    dims, camera = viewer.dims, camera_of(viewer)
+    half = np.array(cell_size(viewer)) / (2 * camera.zoom)
     corners = np.tile(np.array(dims.point, float), (4, 1))
     signs = np.array(list(product((-1, 1), repeat=2)))
     corners[:, list(dims.displayed[-2:])] = camera.center[-2:] + signs * half

@@ -24,6 +24,8 @@ def command_line(outcome: Outcome, file: str | None) -> tuple[str, str]:
     from ..._io.targets import cleaned_beside
 
     source, result = outcome.source, outcome.result
+    if outcome.given_back:
+        return "", "The command line cannot give spots back: copy the Python call instead."
     words = ["--method", result.method]
     for name, value in result.params.items():
         if not isinstance(value, LITERAL):

@@ -1,34 +1,47 @@
 """Clean a source, and work out everything that showing the result needs."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._api.audit import Audit
+from ..._api.changes import Changes
 from ..._api.denoising import denoise, restore
 from ..._api.history import show_planes
 from ..._api.results import Result, history_of
-from ..._core.arrays import contrast_limits, load, to_plane
+from ..._core.arrays import load, to_plane
 from ..._core.classes import CLASS_NAMES, REPLACED, TOO_BRIGHT, TOO_DARK
 from ..._core.layout import Planes
+from ..._core.nodata import mask_of
 from ..._core.types import Array, Progress
 from ..._core.wording import pixels
 from ..._engine.tiling import grown
 from ..._methods.table import METHODS
 from ..inputs.settings import Settings
-from ..inputs.source import Box, Source, box_shape
+from ..inputs.source import Box, Source, box_shape, cut
+from .contrast import display_limits
 from .spots import Spots, find_spots
 
 if TYPE_CHECKING:
     from ..._api.prepare import Prepared
     from ..._api.preview import SurveyMemory
+    from .giving_back import GivenBack
 
 BY_HAND = "restore"
 """Stands for the method of a result that `restore` made from a corrected map."""
 
 _CONTEXT = 16
+_SPARSE_SHARE = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """Every change in a result and the sums of every plane, also if it is lazy."""
+
+    changes: Changes
+    audit: Audit
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +59,13 @@ class Outcome:
     """Of a lazy result, only the part that was searched for spots."""
     in_context: bool = False
     """Whether a part was cleaned along with the rest of its image, not cut out first."""
+    method_cautions: Collection[str] = ()
+    """A lazy result adds to these as it is read."""
+    found: Mapping[str, float] = field(default_factory=dict)
+    """Values for the parameters that were left automatic."""
+    listing: Listing | None = None
+    """Made when it is asked for."""
+    given_back: "GivenBack | None" = None
 
     @property
     def summary(self) -> str:
@@ -63,12 +83,13 @@ class Outcome:
     @property
     def cautions(self) -> tuple[str, ...]:
         """None for marks that the user has chosen."""
-        return () if self.result.method == BY_HAND else self.audit.cautions
+        audit = self.listing.audit if self.listing else self.audit
+        return () if self.result.method == BY_HAND else audit.cautions
 
     @property
-    def share(self) -> float:
-        """Of the pixels, flagged. Of a lazy result, only those in the part that was searched."""
-        return self.spots.flagged / int(np.prod(box_shape(self.spots.searched)))
+    def sparse(self) -> bool:
+        """Whether so few pixels are flagged that the map does not hide the result."""
+        return self.spots.flagged <= _SPARSE_SHARE * int(np.prod(box_shape(self.spots.searched)))
 
 
 def clean_all(source: Source, settings: Settings, focus: Box, progress: Progress) -> Outcome:
@@ -104,7 +125,10 @@ class PartCleaner:
         self._surveys = self._surveys or SurveyMemory()
         cautions: set[str] = set()
         before, after, noise_map = clean_box(prepared, box, progress, self._surveys, cautions)
-        part = replace(source.part(box), data=before, smaller_levels=())
+        part = source.part(box)
+        if (mask := mask_of(part.data)) is not None:
+            before = np.ma.array(before, mask=load(mask))
+        part = replace(part, data=before, smaller_levels=())
         result = Result(after, noise_map, prepared.method, prepared.params, prepared.noise)
         return replace(describe(part, result, part.everything, progress, cautions), in_context=True)
 
@@ -145,23 +169,29 @@ def describe(
     result: Result,
     focus: Box,
     progress: Progress,
-    method_cautions: Iterable[str] = (),
+    method_cautions: Collection[str] = (),
 ) -> Outcome:
-    counts = {}
-    if not source.lazy:
-        counts = {value: int(np.count_nonzero(result.noise_map == value)) for value in CLASS_NAMES}
     examined = focus if source.lazy else source.everything
-    spots = spots_in(source, result, examined, progress)
-    overlay = source.flattened(result.noise_map)
-    if not source.lazy and not source.rgb:
-        overlay = overlay.copy()  # It may be painted in.
-    limits = display_limits(source, load(result.image[examined]))
-    audit = _audit_of(source, result, examined)
+    spots, audit = examine(source, result, examined, progress)
+    limits = display_limits(source, load(cut(source.data, examined)), load(result.image[examined]))
     audit.method_cautions.update(method_cautions)  # Last: a lazy result adds to them as it is read.
-    return Outcome(source, result, overlay, limits, counts, spots, audit)
+    counts = {} if source.lazy else count_classes(result.noise_map)
+    overlay = overlay_of(source, result)
+    return Outcome(
+        source, result, overlay, limits, counts, spots, audit, method_cautions=method_cautions
+    )
 
 
-def _audit_of(source: Source, result: Result, box: Box) -> Audit:
+def count_classes(noise_map: Array) -> dict[int, int]:
+    return {value: int(np.count_nonzero(noise_map == value)) for value in CLASS_NAMES}
+
+
+def overlay_of(source: Source, result: Result) -> Any:
+    overlay = source.flattened(result.noise_map)
+    return overlay if source.lazy or source.rgb else overlay.copy()  # It may be painted in.
+
+
+def examine(source: Source, result: Result, box: Box, progress: Progress) -> tuple[Spots, Audit]:
     before, after, noise_map = (
         load(array[box]) for array in (source.data, result.image, result.noise_map)
     )
@@ -170,22 +200,4 @@ def _audit_of(source: Source, result: Result, box: Box) -> Audit:
     planes = Planes.of(part, source.channel_axis, alpha, result.params.get("nodata"))
     audit = Audit(planes, result.noise)
     show_planes(audit, planes.layout, before, after, noise_map)
-    return audit
-
-
-def spots_in(source: Source, result: Result, box: Box, progress: Progress) -> Spots:
-    before, after, noise_map = (
-        load(array[box]) for array in (source.data, result.image, result.noise_map)
-    )
-    return find_spots(before, after, noise_map, source.channel_axis, box, progress)
-
-
-def display_limits(source: Source, cleaned: Array) -> tuple[float, float] | None:
-    """The source's contrast limits, narrowed where the removed spikes had stretched them."""
-    if source.limits and (source.rgb or cleaned.dtype.itemsize == 1):
-        return source.limits
-    step = max(1, cleaned.size // 2**20) | 1
-    low, high = map(float, contrast_limits(to_plane(cleaned.flat[::step], np.dtype(float))))
-    if source.limits and max(low, source.limits[0]) < min(high, source.limits[1]):
-        return max(low, source.limits[0]), min(high, source.limits[1])
-    return low, high
+    return find_spots(before, after, noise_map, source.channel_axis, box, progress), audit

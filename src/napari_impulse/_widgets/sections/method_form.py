@@ -1,5 +1,6 @@
 """Choose a method, and set the parameters of that method only."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from magicgui.widgets import ComboBox, PushButton
@@ -15,7 +16,7 @@ from ..controls.parameters import Form
 from .method_help import show_help
 
 # The other options follow from the layer and from the region.
-_OPTIONS = tuple(option for option in OPTIONS if option.name in ("nodata", "repair_nan"))
+_OPTIONS = tuple(option for option in OPTIONS if option.name in ("nodata", "repair_nan", "alpha"))
 
 
 class _Unfaded(QStyledItemDelegate):
@@ -89,6 +90,17 @@ class MethodForm(Group):
         values = {name: value for form in forms for name, value in form.values().items()}
         defaults = {p.name: p.default for form in forms for p in form.parameters}
         return {name: value for name, value in values.items() if value != defaults[name]}
+
+    def set(self, method: str, params: Mapping[str, Any]) -> None:
+        """Advanced unfolds if one of its values is set, which must not act unseen."""
+        with self.edited.blocked():
+            self.picker.value = method
+            main, rare = self._forms[method]
+            for form in (main, rare, self._options):
+                form.set_values(params)
+        if self.params().keys() - main.controls.keys():
+            self.advanced.unfold()
+        self._edited()
 
     def _switch(self) -> None:
         method = self.method

@@ -1,26 +1,29 @@
 """Tick the methods to compare."""
 
-from typing import Any
-
 from ..._api.comparing import DEFAULT_METHODS
-from ..._api.trials import Entry
+from ..._api.trials import Entry, checked_entries
 from ..._core.errors import ImpulseError
-from ..._methods.table import families
+from ..._methods.table import METHODS, families
 from ..controls.basic import Fold, Note
 from ..controls.pickers import Ticks
+from ..frame.panel import Panel
+from .method_form import MethodForm
 from .shared_settings import shared_settings
 
 AS_IN_DENOISE = "as in Denoise"
 
 
 class MethodTicks(Fold):
-    """Methods run with their defaults, except the entry for the settings of the Denoise dock."""
+    """A method runs with its defaults, and can be added again with any parameters."""
 
-    def __init__(self, viewer: Any) -> None:
-        self.ticks = Ticks(height=300)
+    def __init__(self, panel: Panel) -> None:
+        self.ticks, self.form = Ticks(height=210), MethodForm("median")
         self._names = Note(quiet=True)
-        super().__init__("Methods", self.ticks, self._names, unfolded=True)
-        self._shared = shared_settings(viewer)
+        self.add = panel.action("Add to the list", self._add)
+        self.tuning = Fold("Add one with other parameters", self.form, self.form.advanced, self.add)
+        super().__init__("Methods", self.ticks, self._names, self.tuning, unfolded=True)
+        self._shared = shared_settings(panel.viewer)
+        self._tuned: dict[str, Entry] = {}
         self._suggested: list[str] = []
         hint = "The method chosen in the Denoise dock, with the parameters set there."
         self.ticks.add("The settings in Denoise", AS_IN_DENOISE, hint)
@@ -39,10 +42,18 @@ class MethodTicks(Fold):
     def entries(self) -> list[Entry]:
         if not (ticked := self.ticks.ticked):
             raise ImpulseError("Tick at least one method.")
-        if AS_IN_DENOISE not in ticked:
-            return ticked
-        settings = self._shared.get()
-        return [(settings.method, settings.params), *ticked[1:]]
+        known = dict(self._tuned)
+        if AS_IN_DENOISE in ticked:
+            settings = self._shared.get()
+            known[AS_IN_DENOISE] = settings.method, settings.params
+        return [known.get(label, label) for label in ticked]
+
+    def _add(self) -> None:
+        ((label, entry),) = checked_entries([(self.form.method.name, self.form.params())]).items()
+        if label not in METHODS and label not in self._tuned:
+            self._tuned[label] = entry
+            self.ticks.add(label, label, label, first=True)
+        self.ticks.tick([*self.ticks.ticked, label])
 
     def _count(self) -> None:
         ticked = self.ticks.ticked

@@ -3,25 +3,24 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from magicgui.widgets import CheckBox
-from qtpy.QtCore import QTimer
 
 from ..._core.errors import ImpulseError
 from ..._core.types import Progress
 from ..controls.basic import tip
 from ..frame.panel import Panel
 from ..inputs.settings import Settings
-from ..inputs.source import Box, Source, box_shape, contains
+from ..inputs.source import Box, contains
 from ..layers.reading import read_source
-from ..layers.view import in_sight, shown_box
+from ..layers.versions import camera_of
+from ..layers.view import in_sight, pixels_behind, shown_box
 from ..results.outcome import Outcome, PartCleaner
 from .review import Review
 
-_PAUSE_MS = 80
 _MOST_PIXELS = 2**26
 """A view across planes needs each of them whole, which is too slow beyond this many pixels."""
 
+_TOO_MANY_PLANES = "This view crosses too many planes to preview: go back to one plane."
 _LAYER_EVENTS = ("data", "paint", "scale", "translate", "rotate", "shear", "affine")
 
 
@@ -43,17 +42,10 @@ class LivePreview(CheckBox):
         self._settings: Settings | None = None
         self._box: Box | None = None
         self._connections: list[tuple[Any, Any]] = []
-        self._timer = QTimer(panel.native)
-        self._timer.setSingleShot(True)
-        self._timer.setInterval(_PAUSE_MS)
-        self._timer.timeout.connect(self._update)
+        self._timer = panel.pause_timer(self._update)
         self.changed.connect(self.restart)
         panel.closing.connect(self.stop)
         panel.cancelled.connect(self.stop)
-
-    @property
-    def pending(self) -> bool:
-        return self._timer.isActive()
 
     def stop(self) -> None:
         self.value = False
@@ -83,7 +75,7 @@ class LivePreview(CheckBox):
 
     def _connect(self) -> None:
         viewer, layer = self._panel.viewer, self._get_layer()
-        dims, camera = viewer.dims.events, viewer.scene.camera.events
+        dims, camera = viewer.dims.events, camera_of(viewer).events
         moves = (dims.point, dims.order, dims.ndisplay, camera.center, camera.zoom)
         self._connections = [(event, self._view_moved) for event in moves]
         if layer is not None:
@@ -113,7 +105,8 @@ class LivePreview(CheckBox):
             if box == self._box or zoomed_in:
                 return
             self._box = box
-            _check_size(source, box)
+            if pixels_behind(source, box) > _MOST_PIXELS:
+                raise ImpulseError(_TOO_MANY_PLANES)
 
             def work(progress: Progress) -> Outcome:
                 return cleaner.clean(settings, box, progress)
@@ -122,7 +115,7 @@ class LivePreview(CheckBox):
 
     def _show(self, outcome: Outcome) -> None:
         if self._review.display and self._review.display.preview:
-            self._review.replace_outcome(outcome)
+            self._review.display.update(outcome)
         else:
             self._review.open(outcome, preview=True)
 
@@ -131,12 +124,3 @@ class LivePreview(CheckBox):
         self._panel.stop()
         if self._review.display and self._review.display.preview:
             self._review.leave()
-
-
-def _check_size(source: Source, box: Box) -> None:
-    layout = source.layout
-    planes = np.prod(
-        [size for axis, size in enumerate(box_shape(box)) if axis in layout.index_axes]
-    )
-    if planes > 1 and planes * np.prod(layout.plane_shape) > _MOST_PIXELS:
-        raise ImpulseError("This view crosses too many planes to preview: go back to one plane.")

@@ -29,8 +29,8 @@ class RegionForm(Fold):
         self.picker.changed.connect(self._watch)
         self.draw.clicked.connect(self._draw)
 
-    def region(self) -> Region | None:
-        layer, image = self.picker.value, self._image.value
+    def region(self, image: Any) -> Region | None:
+        layer = self.picker.value
         if layer is None or image is None:
             return None
         return read_region(layer, image, clean_inside=self.mode.chosen == _RESTRICT)

@@ -1,77 +1,81 @@
-"""Check a result: before and after, each changed spot in turn, and correction by hand."""
+"""Check a result: before and after, spot by spot, and as tables."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from magicgui.widgets import CheckBox
-from qtpy.QtWidgets import QApplication
+from psygnal import Signal
 
 from ..._core.classes import CLASS_COLOURS, CLASS_NAMES
-from ..._core.errors import ImpulseError
-from ..._core.wording import percent, pixels
-from ..controls.basic import Fold, Group, Legend, Note, Switch, line, tip
+from ..._core.wording import pixels
+from ..controls.basic import Group, Legend, Switch, line, row, tip
+from ..controls.result_picker import ResultPicker
 from ..frame.panel import Panel
 from ..inputs.settings import Settings
-from ..inputs.source import subscript
 from ..layers.display import Display, View
 from ..layers.making import has_stand_in_levels
-from ..layers.python_call import python_call
-from ..layers.reading import read_map, read_source
-from ..layers.view import focus, go_to
-from ..results.command import command_line
-from ..results.outcome import Outcome, clean_all, repair_marked, spots_in
-from ..results.spots import Spots
+from ..layers.open_results import open_results
+from ..layers.reading import read_source
+from ..layers.selection import select
+from ..layers.view import focus
+from ..results.outcome import Outcome
+from ..results.several import Cleaned, clean_each
+from ..results.whole import in_memory
+from ..results.wording import extent
+from .audit import AuditTables
+from .by_hand import ByHand
+from .repeat import Repeat
 from .save import SaveCleaned
+from .spot_walk import SpotWalk
 
-_SPARSE_SHARE = 0.005
-"""Up to this share of flagged pixels, the map does not hide the result, so it is shown at once."""
-
-_FEW_SPOTS = 150
-"""Up to this many spots to a plane, rings help more than they clutter."""
+_WITHHELD = "This view needs all planes at once, so it shows the original until they are computed."
+_SAVING_LAZILY = "Use Save cleaned…: other ways to save freeze the window while it is computed."
 
 
 class Review(Group):
     """Hidden until there is something to review."""
 
+    changed = Signal()
+
     def __init__(self, panel: Panel) -> None:
-        self._panel = panel
+        self._panel, self.results = panel, open_results(panel.viewer)
         self.display: Display | None = None
-        self._at: int | None = None
-        action = panel.action
+        self.picker = ResultPicker()
+        self.keep = CheckBox(text="Keep")
+        self.keep.tooltip = tip("Otherwise the next cleaning of this image replaces this result.")
+        self._heading = line(row("Result", self.picker), self.keep)
+        self._heading.native.layout().setStretch(0, 1)
         self.view, self.legend = Switch(View, self._show), Legend()
-        self.ring = CheckBox(text="Ring the spots")
-        self.ring.tooltip = tip("Rings make single pixels easy to find in the whole image.")
-        self.previous = action("◂", lambda: self.step(-1), "The previous spot")
-        self.next = action("Next spot ▸", lambda: self.step(1), "Largest change first")
-        self.previous.native.setFixedWidth(26)
-        self.place = Note(quiet=True)
-        self.paint = action("Paint", lambda: self._edit("paint"), "Mark pixels that were missed")
-        self.erase = action("Erase", lambda: self._edit("erase"), "Unmark pixels that were fine")
-        self.repair = action("Repair marked", self._repair)
-        self.python = action("Copy Python call", self._copy_python)
-        self.command = action("Copy command line", self._copy_command)
-        self.copied = Note(quiet=True)
-        how = "Edit the noise map. Then exactly its marked pixels are interpolated in the original."
-        self.by_hand = Fold(
-            "Correct by hand", Note(how, quiet=True), line(self.paint, self.erase, self.repair)
+        self.compute = panel.action("Compute all planes", self._compute, "Holds them in memory.")
+        self.spots = SpotWalk(panel)
+        self.audit = AuditTables(panel, self.spots, self.turn_to)
+        self.by_hand = ByHand(panel, lambda: self.look_at(View.CHANGES))
+        self.repeat = Repeat(panel, self._announce)
+        self.save = SaveCleaned(panel, lambda: self.display and self.display.image)
+        super().__init__(
+            self._heading,
+            self.compute,
+            self.view,
+            self.legend,
+            self.spots,
+            line(self.audit.button, self.save.button),
+            self.save.beside,
+            self.by_hand,
+            self.repeat,
         )
-        self.repeat = Fold("Repeat this result", line(self.python, self.command), self.copied)
-        self.save = SaveCleaned(panel, lambda: self._shown().image)
-        self._spots = Group(line(self.ring, self.previous, self.next), self.place)
-        super().__init__(self.view, self.legend, self._spots, self.by_hand, self.save, self.repeat)
-        self.ring.changed.connect(self._show)
         self.visible = False
+        self.picker.chosen.connect(self.turn_to)
+        self.keep.native.clicked.connect(self._keep_clicked)
+        panel.listen(self.results.changed, self._list_results)
         panel.closing.connect(self.leave)
         panel.layers_removed.connect(self._leave_if_removed)
 
-    def clean(self, layer: Any, settings: Settings) -> None:
-        """Clean every plane of a layer, and open the outcome."""
-        source = read_source(layer)
-        box = focus(self._panel.viewer, source)
-        self._panel.run(
-            "Cleaning…", lambda progress: clean_all(source, settings, box, progress), self.open
-        )
+    def clean(self, layers: Sequence[Any], settings: Sequence[Settings]) -> None:
+        """Clean every plane of each layer, and open the outcomes."""
+        sources = [read_source(layer) for layer in layers]
+        boxes = [focus(self._panel.viewer, source) for source in sources]
+        tasks = list(zip(sources, settings, boxes, strict=True))
+        self._panel.run("Cleaning…", lambda progress: clean_each(tasks, progress), self._open_all)
 
     def open(
         self,
@@ -80,161 +84,160 @@ class Review(Group):
         preview: bool = False,
         with_image: bool = True,
         with_map: bool = True,
-    ) -> None:
+    ) -> Display:
         """Add the outcome's layers, and choose the view that suits how much was changed."""
+        viewer = self._panel.viewer
         self.leave()
-        self.display = Display(self._panel.viewer, outcome, preview=preview)
-        self.display.add_layers(with_image=with_image)
-        sparse = outcome.share <= _SPARSE_SHARE
-        self.view.choose(View.CHANGES if with_map and (sparse or not with_image) else View.AFTER)
-        spots = outcome.spots
-        planes = 1 if outcome.source.lazy else int(np.prod(outcome.source.shape[:-2]))
-        with self.ring.changed.blocked():
-            self.ring.value = sparse and spots.complete and len(spots.found) <= _FEW_SPOTS * planes
-        self.view.visible = with_image
-        self.by_hand.visible = self.repeat.visible = not preview
-        self.save.visible = with_image and not preview
-        self.visible = True
-        self._refresh()
+        if preview:
+            display = Display(viewer, outcome, preview=True)
+            display.add_layers()
+        else:
+            display = self.results.add(viewer, outcome, with_image=with_image)
+        changes = with_map and (outcome.sparse or not with_image)
+        self._attach(display, View.CHANGES if changes else View.AFTER)
+        self._show()
         if not preview:
+            select(viewer, display.image if with_image else outcome.source.layer)
             self._panel.reveal(self)
+        return display
 
-    def replace_outcome(self, outcome: Outcome) -> None:
-        """Keep the layers and the view."""
-        assert self.display is not None
-        self.display.update(outcome)
-        self.view.visible = True
-        self.save.visible = not self.display.preview
-        self._refresh()
+    def turn_to(self, display: Display, *, show: bool = True) -> None:
+        """Review another result. Without `show`, its layers stay visible or hidden as they are."""
+        if display is self.display or display.removed:
+            return
+        view = View.CHANGES if display.map.visible else View.AFTER
+        self._attach(display, View(self.view.chosen) if show and display.image else view)
+        if show:
+            self._show()
+
+    def look_at(self, view: View) -> None:
+        self.view.choose(view)
+        self._show()
 
     def leave(self) -> None:
-        if self.display:
-            self.display.leave()
-        self.display, self.visible = None, False
+        self._detach()
+        self.visible = False
+        self._tell_sections()
 
-    def step(self, direction: int) -> None:
-        """A lazy result is searched where the user is looking, and again when that changes."""
-        display, viewer = self._shown(), self._panel.viewer
-        outcome = display.outcome
-        if outcome.source.lazy:
-            box = focus(viewer, outcome.source)
-            sides = zip(box, outcome.spots.searched, strict=True)
-            if not all(old.start <= (new.start + new.stop) // 2 < old.stop for new, old in sides):
-                self._panel.run(
-                    "Looking for spots…",
-                    lambda progress: spots_in(outcome.source, outcome.result, box, progress),
-                    lambda spots: self._searched(spots, direction),
-                )
-                return
-        if not (found := outcome.spots.found):
-            self.place.say("No pixel was changed here.")
-            return
-        self._at = (min(direction, 0) if self._at is None else self._at + direction) % len(found)
-        spot, box = found[self._at], outcome.source.box or outcome.source.everything
-        go_to(viewer, display.map, spot.position)
-        self._show()
-        where = tuple(at + side.start for at, side in zip(spot.position, box, strict=True))
-        among = f"{len(found):,}" if outcome.spots.complete else f"the largest {len(found):,}"
-        change = f"{spot.before:.7g} → {spot.after:.7g}"
-        self.place.say(f"{self._at + 1:,} of {among}, at {where}: {change}")
+    def _open_all(self, cleaned: Cleaned) -> None:
+        *others, last = cleaned.outcomes
+        self.leave()
+        displays = [self.results.add(self._panel.viewer, outcome) for outcome in others]
+        for display in displays:
+            display.show(View.CHANGES if display.outcome.sparse else View.AFTER)
+        displays.append(self.open(last))
+        if others or cleaned.refusals:
+            select(self._panel.viewer, *(display.image for display in displays))
+            self._sum_up(cleaned)
+
+    def _sum_up(self, cleaned: Cleaned) -> None:
+        outcomes = cleaned.outcomes
+        cautions = [f"{o.source.name}: {caution}" for o in outcomes for caution in o.cautions]
+        total = (
+            ""
+            if any(o.source.lazy for o in outcomes)
+            else (f": {pixels(sum(o.audit.repaired for o in outcomes))} repaired")
+        )
+        self._panel.status.say(
+            f"Cleaned {len(outcomes)} of {len(outcomes) + len(cleaned.refusals)} layers{total}",
+            "\n".join(f"{outcome.source.name}: {outcome.summary}" for outcome in outcomes),
+            cautions=[*cleaned.refusals, *cautions],
+        )
+
+    def _attach(self, display: Display, view: View) -> None:
+        self._detach()
+        display.claimed.emit()
+        self.display = display
+        for signal, callback in self._connections(display):
+            signal.connect(callback)
+        self.view.choose(view)
+        self.visible = True
+        self._list_results()
+        self._refresh()
+
+    def _detach(self) -> None:
+        display, self.display = self.display, None
+        if display:
+            for signal, callback in self._connections(display):
+                signal.disconnect(callback)
+            display.leave()
+
+    def _connections(self, display: Display) -> list[tuple[Any, Any]]:
+        return [
+            (display.changed, self._refresh),
+            (display.updated, self._show),
+            (display.touched, self._list_results),
+            (display.claimed, self._hand_over),
+        ]
+
+    def _hand_over(self) -> None:
+        self.leave()
+        if not self._panel.locked:
+            self._panel.status.say("")
 
     def _leave_if_removed(self) -> None:
         if self.display and self.display.removed:
-            self.leave()
-            if not self._panel.locked:
-                self._panel.status.say("")
+            self._hand_over()
 
-    def _searched(self, spots: Spots, direction: int) -> None:
-        display = self._shown()
-        display.outcome = replace(display.outcome, spots=spots)
-        self._refresh()
-        self.step(direction)
+    def _list_results(self) -> None:
+        if self.display and not self.display.preview:
+            self.picker.list(self.results.displays, self.display)
+            self.keep.value = self.display.kept
 
-    def _shown(self) -> Display:
-        assert self.display is not None
-        return self.display
+    def _keep_clicked(self, *_: object) -> None:
+        if self.display:
+            self.display.keep(self.keep.value)
 
     def _refresh(self) -> None:
-        outcome, self._at = self._shown().outcome, None
+        assert self.display is not None
+        final, has_image = not self.display.preview, self.display.image is not None
+        self._heading.visible = self.by_hand.visible = self.repeat.visible = final
+        self.view.visible = has_image
+        self.audit.button.visible = final
+        self.save.button.visible = self.save.beside.visible = final and has_image
+        self.compute.visible = self.display.too_slow
         self._announce()
-        self._spots.visible = outcome.source.lazy or bool(outcome.spots.found)
-        self.place.say("")
-        self.copied.say("")
-        self._show()
+        self._list_classes()
+        self._tell_sections()
+
+    def _tell_sections(self) -> None:
+        for section in (self.spots, self.audit, self.by_hand, self.repeat):
+            section.take(self.display)
+        self.changed.emit()
 
     def _announce(self) -> None:
-        display = self._shown()
+        if (display := self.display) is None or self._panel.locked:
+            return
         outcome = display.outcome
-        summary, detail = outcome.summary, outcome.reason
+        summary, detail = outcome.summary, [outcome.reason, extent(outcome)]
         if display.image is None:
             summary = summary.replace("repaired", "flagged")
-        if outcome.source.lazy:
-            detail += f" {pixels(outcome.spots.flagged)} in {subscript(outcome.spots.searched)}."
-        if share := outcome.audit.signal_removed:
-            where = " there" if outcome.source.lazy else ""
-            detail += f" The changes{where} amount to {percent(share)} of the signal."
         if has_stand_in_levels(outcome.source):
-            detail += " Zoom in to see the result: its smaller levels are the original's."
+            detail.append("Zoom in to see the result: its smaller levels are the original's.")
+        if outcome.source.lazy and display.image is not None:
+            detail.append(_SAVING_LAZILY)
         self._panel.status.say(
             f"Preview. {summary}" if display.preview else summary,
-            detail.strip(),
-            cautions=outcome.cautions,
+            " ".join(filter(None, detail)),
+            cautions=[*[_WITHHELD] * display.too_slow, *outcome.cautions],
         )
 
     def _show(self) -> None:
-        if self.display is None:
-            return
-        view, outcome = View(self.view.chosen), self.display.outcome
-        found = outcome.spots.found
-        self.legend.list(CLASS_NAMES if view is View.CHANGES else {}, CLASS_COLOURS, outcome.counts)
-        current = [] if self._at is None else [found[self._at]]
-        self.display.show(view, found if self.ring.value else current)
+        if self.display:
+            self.display.show(View(self.view.chosen))
+            self._list_classes()
 
-    def _editable_map(self) -> Display:
-        display = self._shown()
-        if display.outcome.source.lazy or display.map.multiscale:
-            raise ImpulseError(
-                "A lazy or multiscale map cannot be edited: clean only this plane or view first."
-            )
-        if display.map not in self._panel.viewer.layers:
-            raise ImpulseError("The noise map was removed: clean the image again.")
-        return display
+    def _list_classes(self) -> None:
+        assert self.display is not None
+        names = CLASS_NAMES if self.view.chosen == View.CHANGES else {}
+        self.legend.list(names, CLASS_COLOURS, self.display.outcome.counts)
 
-    def _edit(self, mode: str) -> None:
-        layer = self._editable_map().map
-        if self._panel.viewer.dims.ndisplay == 3:
-            raise ImpulseError("Switch to the 2-D view to paint.")
-        self.view.choose(View.CHANGES)
-        self._show()
-        self._panel.viewer.layers.selection.active = layer
-        layer.mode = mode
+    def _compute(self) -> None:
+        assert self.display is not None
+        lazy, outcome = self.display, self.display.outcome
 
-    def _repair(self) -> None:
-        display = self._editable_map()
-        source = display.outcome.source
-        marks = read_map(display.map, source).copy()
-        nodata = display.outcome.result.params.get("nodata")
-        self._panel.run(
-            "Repairing…",
-            lambda progress: repair_marked(source, marks, nodata, progress),
-            self.replace_outcome,
-        )
+        def swap(loaded: Outcome) -> None:
+            lazy.remove()
+            self.open(loaded, with_image=lazy.image is not None).keep(lazy.kept)
 
-    def _copy_python(self) -> None:
-        self._copy(python_call(self._shown()), "Copied, for napari's console.")
-
-    def _copy_command(self) -> None:
-        outcome = self._shown().outcome
-        path = outcome.source.layer.source.path
-        self._panel.run(
-            "Checking the file…",
-            lambda progress: command_line(outcome, path),
-            lambda answer: self._copy(*answer),
-        )
-
-    def _copy(self, text: str, remark: str) -> None:
-        if text and (clipboard := QApplication.clipboard()):
-            clipboard.setText(text)
-        self._announce()
-        self.copied.say(f"{remark}\n{text}".strip())
-        self._panel.reveal(self.copied)
+        self._panel.run("Computing all planes…", lambda step: in_memory(outcome, step), swap)

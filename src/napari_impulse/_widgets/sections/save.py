@@ -7,7 +7,7 @@ from typing import Any
 from magicgui.widgets import CheckBox
 
 from ..._core.errors import ImpulseError
-from ..controls.basic import Fold, Group, tip
+from ..controls.basic import Fold, tip
 from ..controls.dialogs import ask_for_image_name, may_replace, safe_name
 from ..files.lineage import LINEAGE
 from ..frame.panel import Panel
@@ -22,7 +22,9 @@ _KINDS = {
 }
 
 
-class SaveCleaned(Group):
+class SaveCleaned:
+    """The dock places `button` and `beside`."""
+
     def __init__(self, panel: Panel, cleaned: Callable[[], Any]) -> None:
         self._panel, self._cleaned = panel, cleaned
         hint = "Keeps the file's metadata, and puts its channels back together."
@@ -31,7 +33,6 @@ class SaveCleaned(Group):
         self.changes = CheckBox(text="Table of changes", tooltip=tip("A row for each spot."))
         self.settings = CheckBox(text="Settings", tooltip=tip("The method and its parameters."))
         self.beside = Fold("Save beside it", self.noise_map, self.changes, self.settings)
-        super().__init__(self.button, self.beside)
 
     def _save(self) -> None:
         from ..._io.formats.table import full_suffix
@@ -44,7 +45,7 @@ class SaveCleaned(Group):
         offered = cleaned_beside(source) if source else Path(f"{safe_name(layers[0].name)}.tif")
         own = full_suffix(offered)
         kinds = {"As the source": own} | _KINDS if source else _KINDS
-        if not (answer := ask_for_image_name(self, offered, kinds)):
+        if not (answer := ask_for_image_name(self.button, offered, kinds)):
             return
         path = with_known_suffix(*answer)
         save = Save.plan(
@@ -59,7 +60,7 @@ class SaveCleaned(Group):
             names = ", ".join(each.name for each in save.paths)
             self._panel.status.say(f"Saved {names}", " ".join([f"In {path.parent}.", *notes]))
 
-        if may_replace(self.native, save.paths):
+        if may_replace(self.button.native, save.paths):
             self._panel.run("Saving…", save.run, saved)
 
     def _layers(self) -> list[Any]:

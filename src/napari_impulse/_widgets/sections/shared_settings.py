@@ -1,5 +1,6 @@
 """The settings last used in a viewer's Denoise dock, which Batch and Compare offer."""
 
+from collections.abc import Mapping
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -16,6 +17,8 @@ class SharedSettings:
     """They outlive the dock that they were set in."""
 
     changed = Signal()
+    opened = Signal()
+    """They came from a file, so a form must follow them."""
 
     def __init__(self) -> None:
         self._settings, self._fault = Settings(), ""
@@ -25,6 +28,21 @@ class SharedSettings:
             self._settings, self._fault = Settings(form.method.name, form.params()), ""
         except ImpulseError as error:
             self._fault = f"In Denoise, {error}"
+        self.changed.emit()
+
+    def give_to(self, form: MethodForm) -> None:
+        """The last that had no fault."""
+        try:
+            form.set(self._settings.method, self._settings.params)
+        except ImpulseError:  # A file that they name has gone since.
+            self.take_from(form)
+
+    def take_opened(self, method: str, params: Mapping[str, Any]) -> None:
+        defaults = METHODS[method].check({})
+        checked = METHODS[method].check(params)
+        given = {name: value for name, value in checked.items() if value != defaults.get(name)}
+        self._settings, self._fault = Settings(method, given), ""
+        self.opened.emit()
         self.changed.emit()
 
     def get(self) -> Settings:
