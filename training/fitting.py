@@ -16,7 +16,8 @@ Examples = tuple[Array, Array, Array]
 """Features, whether each row is a defect, and the cost of a mistake."""
 
 
-def train(examples: Examples, widths: tuple[int, ...], steps: int) -> Network:
+def train(examples: Examples, widths: tuple[int, ...], steps: int, decay: float = 0.08) -> Network:
+    """`decay` should make the network forget within about two passes over the examples."""
     torch.manual_seed(0)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
@@ -28,7 +29,7 @@ def train(examples: Examples, widths: tuple[int, ...], steps: int) -> Network:
         *[part for each in linears for part in (each, torch.nn.ReLU())][:-1]
     )
     optimiser = torch.optim.AdamW(
-        model.parameters(), betas=(0.9, 0.99), weight_decay=0.08, fused=True
+        model.parameters(), betas=(0.9, 0.99), weight_decay=decay, fused=True
     )
     costs, recent = costs / costs.mean(), 0.0
     jitter = JITTER * torch.randn(20 * BATCH, rows.shape[1])

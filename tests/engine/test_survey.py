@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from napari_impulse._core.layout import Layout, PlaneView
 from napari_impulse._engine import survey, tiling
 from napari_impulse._engine.survey import survey_plane
 from napari_impulse._kernels.levels import Levels, find_levels
@@ -55,3 +56,15 @@ def test_a_typed_level_matches_its_float16_value():
 def test_true_stored_as_255_is_one():
     page = np.array([[0, 255, 1]], np.uint8).view(bool)
     assert survey_plane(page).sample.tolist() == [[0, 1, 1]]
+
+
+@pytest.mark.parametrize("shape", [(1, 5), (300, 131), (700, 1500)])
+def test_combs_and_the_sample_are_the_same_when_read_in_blocks(shape, monkeypatch):
+    monkeypatch.setattr(survey, "BLOCK_SHAPE", (97, 211))
+    monkeypatch.setattr(survey, "is_huge", lambda shape: True)
+    plane = np.random.default_rng(0).random(shape)
+    for source in (plane, PlaneView(plane, Layout(shape), ())):
+        found = survey_plane(source, 256, combed=True)
+        for comb, lines in zip(found.combs, (plane, plane.T), strict=True):
+            np.testing.assert_array_equal(comb, lines[:: survey.comb_step(len(lines))])
+        np.testing.assert_array_equal(found.sample, plane[np.ix_(*found.sampled)])

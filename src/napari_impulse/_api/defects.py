@@ -17,10 +17,11 @@ def find_defects(
     nodata: float | None = None,
     progress: Progress | None = None,
 ) -> DefectMap:
-    """Map the hot and dead pixels that stay in place throughout a stack.
+    """Map the hot and dead pixels and lines that stay in place throughout a stack.
 
-    The test of ``hot_pixels`` runs on the median of up to 11 evenly spaced frames. Dark frames,
-    flat fields or a moving scene serve best, because they hold no sharp detail that stays put.
+    The test of ``hot_pixels`` runs on the mean of up to 32 evenly spaced frames, and a pixel
+    must be bad in each of them. Dark frames, flat fields or a moving scene serve best, because
+    they hold no sharp detail that stays put.
 
     Parameters
     ----------

@@ -22,9 +22,10 @@ class SurveyMemory:
     surveys: Sequence[Survey] = field(default_factory=list)
 
     def get(self, prepared: Prepared, group: Group, sources: list[Sliceable]) -> Sequence[Survey]:
-        key = (group.reads, prepared.job.sample_side, prepared.params.get("nodata"))
+        job = prepared.job
+        key = (group.reads, job.sample_side, job.plan.combed, prepared.params.get("nodata"))
         if key != self.key:
-            self.surveys, self.key = [*map(prepared.job.survey, group.reads, sources)], key
+            self.surveys, self.key = [*map(job.survey, group.reads, sources)], key
         return self.surveys
 
 

@@ -73,11 +73,6 @@ def working_dtype(dtype: np.dtype[Any], minimum: float, maximum: float) -> np.dt
     return np.dtype(np.float32 if np.can_cast(dtype, np.float32) and in_range else np.float64)
 
 
-def number_type(values: Array) -> Any:
-    """The float type that kernels compute in, for a working plane or one of 16-bit counts."""
-    return np.float64 if values.itemsize == 8 else np.float32
-
-
 def to_plane(raw: Array, dtype: np.dtype[Any]) -> Plane:
     """Copy stored values into a working plane, in which infinities are NaN too."""
     if raw.dtype.kind == "b":

@@ -16,8 +16,6 @@ from numba.core.registry import cpu_target
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_INTRINSICS = str(Path(__file__).with_name("intrinsics.py"))
-
 # Everything that lets sums vectorise, but not the promise that no NaN occurs.
 _REORDER = {"reassoc", "contract", "arcp", "nsz"}
 
@@ -34,7 +32,7 @@ def _source_digest(function: Callable[..., Any]) -> str:
         for value in function.__globals__.values()
         if numba.extending.is_jitted(value) and value.__module__ != function.__module__
     }
-    parts = [*map(_file_digest, (_INTRINSICS, function.__code__.co_filename)), *sorted(imported)]
+    parts = [_file_digest(function.__code__.co_filename), *sorted(imported)]
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:8]
 
 

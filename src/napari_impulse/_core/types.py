@@ -9,10 +9,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 
 Plane: TypeAlias = NDArray[Any]
-"""A C-contiguous 2-D float32 or float64 array in the image's units. NaN means "no value".
-
-Only the spike tests also take one of uint16.
-"""
+"""A C-contiguous 2-D float32 or float64 array in the image's units. NaN means "no value"."""
 
 Mask: TypeAlias = NDArray[np.bool_]
 

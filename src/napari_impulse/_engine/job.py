@@ -76,7 +76,7 @@ class Job:
 
     def survey(self, index: Index, stored: Sliceable) -> Survey:
         plane = Blanked(stored, index, self.nodata) if self.nodata else stored
-        return survey_plane(plane, self.sample_side)
+        return survey_plane(plane, self.sample_side, self.plan.combed)
 
     def clean(
         self,
@@ -138,7 +138,7 @@ class Job:
                 image, noise_map = (whole[within(core, area)] for whole in results[0])
                 inner = within(core, window)
                 image[...], noise_map[...] = stored[0][inner], UNTOUCHED
-                edit(stored[0]).write(inner, limits, image, noise_map)
+                edit(stored[0], window).write(inner, limits, image, noise_map)
                 return
             planes = self._working(fitted, stored, window)
             estimates = fitted.filter.apply(planes, window)

@@ -67,7 +67,9 @@ def _size(results: Sequence[Cleaned]) -> int:
 def _survey_size(surveys: Sequence[Survey]) -> int:
     # The stored sample, and its working copies whole and in patches.
     return sum(
-        s.stored_sample.nbytes + 2 * s.stored_sample.size * s.working_dtype.itemsize
+        s.stored_sample.nbytes
+        + 2 * s.stored_sample.size * s.working_dtype.itemsize
+        + sum(comb.nbytes for comb in s.combs)
         for s in surveys
     )
 

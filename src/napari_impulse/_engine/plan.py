@@ -23,16 +23,11 @@ from .survey import Survey
 class Filter:
     """A method fitted to one plane. `apply` gets tiles with `halo` pixels of context.
 
-    A quick method may also give `edit`, which finds the same changes in a tile as it is stored.
-    The engine then need not convert and compare every pixel. It uses `apply` in spite of that
-    when pixels are protected, or the image has a mask or a no-data value.
-
     `cautions` are sentences for the user, each shown once however many planes give it.
     """
 
     apply: Callable[[Plane], Plane]
     halo: int = 0
-    edit: Callable[[Array], Repairs] | None = None
     cautions: tuple[str, ...] = ()
 
 
@@ -53,9 +48,13 @@ class GroupFilter:
 
     apply: Callable[[Sequence[Plane], Window], Sequence[Plane]]
     halo: int = 0
-    edit: Callable[[Array], Repairs] | None = None
-    """As for a `Filter`, in a group of one plane."""
     cautions: tuple[str, ...] = ()
+    edit: Callable[[Array, Window], Repairs] | None = None
+    """For a group of one plane: the same changes as `apply` makes, from the tile as it is stored.
+
+    The engine then need not convert and compare every pixel. It uses `apply` in spite of that
+    when pixels are protected, or the image has a mask or a no-data value.
+    """
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,8 @@ class Plan:
 
     groups: Sequence[Group]
     fit: Callable[[Group, Sequence[Survey]], GroupFilter]
+    combed: bool = False
+    """Whether the surveys are to hold combs."""
 
 
 def single_planes(layout: Layout) -> list[Group]:
@@ -79,6 +80,4 @@ def _fit_single(
     fit: Callable[[Survey], Filter], group: Group, surveys: Sequence[Survey]
 ) -> GroupFilter:
     fitted = UNCHANGED if surveys[0].constant else fit(surveys[0])
-    return GroupFilter(
-        lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo, fitted.edit, fitted.cautions
-    )
+    return GroupFilter(lambda tiles, window: [fitted.apply(tiles[0])], fitted.halo, fitted.cautions)

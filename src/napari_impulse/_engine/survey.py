@@ -13,6 +13,7 @@ from .threads import run_each
 from .tiling import BLOCK_SHAPE, SAMPLE_SIDE, grid, is_huge, overlap, stripes, within
 
 _RUNS = 4
+_TEETH = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Survey:
     all_finite: bool
     two_valued: bool
     stored_sample: Array
+    combs: tuple[Array, ...] = ()
+    """If asked for: evenly spaced whole rows, and such columns, transposed."""
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -52,6 +55,14 @@ class Survey:
         """The whole plane if it is small, else a mosaic of up to 4 x 4 evenly spaced patches."""
         return to_plane(self.stored_sample, self.working_dtype)
 
+    @property
+    def sampled(self) -> list[Array]:
+        """The rows of the plane that `sample` holds, and the columns."""
+        return [
+            np.r_[tuple(run for run, _ in _runs(size, held))]
+            for held, size in zip(self.stored_sample.shape, self.shape, strict=True)
+        ]
+
     @cached_property
     def patches(self) -> list[Plane]:
         """The pieces of `sample`, for statistics that its seams would disturb."""
@@ -61,6 +72,11 @@ class Survey:
         )
         pieces = grid(self.sample.shape, (rows, columns))
         return [np.ascontiguousarray(self.sample[piece]) for piece in pieces]
+
+
+def comb_step(size: int) -> int:
+    """How far apart the lines of a comb lie, along an axis of this size."""
+    return -(-size // _TEETH)
 
 
 def _runs(size: int, side: int) -> list[tuple[slice, slice]]:
@@ -98,7 +114,7 @@ def _holds_only(block: Array, first: float, second: float) -> bool:
         return not _any_between(np.require(block, kind, ["C", "A"]).ravel(), low, high)
 
 
-def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:
+def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE, combed: bool = False) -> Survey:
     """Read a plane once, a block at a time if it is huge, and keep at most `side`² pixels."""
     height, width = plane.shape
     row_runs, column_runs = _runs(height, side), _runs(width, side)
@@ -108,6 +124,11 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:
         for rows, sample_rows in row_runs
         for columns, sample_columns in column_runs
     ]
+    combs = tuple(
+        np.empty((-(-size // comb_step(size)), length), plane.dtype)
+        for size, length in ((height, width), (width, height))
+        if combed
+    )
     extremes: set[float] = set()
     finite: list[bool] = []
     only_extremes: list[bool] = []
@@ -122,6 +143,10 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:
         for place, patch in patches:
             if shared := overlap(place, window):
                 patch[within(shared, place)] = block[within(shared, window)]
+        for axis, comb in enumerate(combs):
+            step, start = comb_step(plane.shape[axis]), window[axis].start
+            teeth = (block.T if axis else block)[-start % step :: step]
+            comb[-(-start // step) :, window[1 - axis]][: len(teeth)] = teeth
 
     if isinstance(plane, np.ndarray):
         run_each(read, stripes(plane))  # NumPy reduces whole rows several times as fast.
@@ -135,4 +160,5 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE) -> Survey:
         all_finite=all(finite),
         two_valued=all(only_extremes) and len(extremes) == 2,
         stored_sample=sample,
+        combs=combs,
     )

@@ -38,7 +38,7 @@ SIGMAS = Parameter(
     maximum=1000,
     unit="sigmas",
     help="How far a pixel must stand out of the noise and texture around it. Higher "
-    "repairs fewer. By default it is found from each plane.",
+    "repairs fewer. By default there is no fixed limit.",
 )
 
 FLIP_RATE = Parameter(

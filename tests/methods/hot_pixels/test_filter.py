@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from detector_frames import spot
 from images import photo, salted, scene
 from scipy import ndimage
 from skimage import data
@@ -23,11 +24,6 @@ def flat(value, size=16, dtype=np.uint16):
 
 def grain(size=64, level=1000, sigma=10):
     return np.random.default_rng(0).normal(level, sigma, (size, size))
-
-
-def spot(shape, row, column, sigma):
-    rows, columns = np.indices(shape)
-    return np.exp(-((rows - row) ** 2 + (columns - column) ** 2) / (2 * sigma**2))
 
 
 def puncta(seed=0, size=160):
@@ -81,6 +77,15 @@ def test_a_higher_threshold_never_flags_more(name):
     counts = [len(flagged(image, **{name: each})) for each in np.geomspace(1, 1000, 25)]
     assert counts == sorted(counts, reverse=True)
     assert counts[0] > 10 * counts[-1]
+
+
+def test_a_threshold_is_a_plain_limit_on_the_change():
+    image = radiation(grain(128))[0]
+    result = clean(image, threshold=100)
+    assert np.abs(result.image - image)[result.noise_map != 0].min() > 100
+    ring = [[1, 1, 1], [1, 0, 1], [1, 1, 1]]
+    lone = (image > 1130) & (ndimage.maximum_filter(image, footprint=ring, mode="mirror") < 1025)
+    assert result.noise_map[lone].all()
 
 
 def test_polarity():
@@ -199,11 +204,10 @@ def test_tracks(angle):
     assert clean(image, tracks=False).image.max() > 2000
 
 
-def test_thin_lines_within_the_range_of_the_image_stay():
-    image = grain(64, 100, 2)
-    image[:, 32:] += 100
-    image[10, 5:28] = image[np.arange(30, 50), np.arange(5, 25)] = 200
-    assert flagged(image) == []
+def test_thin_lines_that_the_optics_have_blurred_stay():
+    lines = np.zeros((64, 64))
+    lines[10, 5:28] = lines[np.arange(30, 50), np.arange(5, 25)] = 300
+    assert flagged(grain(64, 100, 2) + ndimage.gaussian_filter(lines, 0.8)) == []
 
 
 @pytest.mark.parametrize("slope", [0.3, 0.4, 0.5, 1, 2.5])

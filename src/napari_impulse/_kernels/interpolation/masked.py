@@ -1,6 +1,7 @@
 """Repair pixels that are already known to be bad."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -39,7 +40,7 @@ def _fill(tile: Plane, mask: Mask, survey: Survey) -> Plane:
 
 def also_missing(plan: Plan) -> Plan:
     """After a plan's own repairs, interpolate the pixels that have no finite value."""
-    return Plan(plan.groups, partial(_fit_also_missing, plan))
+    return replace(plan, fit=partial(_fit_also_missing, plan))
 
 
 def _fit_also_missing(plan: Plan, group: Group, surveys: Sequence[Survey]) -> GroupFilter:

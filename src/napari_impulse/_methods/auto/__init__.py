@@ -8,7 +8,7 @@ METHOD = Method(
     title="Automatic",
     family=Family.RECOMMENDED,
     description="Tells which kind of impulse noise the image has, runs the method made for "
-    "it, and says why. A clean image is left alone.",
+    "it, and says why. In doubt it keeps a pixel.",
     standing="own",
     function="",
     parameters=LEVELS,

@@ -2,17 +2,23 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from ..._core.arrays import to_plane
 from ..._core.layout import Planes, spread
-from ..._core.types import Array, Mask
+from ..._core.types import Array
 from ..._engine.survey import Survey, survey_plane
 from ..._kernels.flip_rate import estimate_flip_rate
 from ..._kernels.level_evidence import confirmed_shares
 from ..._kernels.levels import Levels, find_levels
 from ..._kernels.random_density import estimate_random_density
+from ..hot_pixels import FEWEST_FRAMES
+from ..hot_pixels.detector import Detector
+from ..hot_pixels.gaps import find_gap
+from ..hot_pixels.settings import Settings
 from ..table import METHODS
 from .estimate import METHOD_FOR, NoiseEstimate
 from .sparse_counts import are_sparse_counts
@@ -20,6 +26,8 @@ from .sparse_counts import are_sparse_counts
 _SAMPLED_PLANES = 5
 _SPARSE = 0.02  # Below it, pixels at a level may be just the clipped ones among hot pixels.
 _MINOR, _FEW = 0.1, 3  # A share, and a number of pixels, that change no decision.
+_DENSE = 0.1
+_SEEN = 0.2  # The share of sparse impulses that hot_pixels finds even amid texture.
 _MEASURABLE_FLIPS = 0.001
 
 
@@ -31,6 +39,33 @@ class _Finding:
     reason: str
 
 
+@dataclass(frozen=True)
+class _Spikes:
+    """The values that hot_pixels would change in a sample of so many pixels, and by how much."""
+
+    values: Array
+    changes: Array
+    pixels: int
+
+    @classmethod
+    def of(cls, survey: Survey) -> "_Spikes":
+        _, _, old, new = Detector(survey, Settings()).sample_repairs
+        return cls(old, np.abs(old - new), survey.stored_sample.size)
+
+    @property
+    def share(self) -> float:
+        return self.values.size / self.pixels
+
+    def share_at(self, levels: Levels) -> float:
+        """0 if salt_pepper would leave many spikes comparable to those that it repairs."""
+        if not (at_level := levels.extremes(self.values)).any():
+            return 0.0
+        rivals = ~at_level & (self.changes > np.median(self.changes[at_level]) / 2)
+        return float(
+            (rivals.sum() <= _MINOR * at_level.sum() + _FEW) * at_level.sum() / self.pixels
+        )
+
+
 def choose(
     planes: Planes, low: float | None, high: float | None
 ) -> tuple[NoiseEstimate, str, dict[str, Any]]:
@@ -39,12 +74,19 @@ def choose(
     With no noise in the sample, the gentlest method for that kind of image still runs, because
     rare defects may lie outside the sample.
     """
-    surveys = [survey_plane(planes[i]) for i in spread(planes.layout.indices(), _SAMPLED_PLANES)]
+    layout = planes.layout
+    indices = spread(layout.indices(), _SAMPLED_PLANES)
+    surveys = [survey_plane(planes[index], combed=True) for index in indices]
+    params: dict[str, Any] = {}
+    if not planes.nodata and (flag := _flag(surveys, low, high)) is not None:
+        params["nodata"] = flag
+        planes = Planes.of(planes.source, layout.channel_axis, layout.alpha, flag)
+        surveys = [survey_plane(planes[index]) for index in indices]
     varied = [survey for survey in surveys if not survey.constant]
     if not varied:
         value = surveys[0].minimum if surveys else 0.0
         flat = NoiseEstimate("none", 0.0, value, value, "The planes examined are flat.")
-        return flat, "hot_pixels", {}
+        return flat, "hot_pixels", params
     grey = [survey for survey in varied if not survey.two_valued]
     findings = [_examine_grey(s, low, high) for s in grey] or [_examine_bilevel(s) for s in varied]
     # A tie goes to the earlier kind, which took the stronger evidence.
@@ -59,7 +101,21 @@ def choose(
         max(finding.levels.high for finding in agreeing),
         max(agreeing, key=lambda finding: finding.density).reason,
     )
-    return estimate, METHOD_FOR[kind], {"low": low, "high": high} if kind == "salt_pepper" else {}
+    if kind == "salt_pepper":
+        params |= {"low": low, "high": high}
+    if kind == "hot_pixels" and len(layout.indices()) >= FEWEST_FRAMES * layout.channels:
+        params["use_frames"] = True
+    return estimate, METHOD_FOR[kind], params
+
+
+def _flag(surveys: list[Survey], low: float | None, high: float | None) -> float | None:
+    """The value that marks gaps, if there evidently is one and it was not given as a level."""
+    for survey in surveys:
+        combs = [to_plane(comb, survey.working_dtype) for comb in survey.combs]
+        gap = find_gap(combs, survey.dtype, (survey.minimum, survey.maximum))
+        if gap and gap.is_flag and gap.value not in (low, high) and not survey.two_valued:
+            return gap.value
+    return None
 
 
 def _examine_bilevel(survey: Survey) -> _Finding:
@@ -67,26 +123,35 @@ def _examine_bilevel(survey: Survey) -> _Finding:
     if (rate := estimate_flip_rate(survey)) >= _MEASURABLE_FLIPS:
         reason = "The image has two values, and pixels are flipped at random"
         return _Finding("flip", rate, levels, f"{reason}, so despeckle was chosen.")
-    if share := len(_repairs("despeckle", survey)[0]) / survey.sample.size:
+    if share := _speck_share(survey):
         reason = "The image has two values, and marks too small and lonely to be content"
         return _Finding("flip", share, levels, f"{reason}, so despeckle was chosen.")
     return _Finding("flip", 0.0, levels, "The image has two values, and shows no specks.")
 
 
 def _examine_grey(survey: Survey, low: float | None, high: float | None) -> _Finding:
-    levels = find_levels(survey, low, high)
-    given = low is not None or high is not None
+    levels, given = find_levels(survey, low, high), low is not None or high is not None
     counts = not given and are_sparse_counts(survey.sample, levels)
-    stuck = None if counts else _salt_and_pepper(survey, levels)
-    if stuck and (stuck.density >= _SPARSE or given):
-        return stuck
-    if not (stuck or counts) and (density := estimate_random_density(survey)):
-        reason = "Scattered pixels take values from all over the range"
-        return _Finding("random_valued", density, levels, f"{reason}, so random_valued was chosen.")
-    values, changes = _repairs("hot_pixels", survey)
-    if stuck and not _many_off_level(levels.extremes(values), changes):
-        return stuck
-    if share := len(values) / survey.sample.size:
+    stuck = cache(lambda: None if counts else _salt_and_pepper(survey, levels))
+    may_be_dense = (
+        np.count_nonzero(levels.extremes(survey.sample)) >= _SPARSE / 2 * survey.sample.size
+    )
+    if (given or may_be_dense) and (found := stuck()) and (given or found.density >= _SPARSE):
+        return found
+    small = survey_plane(survey.stored_sample, METHODS["hot_pixels"].sample_side, combed=True)
+    spikes = cache(lambda: _Spikes.of(small))
+    # Sparse noise of either kind counts only if the cautious test of hot_pixels sees it too.
+    if not counts and estimate_random_density(small) and not stuck():
+        density = estimate_random_density(survey)
+        if density >= _DENSE or 0 < _SEEN * density < spikes().share:
+            reason = "Scattered pixels take values from all over the range"
+            return _Finding(
+                "random_valued", density, levels, f"{reason}, so random_valued was chosen."
+            )
+    share = spikes().share_at(levels)
+    if share and (found := stuck()) and share > _SEEN * found.density:
+        return found
+    if share := spikes().share:
         reason = "Some pixels stand out more sharply than the image's own detail"
         return _Finding("hot_pixels", share, levels, f"{reason}, so hot_pixels was chosen.")
     return _Finding("hot_pixels", 0.0, levels, "No pixel examined stands out like an impulse.")
@@ -102,21 +167,12 @@ def _salt_and_pepper(survey: Survey, levels: Levels) -> _Finding | None:
     return _Finding("salt_pepper", sum(shares), levels, f"{reason}, so salt_pepper was chosen.")
 
 
-def _many_off_level(at_level: Mask, changes: Array) -> bool:
-    """Whether salt_pepper would leave many spikes comparable to those that it repairs."""
-    if not at_level.any():
-        return False
-    rivals = ~at_level & (changes > np.median(changes[at_level]) / 2)
-    return bool(rivals.sum() > _MINOR * at_level.sum() + _FEW)
-
-
-def _repairs(name: str, survey: Survey) -> tuple[Array, Array]:
-    """The sample's values that a method with its defaults would change, and by how much."""
-    method = METHODS[name]
+def _speck_share(survey: Survey) -> float:
+    """The share of the sample that despeckle would change."""
+    method = METHODS["despeckle"]
     own = survey_plane(survey.stored_sample, method.sample_side)
     if own.constant:
-        return np.empty(0), np.empty(0)
+        return 0.0
     apply = method.load()(own, **method.check({})).apply
-    values = np.concatenate([patch.ravel() for patch in survey.patches])
-    changes = np.abs(np.concatenate([apply(patch).ravel() for patch in survey.patches]) - values)
-    return values[changes > 0], changes[changes > 0]
+    changed = sum(np.count_nonzero(np.abs(apply(patch) - patch) > 0) for patch in survey.patches)
+    return float(changed / survey.sample.size)

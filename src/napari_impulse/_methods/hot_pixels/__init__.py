@@ -1,19 +1,20 @@
 """Our method for the defects of cameras and detectors."""
 
 from ..._core.parameter import Parameter
-from ..._engine.tiling import WIDE_TILES
 from ..common import POLARITY, SIGMAS
 from ..method import Family, Method
+
+FEWEST_FRAMES = 5
 
 METHOD = Method(
     name="hot_pixels",
     title="Hot and dead pixels",
     family=Family.RECOMMENDED,
-    description="For hot and dead pixels, zingers and cosmic rays in single frames. Repairs "
-    "what stands out of the noise and is sharper than optics can draw, so spots, edges, "
-    "saturated areas and true zeros stay.",
+    description="For hot and dead pixels, bad rows and columns, zingers and cosmic rays. A small "
+    "network, trained on simulated detectors, tells them from spots, photons and lettering; in "
+    "doubt a pixel stays.",
     standing="own",
-    function=f"{__name__}.filter:fit",
+    function=f"{__name__}.filter:plan",
     parameters=(
         POLARITY,
         SIGMAS,
@@ -39,12 +40,18 @@ METHOD = Method(
             name="tracks",
             kind="bool",
             default=True,
-            help="Also repair cosmic-ray tracks of any length: thin, sharp lines that are far "
-            "brighter than the rest of the image.",
+            help="Also repair what is thin and long: cosmic-ray tracks, and bad rows and columns.",
             advanced=True,
+        ),
+        Parameter(
+            name="use_frames",
+            kind="bool",
+            default=False,
+            help="In a stack of five or more frames from one camera, also repair the fixed and "
+            "blinking pixels that are too faint to tell in any one frame.",
         ),
     ),
     images="any",
     sample_side=512,
-    tile_shape=WIDE_TILES,
+    plans=True,
 )

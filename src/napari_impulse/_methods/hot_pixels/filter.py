@@ -1,80 +1,103 @@
-"""Repair hot and dead pixels, zingers and cosmic rays in one frame."""
+"""Plan the work: each plane alone, with what the other frames or colours add."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
-from math import inf, sqrt
+from typing import Any
 
 import numpy as np
 
-from ..._core.arrays import to_plane
-from ..._core.types import Array, Plane
+from ..._core.layout import Layout, Planes
+from ..._core.types import Array, Plane, Window
 from ..._engine.edits import Repairs
-from ..._engine.plan import Filter
+from ..._engine.plan import Group, GroupFilter, Plan, single_planes
 from ..._engine.survey import Survey
-from ..._kernels.noise_model import in_units, working_unit
-from .pairs import nearest_medians, pair_means
-from .spike_clusters import mark_spikes
-from .spike_fit import fit_rules
-from .spike_rules import SpikeRules
-from .spike_tile import MARGIN, OUTSIDE, mirror_margin, values_at
+from ..._engine.tiling import is_huge
+from . import FEWEST_FRAMES
+from .demosaiced import Spread, find_pattern
+from .detector import HALO, Detector
+from .frames import Sites, channel_of, find_sites, sampled_frames
+from .settings import Settings
 
-_EDGE_SIGMAS = 6
-"""Opposite neighbours that differ by this many sigmas probably lie across an edge."""
+_FEWEST_BAD, _LEAST_BAD_SHARE = 3, 0.15
+"""What shows in fewer frames is an event, which only its own frame can judge."""
 
 
-def fit(
-    survey: Survey,
-    *,
-    polarity: str,
-    sigmas: float | None,
-    threshold: float | None,
-    max_cluster: int,
-    tracks: bool,
-) -> Filter:
-    unit = working_unit(survey.minimum, survey.maximum)
-    survey = in_units(survey, unit)
-    if threshold is not None:
-        # Any more would flag the same nothing, but its square may overflow.
-        threshold = min(threshold / unit, 2 * survey.span)
-    fitted = fit_rules(survey, *_mirrored(survey.stored_sample, survey))
-    rules = replace(
-        fitted.with_thresholds(sigmas, threshold),
-        max_cluster=max_cluster,
-        track_height=fitted.track_height if tracks else inf,
-        bright=polarity != "dark",
-        dark=polarity == "dark" or (polarity == "both" and fitted.dark),
+def plan(planes: Planes, *, use_frames: bool, **given: Any) -> Plan:
+    layout, settings = planes.layout, Settings(**given)
+    sites: dict[int, Sites] = {}
+    if use_frames and not is_huge(layout.plane_shape):
+        for channel, indices in enumerate(sampled_frames(planes)):
+            if len(indices) >= FEWEST_FRAMES:
+                found = find_sites(planes, indices, settings)
+                often = max(_FEWEST_BAD, _LEAST_BAD_SHARE * len(indices))
+                sites[channel] = found.chosen(found.times >= often)
+    if (pattern := find_pattern(planes)) is None:
+        return Plan(
+            single_planes(layout), partial(_fit_plane, layout, settings, sites), combed=True
+        )
+    assert layout.channel_axis is not None
+    firsts = (index for index in layout.indices() if channel_of(layout, index) == 0)
+    frames = (
+        tuple(layout.moved(first, layout.channel_axis, c) for c in range(3)) for first in firsts
     )
-    edit = partial(_repairs, rules, survey) if unit == 1 else None
-    return Filter(partial(_estimate, rules, survey, unit), 2 * (rules.reach + 1), edit)
+    fit = partial(_fit_colours, pattern, settings, sites)
+    return Plan([Group(frame, frame) for frame in frames], fit, combed=True)
 
 
-def _mirrored(tile: Array, survey: Survey) -> tuple[Plane, Array]:
-    """The tile as a plane with a margin, and its marks."""
-    held = np.uint16 if np.can_cast(survey.dtype, np.uint16) else survey.working_dtype
-    padded = np.empty([size + 2 * MARGIN for size in tile.shape], held)
-    plain = survey.all_finite and tile.dtype.kind != "b"
-    padded[MARGIN:-MARGIN, MARGIN:-MARGIN] = tile if plain else to_plane(tile, padded.dtype)
-    marks = np.zeros(padded.shape, np.uint8)
-    mirror_margin(padded, marks)
-    if not survey.all_finite:
-        # Missing values are filled for the tests to read, but are never repaired from.
-        missing = np.flatnonzero(np.isnan(padded))
-        marks.ravel()[missing] = OUTSIDE
-        padded.ravel()[missing] = nearest_medians(padded, marks, missing, MARGIN)
-    return padded, marks
+def _fit_plane(
+    layout: Layout,
+    settings: Settings,
+    sites: dict[int, Sites],
+    group: Group,
+    surveys: Sequence[Survey],
+) -> GroupFilter:
+    if surveys[0].constant:
+        return GroupFilter(lambda tiles, window: tiles)
+    detector, known = Detector(surveys[0], settings), sites.get(channel_of(layout, group.reads[0]))
+
+    def edit(tile: Array, window: Window) -> Repairs:
+        return _with_sites(detector, detector.repairs(tile, window), known, tile, window)
+
+    def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
+        return [_written(tiles[0], edit(tiles[0], window))]
+
+    return GroupFilter(apply, HALO, detector.cautions, edit)
 
 
-def _repairs(rules: SpikeRules, survey: Survey, tile: Array) -> Repairs:
-    padded, marks = _mirrored(tile, survey)
-    places = mark_spikes(padded, marks, rules)
-    step = _EDGE_SIGMAS * sqrt(rules.noise.floor)
-    rows, columns = np.divmod(places - MARGIN * (padded.shape[1] + 1), padded.shape[1])
-    new = pair_means(padded, marks, places, step, rules.reach)
-    return Repairs(rows, columns, values_at(padded, places), new)
+def _fit_colours(
+    pattern: Array,
+    settings: Settings,
+    sites: dict[int, Sites],
+    group: Group,
+    surveys: Sequence[Survey],
+) -> GroupFilter:
+    spread, detectors = Spread(pattern, surveys, settings), [Detector(s, settings) for s in surveys]
+
+    def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
+        return [
+            _written(
+                tile, _with_sites(each, each.examine(tile, window), sites.get(number), tile, window)
+            )
+            for number, (each, tile) in enumerate(
+                zip(detectors, spread.repaired(tiles, window), strict=True)
+            )
+        ]
+
+    return GroupFilter(apply, 2 * HALO, tuple(c for each in detectors for c in each.cautions))
 
 
-def _estimate(rules: SpikeRules, survey: Survey, unit: float, tile: Plane) -> Plane:
-    rows, columns, _, new = _repairs(rules, survey, tile.astype(survey.working_dtype) / unit)
+def _with_sites(
+    detector: Detector, found: Repairs, sites: Sites | None, tile: Array, window: Window
+) -> Repairs:
+    """Add the camera's known sites, in the frames in which they are bad."""
+    if sites is None or not (sites := sites.within(window)).rows.size:
+        return found
+    marked, known = (each.rows * tile.shape[1] + each.columns for each in (found, sites))
+    excess = detector.measure(tile, np.concatenate([known, marked]))[0][: known.size]
+    return detector.estimates(tile, np.union1d(marked, known[excess / sites.excess > 0.487]))
+
+
+def _written(tile: Plane, repairs: Repairs) -> Plane:
     estimate = tile.copy()
-    estimate[rows, columns] = new * unit
+    estimate[repairs.rows, repairs.columns] = repairs.new
     return estimate

@@ -13,9 +13,9 @@ from ..._core.types import Index, Mask, Plane, Window
 from ..._engine.plan import Group, GroupFilter, Plan
 from ..._engine.survey import Survey
 from ..._kernels.interpolation.masked import masked_plan
-from ..._kernels.noise_model import in_units, working_unit
 from .defect_map import DefectMap
 from .fixed_defects import fixed_defects, frame_axis
+from .noise_model import in_units, working_unit
 from .transients import LONGEST, fit_transients
 
 _COMPARED_FRAMES = 4

@@ -8,14 +8,16 @@ from scipy import ndimage
 
 from ..._core.types import Array, Mask, Plane
 from ..._engine.survey import Survey
-from ..._kernels.noise_model import NoiseModel, fit_noise, least_noise, quantiles, rounding_error
 from ..._kernels.padding import mirrored
 from ..._kernels.ranks import middles, window_median
-from ..._kernels.tails import LOWEST
+from .noise_model import NoiseModel, fit_noise, least_noise, quantiles, rounding_error
 
 LONGEST = 48
 _LARGEST = 200
 """Changes that are longer or larger than this, in pixels, belong to the scene."""
+
+_LOWEST = 4.2013
+"""A score that normal noise passes about once in 40,000 pixels."""
 
 _SPILL = 3.013
 """The score of what a zinger spills into. It is fixed, so a higher threshold flags no more."""
@@ -170,7 +172,7 @@ def _median(values: Array) -> float:
 
 def _tops(scores: Plane) -> Array:
     """The top scores of the small patches of both signs."""
-    tops = np.concatenate([_small_patches(sign * scores, LOWEST)[1] for sign in (1, -1)])
+    tops = np.concatenate([_small_patches(sign * scores, _LOWEST)[1] for sign in (1, -1)])
     return np.asarray(tops[tops > 0])
 
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._core.types import Array
-from .._engine.survey import Survey
+from ..._core.types import Array
+from ..._engine.survey import Survey
 
 # Finer at the top, because most pixels of most frames are background.
 _LEVEL_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99])
@@ -28,12 +28,6 @@ class NoiseModel:
     intercept: float
     slope: float
     floor: float
-
-    def limit(self, sigmas: float, at_least: float = 0.0) -> "NoiseModel":
-        """The model whose sigma is this many of ours, and never under `at_least`."""
-        gain = sigmas**2
-        floor = max(gain * self.floor, at_least**2)
-        return NoiseModel(self.origin, gain * self.intercept, gain * self.slope, floor)
 
     def sigma(self, level: Array) -> Array:
         variance = np.maximum(self.intercept + self.slope * (level - self.origin), self.floor)

@@ -1,0 +1,184 @@
+"""Find and repair the defects of one plane: the screen, the learned test, and the guard."""
+
+import numpy as np
+
+from ..._core.arrays import finite_range, to_plane
+from ..._core.types import Array, Plane, Window
+from ..._engine.edits import Repairs
+from ..._engine.survey import Survey
+from ..._kernels.polarity import Polarity
+from .gaps import find_gap
+from .groups import LARGEST_LEARNED, Groups, blots
+from .guard import at_the_foot, drawn_range, height_of_signal
+from .judge import log_odds
+from .lines import Line, find_lines
+from .mosaic import is_mosaic
+from .relief import BLOCK
+from .repair import pair_means
+from .settings import Settings, grain_of, lone_pixels
+from .view import Scale, View
+
+HALO = 4 * BLOCK
+
+_SURE, _LIKELY = 1.75, 0.0
+"""Log odds: one pixel of a group must pass the first, and the others the second."""
+_FEWEST_DOUBTFUL = 10
+_EDGE_SIGMAS = 6
+"""Opposite neighbours that differ by this many sigmas probably lie across an edge."""
+_SIGMA_PER_DISTANCE = 1.25
+_AROUND = np.delete(np.indices((3, 3)).reshape(2, -1) - 1, 4, 1)
+
+_FOLLOWED = (
+    "Sharp peaks that crowd into the bright or busy parts of the image were kept as signal, "
+    "and with them any defects that are no taller."
+)
+_DOUBTFUL = (
+    "Some pixels could be either faint defects or real detail, and were kept. "
+    "To repair them, give hot_pixels a limit in sigmas."
+)
+
+
+class Detector:
+    """Fitted to a plane's survey, and then used on its tiles."""
+
+    def __init__(self, survey: Survey, settings: Settings, mosaic: bool | None = None) -> None:
+        self._settings, self._dtype = settings, survey.working_dtype
+        extremes = survey.minimum, survey.maximum
+        combs = [to_plane(comb, self._dtype) for comb in survey.combs]
+        self._gap = find_gap(combs, survey.dtype, extremes)
+        self._drawn = drawn_range(combs)
+        sample = self._working(survey.stored_sample)
+        if self._gap and self._gap.is_flag:
+            combs = [*map(self._working, combs)]
+            ranges = [finite_range(part) for part in (sample, *combs)]
+            extremes = min(each[0] for each in ranges), max(each[1] for each in ranges)
+        self._mosaic = is_mosaic(sample) if mosaic is None else mosaic
+        # So that inverting a bilevel image inverts the result, its rarer value is seen as bright.
+        inverted = survey.two_valued and Polarity.of(survey).ink == survey.minimum
+        self._scale = Scale.of(sample, *extremes, inverted)
+        view = self._view(sample)
+        self._census = view.census()
+        self._edge = _EDGE_SIGMAS * self._census.noise * self._scale.unit
+        self._lines = self._find_lines(combs, survey.shape)
+
+        places, excess, doubtful = self._learned(view)
+        tops = (excess > 0) & (excess == Groups(places, view.plane.shape[1]).largest(excess))
+        self._signal = (
+            0.0 if settings.has_limit else height_of_signal(view, places[tops], excess[tops])
+        )
+        self._grain = grain_of(view, places) if settings.sigmas else 0.0
+        doubts = not settings.has_limit and doubtful >= max(_FEWEST_DOUBTFUL, places.size / 2)
+        self.cautions = (_FOLLOWED,) if self._signal else (_DOUBTFUL,) if doubts else ()
+        self.sample_repairs = self._allowed(view, sample, self._marks(view, places, excess))
+        self._sample_is_all = sample.shape == survey.shape and not self._lines
+
+    def repairs(self, tile: Array, window: Window) -> Repairs:
+        """Those of a tile of the plane that was surveyed."""
+        if not self._sample_is_all:
+            return self.examine(tile, window)
+        rows, columns, old, new = self.sample_repairs
+        rows, columns = rows - window[0].start, columns - window[1].start
+        held = (rows >= 0) & (rows < tile.shape[0]) & (columns >= 0) & (columns < tile.shape[1])
+        return Repairs(rows[held], columns[held], old[held], new[held])
+
+    def examine(self, tile: Array, window: Window) -> Repairs:
+        plane = self._working(tile)
+        on_lines = np.concatenate(
+            [np.empty(0, np.intp), *(line.places(plane, window) for line in self._lines)]
+        )
+        values = plane.take(on_lines)
+        plane.put(on_lines, np.nan)
+        view = self._view(plane)
+        plane.put(on_lines, values)
+        places = self._marks(view, *self._learned(view)[:2])
+        if on_lines.size and self._settings.tracks:
+            places = np.union1d(places, on_lines)
+        return self._allowed(view, plane, places)
+
+    def estimates(self, tile: Array, places: Array) -> Repairs:
+        """What repairing exactly these pixels would give."""
+        return self._repair(self._working(tile), places)
+
+    def measure(self, tile: Array, places: Array) -> tuple[Array, Array]:
+        """How far these pixels lie above their repairs, and the noise beside them; else NaN."""
+        plane, step = self._working(tile), 1 + self._mosaic
+        old, new = self._filled(plane, places)
+        rows, columns = np.divmod(places[:, None], plane.shape[1]) + step * _AROUND[:, None]
+        around = plane[rows.clip(0, plane.shape[0] - 1), columns.clip(0, plane.shape[1] - 1)]
+        distances = np.abs(around - new[:, None])
+        counts = np.count_nonzero(distances == distances, 1)
+        return old - new, _SIGMA_PER_DISTANCE * np.nansum(distances, 1) / np.maximum(counts, 1)
+
+    def _working(self, tile: Array) -> Plane:
+        plane = to_plane(tile, self._dtype)
+        if self._gap and self._gap.is_flag:
+            plane[plane == self._gap.value] = np.nan
+        return plane
+
+    def _view(self, plane: Plane) -> View:
+        # A single column is a spectrum, which the network knows as a row.
+        return View(plane.T if plane.shape[1] == 1 else plane, self._scale, self._mosaic)
+
+    def _find_lines(self, combs: list[Plane], shape: tuple[int, int]) -> list[Line]:
+        if self._drawn:
+            return []
+        floor, unit = 2 * self._census.floor, self._scale.unit
+        return [
+            line
+            for axis, comb in enumerate(combs)
+            for line in find_lines(
+                self._scale(comb), axis, shape[axis], floor, unit, 1 + self._mosaic
+            )
+        ]
+
+    def _learned(self, view: View) -> tuple[Array, Array, int]:
+        """The places that the network marks, their excess, and how many it nearly did."""
+        places = view.screened(self._census)
+        odds = log_odds(view.describer(self._census), places)
+        places, odds = places[odds > _LIKELY], odds[odds > _LIKELY]
+        excess, groups = view.excess(places), Groups(places, view.plane.shape[1])
+        sure = groups.largest(odds) > _SURE
+        kept = sure & groups.fit(np.abs(excess), self._settings.max_cluster, self._settings.tracks)
+        tops = np.abs(excess) == groups.largest(np.abs(excess))
+        tops[tops] = at_the_foot(view, places, places[tops])
+        kept &= ~groups.largest(tops)
+        return places[kept], excess[kept], int(np.count_nonzero(~sure))
+
+    def _marks(self, view: View, places: Array, excess: Array) -> Array:
+        settings, width = self._settings, view.plane.shape[1]
+        if self._signal:
+            places = places[Groups(places, width).largest(np.abs(excess)) > 1.001 * self._signal]
+        if settings.max_cluster > LARGEST_LEARNED:
+            places = np.union1d(places, blots(view, self._census.floor, settings.max_cluster))
+        if settings.has_limit:
+            lone = lone_pixels(view)
+            excess = view.excess(lone).astype(float) * self._scale.unit * self._scale.sign
+            places = np.union1d(places, lone[settings.allow(view, lone, excess, self._grain)])
+        return places
+
+    def _allowed(self, view: View, plane: Plane, places: Array) -> Repairs:
+        rows, columns, old, new = found = self._repair(plane, places)
+        kept = self._settings.allow(view, rows * plane.shape[1] + columns, old - new, self._grain)
+        return Repairs(*(part[kept] for part in found))
+
+    def _filled(self, plane: Plane, places: Array) -> tuple[Array, Array]:
+        """The values of these pixels and their estimates. The plane is left with NaN there."""
+        gap, old = self._gap, plane.take(places)
+        padding = gap.solid(plane, self._settings.max_cluster) if gap and places.size else None
+        plane.put(places, np.nan)
+        new = pair_means(plane, places, 1 + self._mosaic, self._edge)
+        if gap and padding is not None and padding.any():
+            # Padding enters a repair only where there is nothing else.
+            plane[padding] = np.nan
+            beside = pair_means(plane, places, 1 + self._mosaic, self._edge)
+            new = np.where(new == gap.value, new, beside)
+            new[padding.take(places)] = np.nan
+        return old, new
+
+    def _repair(self, plane: Plane, places: Array) -> Repairs:
+        old, new = self._filled(plane, places)
+        done = (old == old) & (new == new)
+        if self._drawn and not self._settings.has_limit:
+            done &= (old < self._drawn[0]) | (old > self._drawn[1])
+        rows, columns = np.divmod(places[done], plane.shape[1])
+        return Repairs(rows, columns, old[done], new[done])

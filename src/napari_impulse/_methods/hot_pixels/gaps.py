@@ -1,0 +1,81 @@
+"""Recognise values that are not data: the gaps between detector modules, voids and padding."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from ..._core.types import Array, Mask, Plane
+
+_RUN = 8
+_LEAST_SHARE, _FEWEST = 0.005, 128
+_CLIFF = 5.013
+
+
+@dataclass(frozen=True)
+class Gap:
+    value: float
+    is_flag: bool
+    """Whether no measurement could have this value. Else a lone one may be a dead pixel."""
+
+    def solid(self, plane: Plane, max_cluster: int) -> Mask:
+        """Its areas that are too large for a cluster of dead pixels."""
+        equal: Mask = plane == self.value
+        if not equal.any():
+            return equal
+        side = (int(max_cluster**0.5) + 1) | 1
+        # Grown by more than was eroded, to take in the tips of a ragged edge.
+        equal &= ndimage.maximum_filter(ndimage.minimum_filter(equal, side), side + 4)
+        return equal
+
+
+def find_gap(
+    combs: Sequence[Plane], dtype: np.dtype[Any], extremes: tuple[float, float]
+) -> Gap | None:
+    """A value that fills whole areas, at whose edges the data break off."""
+    largest = float(np.iinfo(dtype).max) if dtype.kind in "iu" else np.inf
+    for value in dict.fromkeys((-1.0, *extremes[::-1], 0.0)):
+        if not extremes[0] <= value <= extremes[1]:
+            continue
+        equals = [comb == value for comb in combs]
+        count, size = sum(map(np.count_nonzero, equals)), sum(comb.size for comb in combs)
+        if not max(_FEWEST, _LEAST_SHARE * size) <= count <= 0.98 * size:
+            continue
+        runs = [*map(run_starts, equals)]
+        solid = sum(map(np.count_nonzero, runs))
+        if solid < max(_FEWEST, _LEAST_SHARE * size, 3 * size * (count / size) ** _RUN):
+            continue
+        data = np.concatenate([c[~e & (c == c)] for c, e in zip(combs, equals, strict=True)])
+        if data.size < _FEWEST:
+            continue
+        low, high = np.quantile(data[:: data.size // 4096 | 1].astype(float), (0.01, 0.99))
+        if value == -1 and low >= 0:
+            return Gap(value, True)
+        apart = max(low - value, value - high) > high - low > 0
+        if (apart or value in (0, largest)) and _ends_in_cliffs(combs, runs, value):
+            return Gap(value, bool(apart) and value != 0 and dtype.itemsize > 1)
+    return None
+
+
+def run_starts(equal: Mask) -> Mask:
+    """Where eight true values in a row begin."""
+    for length in (1, 2, 4):
+        equal = equal[:, :-length] & equal[:, length:]
+    return equal
+
+
+def _ends_in_cliffs(combs: Sequence[Plane], runs: Sequence[Mask], value: float) -> bool:
+    """A scene that is clipped, or too dim to count, leaves the value by steps like its others."""
+    pairs: list[Array] = []
+    for comb, run in zip(combs, runs, strict=True):
+        for line, starts in ((comb, run), (comb[:, ::-1], run[:, ::-1])):
+            rows, columns = np.nonzero(starts[:, :-2] & ~starts[:, 1:-1])
+            pairs.append(line[rows[:, None], columns[:, None] + np.arange(_RUN, _RUN + 2)])
+    edges = np.concatenate(pairs).astype(float) / 2
+    inner = edges[(edges[:, 1] != value / 2) & ~np.isnan(edges).any(1)]
+    if len(inner) < max(_RUN, len(edges) / 4):
+        return False
+    jump, step = np.median(np.abs(inner[:, 0] - value / 2)), np.abs(inner[:, 1] - inner[:, 0])
+    return bool(jump > _CLIFF * np.quantile(step, 0.75))

@@ -1,0 +1,84 @@
+"""Judge touching marks together: by the best evidence among them, and by their size and shape."""
+
+import numpy as np
+from scipy import ndimage
+
+from ..._core.jit import kernel
+from ..._core.types import Array
+from .relief import BLOCK
+from .view import View
+
+LARGEST_LEARNED = 9
+"""The network knows clusters of up to this many pixels."""
+
+_SHORTEST_TRACK, _WIDEST_TRACK = 5, 3
+_BLOT_SIGMAS, _CLIFF = 8.013, 2.513
+
+
+@kernel
+def _number_groups(places: Array, width: int, groups: Array) -> None:
+    """Name each group after its first member. The places are in order."""
+    above = 0
+    for number in range(places.size):
+        groups[number] = number
+        while places[above] < places[number] - width - 1:
+            above += 1
+        for slot in range(4):
+            other = number - 1 if slot == 3 else above + slot
+            if not 0 <= other < number:
+                continue
+            rise = places[number] // width - places[other] // width
+            if rise <= 1 and abs(places[number] - places[other] - rise * width) <= 1:
+                first, second = other, number
+                while groups[first] != first:
+                    first = groups[first]
+                while groups[second] != second:
+                    second = groups[second]
+                groups[first] = groups[second] = groups[number] = min(first, second)
+    for number in range(places.size):
+        groups[number] = groups[groups[number]]
+
+
+class Groups:
+    """Marks, at ordered places of a flattened tile. Each method gives a value for every mark."""
+
+    def __init__(self, places: Array, width: int) -> None:
+        self._places, self._width, self.names = places, width, np.empty_like(places)
+        _number_groups(places, width, self.names)
+
+    def largest(self, values: Array) -> Array:
+        tops = values.copy()
+        np.maximum.at(tops, self.names, values)
+        return tops[self.names]
+
+    def fit(self, heights: Array, max_cluster: int, tracks: bool) -> Array:
+        """Whether a group is small enough at half its height, or else thin enough for a track."""
+        tall = heights > 0.487 * self.largest(heights)
+        areas = np.bincount(self.names, tall)[self.names]
+        allowed: Array = areas <= max_cluster
+        if tracks and not allowed.all():
+            sides = (
+                self.largest(at) + self.largest(-at) + 1
+                for at in np.divmod(self._places, self._width)
+            )
+            length = np.maximum(*sides)
+            widest = np.minimum(length / 2.5, _WIDEST_TRACK * 2**0.5)
+            allowed |= (length >= _SHORTEST_TRACK) & (areas <= length * widest)
+        return allowed
+
+
+def blots(view: View, floor: float, max_cluster: int) -> Array:
+    """The places of clusters too large for the network, which are known by a cliff all round."""
+    plane, places = view.plane, []
+    noise = view.noise[0].repeat(BLOCK, 0).repeat(BLOCK, 1)[: plane.shape[0], : plane.shape[1]]
+    for sign in (1, -1):
+        rise = ndimage.white_tophat(sign * plane, int(max_cluster**0.5) + 1 | 1, mode="mirror")
+        raised = (rise > np.maximum(_BLOT_SIGMAS * noise, floor)) & view.present
+        at = np.flatnonzero(raised)
+        groups, heights = Groups(at, plane.shape[1]), rise.take(at)
+        rim = groups.largest(ndimage.maximum_filter(rise * ~raised, 3).take(at))
+        least, areas = -groups.largest(-heights), np.bincount(groups.names)[groups.names]
+        steep = least > np.maximum(_CLIFF * rim, groups.largest(heights) / _CLIFF)
+        found = steep & (areas > LARGEST_LEARNED) & (areas <= max_cluster)
+        places.append(at[found])
+    return np.concatenate(places)
