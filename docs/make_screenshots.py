@@ -14,7 +14,7 @@ from PIL import Image
 from qtpy.QtCore import QEventLoop, QTimer
 
 IMAGES = Path(__file__).parent / "images"
-WINDOW = (1280, 720)
+WINDOW = (1366, 740)
 
 
 class Scene:
@@ -33,7 +33,7 @@ class Scene:
             loop = QEventLoop()
             QTimer.singleShot(300, loop.quit)
             loop.exec()
-            if not self.dock.runner.busy:
+            if self.dock.at_rest:
                 break
         if self.dock.status.failed:
             raise RuntimeError(self.dock.status.message.value)
@@ -69,6 +69,10 @@ def hot_pixels():
     scene.save("hot-pixels-cleaned")
     scene.press(review.spots.next, review.view.buttons["Before"])
     scene.save("hot-pixels-spot")
+    scene.press(review.view.buttons["After"], review.audit.button)
+    review.audit.changes.view.selectRow(2)
+    scene.press(review.audit.give_back)
+    scene.save("hot-pixels-audit")
 
 
 def scans():
@@ -89,6 +93,8 @@ def comparing():
     scene.press(scene.dock.compare)
     scene.save("compare-grid")
     scene = Scene("photograph", "Sweep density")
+    scene.dock.runs.unfold()
+    scene.dock.seeds.value = 2
     scene.press(scene.dock.sweep)
     scene.save("compare-sweep")
 

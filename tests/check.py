@@ -42,6 +42,10 @@ def needs_xvfb():
     return sys.platform == "linux" and not os.environ.get("DISPLAY")
 
 
+def display_command():
+    return ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24"] if needs_xvfb() else []
+
+
 def missing_packages():
     if sys.platform != "linux":
         return []
@@ -78,13 +82,12 @@ def main():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     install_system_packages()
     install_python_packages()
-    display = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24"] if needs_xvfb() else []
     workers = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
     passed = [
         run(PYTHON, "-m", "ruff", "check", "."),
         run(PYTHON, "-m", "ruff", "format", "--check", "."),
         run(PYTHON, "-m", "mypy", "--strict", "src"),
-        run(*display, PYTHON, "-m", "pytest", "-q", *workers, *sys.argv[1:]),
+        run(*display_command(), PYTHON, "-m", "pytest", "-q", *workers, *sys.argv[1:]),
     ]
     sys.exit(not all(passed))
 

@@ -68,6 +68,9 @@ def shared_viewer(qapp):
     import napari
     from napari.settings import get_settings
 
+    from napari_impulse._widgets.frame.warm_up import WARM_UP
+
+    WARM_UP.end()  # It would compete with the tests for the cores.
     settings = get_settings()
     settings._config_path = None  # Leave the developer's own preferences file alone.
     settings.reset()

@@ -11,6 +11,7 @@ import napari_impulse as impulse
 from napari_impulse._io.settings_file import SavedSettings, load_settings, save_settings
 from napari_impulse._widgets.denoise import Denoise
 from napari_impulse._widgets.layers import display, versions
+from napari_impulse._widgets.layers.display import View
 
 
 @pytest.fixture
@@ -92,7 +93,7 @@ def test_cleaning_again_replaces_a_result_unless_the_user_has_a_stake_in_it(user
     assert viewer.layers["a cleaned"].contrast_limits == [10, 90]
     for stake in (
         lambda shown: user.press(dock.review.keep),
-        lambda shown: shown.map.paint((3, 3), 3),
+        lambda shown: shown.show(View.CHANGES) or shown.map.paint((3, 3), 3),
         lambda shown: setattr(shown.image, "name", "mine"),
     ):
         stake(shown := dock.review.display)
@@ -179,6 +180,7 @@ def test_the_values_chosen_go_into_the_form(user, viewer):
     assert dock.form.method.name == "hot_pixels"
     assert 0 <= 3000 - first[10, 10] - dock.form.params()["threshold"] < 10
     assert "Threshold" in dock.chosen.values.value
+    assert dock.review.display.preview
     user.press(dock.clean)
     assert_array_equal(dock.review.display.image.data != image, first != image)
 

@@ -86,12 +86,12 @@ import os, sys, threading
 os.environ["NAPARI_CONFIG"] = ""
 import napari
 from numba.core.event import Listener, install_recorder, register
-from napari_impulse._widgets.frame.warm_up import warm_up
+from napari_impulse._widgets.frame.warm_up import load_libraries
 viewer = napari.Viewer(show=False)
 with install_recorder("numba:compile") as compiling:
     for name in {WIDGETS}:
         viewer.window.add_plugin_dock_widget("napari-impulse", name)
-    warm_up()
+    load_libraries()
 assert not compiling.buffer
 viewer.close()
 

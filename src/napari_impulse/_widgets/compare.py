@@ -209,7 +209,7 @@ class Compare(Panel):
 
     def _close_gallery(self) -> None:
         gallery, self.gallery = self.gallery, None
+        self.drawer.shut()
         if gallery:
             gallery.close()
-        self.drawer.shut()
         self.results.visible = False

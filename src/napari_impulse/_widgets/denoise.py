@@ -41,7 +41,7 @@ class Denoise(Panel):
         self.preview = LivePreview(self, self.review, lambda: self.image.value, self.settings)
         self.clean = self.action("Clean", self._clean_all, main=True)
         self.clean_several = self.action("", self._clean_several)
-        self.chosen = ChosenValues(self, self.review, self.form)
+        self.chosen = ChosenValues(self, self.review, self.form, self.preview)
         self.clean_plane = self.action(
             "This plane only", self._clean_plane, "Clean only what is on display."
         )
@@ -111,7 +111,8 @@ class Denoise(Panel):
         )
         if len(selected) > 1 and selected != channels:
             return selected, f"Clean the {len(selected)} selected layers"
-        return channels, f"Clean all {len(channels)} channels"
+        every = "both" if len(channels) == 2 else f"all {len(channels)}"
+        return channels, f"Clean {every} channels"
 
     def _offer_several(self, *_: object) -> None:
         layers, self.clean_several.text = self._several()

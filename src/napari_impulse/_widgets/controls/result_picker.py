@@ -5,6 +5,7 @@ from typing import Any
 
 from magicgui.widgets import ComboBox
 from psygnal import Signal
+from qtpy.QtWidgets import QSizePolicy
 
 from ..layers.display import Display
 
@@ -13,7 +14,9 @@ class ResultPicker(ComboBox):
     chosen = Signal(Display)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(tooltip="The result under review")
+        self.native.setAccessibleName("Result")
+        self.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._displays: Sequence[Display] = ()
         self.native.activated.connect(self._activated)
 

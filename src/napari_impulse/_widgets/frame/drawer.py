@@ -52,6 +52,7 @@ class Drawer(Group):
             self.native.hide()
             self.native.setParent(None)
             self._window().removeDockWidget(dock)
+            self._lay_out()
             dock.deleteLater()
 
     def _follow_panel(self) -> None:
@@ -60,6 +61,12 @@ class Drawer(Group):
             window = self._window()
             height = max(int(self._share * window.height()), 1)
             window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
+            self._lay_out()
+
+    def _lay_out(self) -> None:
+        """At once, so that whoever fits the view next finds the canvas at its new size."""
+        if (layout := self._window().layout()) is not None:
+            layout.activate()
 
     def _window(self) -> QMainWindow:
         window: QMainWindow = self._panel.viewer.window.main_menu.window()

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from magicgui.widgets import ProgressBar, PushButton, Widget
 from psygnal import Signal
 from qtpy.QtCore import Qt, QTimer
@@ -17,8 +18,10 @@ from qtpy.QtWidgets import QDockWidget, QMainWindow, QSizePolicy
 from ..._core.errors import ImpulseError
 from ..._core.types import Progress
 from ..controls.basic import Group, Note, line, scrolling, tip
+from ..layers.roles import is_image
 from ..layers.versions import version_obstacle
 from .runner import Runner
+from .warm_up import WARM_UP
 
 T = TypeVar("T")
 
@@ -92,9 +95,13 @@ class Panel(Group):
         """False while another tab covers it."""
         self.locked = False
         """Whether a job that the user asked for is running."""
+        self._visibility_pause = self.pause_timer(self._visibility_changed)
         self.status.cancel.clicked.connect(self.cancel)
         self.native_parent_changed.connect(self._moved)
         self.listen(self.viewer.layers.events.removed, self._layer_removed)
+        WARM_UP.begin(
+            [np.dtype(layer.dtype).name for layer in self.viewer.layers if is_image(layer)]
+        )
 
         self.scroller = scrolling(self.body)
         self.body.margins = (6, 6, 6, 6)
@@ -223,9 +230,10 @@ class Panel(Group):
         timer.timeout.connect(timer.deleteLater)
         timer.start(0)
 
-    def _visibility_changed(self, visible: bool) -> None:
-        self.on_show = visible
-        self.on_show_changed.emit()
+    def _visibility_changed(self) -> None:
+        if self.on_show == self.native.visibleRegion().isEmpty():
+            self.on_show = not self.on_show
+            self.on_show_changed.emit()
 
     def pause_timer(self, act: Callable[[], object]) -> QTimer:
         """Acts once it has not been restarted for a moment, as when a slider comes to rest."""
@@ -243,7 +251,8 @@ class Panel(Group):
         if not isinstance(dock, QDockWidget) or not isinstance(window, QMainWindow):
             return
         self.native.setProperty("impulse", True)
-        dock.visibilityChanged.connect(self._visibility_changed)
+        # Straight to a timer, because the signal also comes while the window is being destroyed.
+        dock.visibilityChanged.connect(self._visibility_pause.start)
         for other in window.findChildren(QDockWidget):
             inner = other.widget()
             ours = other is not dock and inner is not None and inner.property("impulse")

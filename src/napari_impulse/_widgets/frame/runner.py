@@ -10,7 +10,7 @@ from qtpy.QtCore import QCoreApplication, QObject, QTimer
 
 from ..._core.errors import Cancelled
 from ..._core.types import Progress
-from .warm_up import warm_up
+from .warm_up import WARM_UP, load_libraries
 
 _POLL_MS = 25
 _OPENING_MS = 250  # Work begun sooner would hold up the drawing of the dock.
@@ -29,7 +29,8 @@ class _Request:
 
     def run(self, work: Callable[[Progress], Any]) -> Any:
         self.progress(0, 0)
-        return work(self.progress)
+        with WARM_UP.giving_way():
+            return work(self.progress)
 
 
 class Runner:
@@ -47,7 +48,7 @@ class Runner:
         self._timer.timeout.connect(self._poll)
         opened = QTimer(parent)
         opened.setSingleShot(True)
-        opened.timeout.connect(lambda: self._pool.submit(warm_up))
+        opened.timeout.connect(lambda: self._pool.submit(load_libraries))
         opened.start(_OPENING_MS)
         parent.destroyed.connect(self.cancel)
         application: Any = QCoreApplication.instance()

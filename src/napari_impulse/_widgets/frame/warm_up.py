@@ -1,13 +1,94 @@
-"""Load, while the user is still reading a dock, what every first click would wait for."""
+"""Prepare, while the user is still choosing an image, what the first click would wait for.
 
+Kernels are compiled into numba's cache by another process: in this one, the compiler would hold
+the GIL and make the viewer stutter. That process gives way to every job of the user's, which
+thus has the cores, and never writes the same cache files at the same time.
+"""
+
+import atexit
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 # napari imports the last two, on the GUI thread, for its first Labels layer.
 _MODULES = ("napari_impulse._api.prepare", "pandas", "skimage.color.colorconv")
+_COMMAND = (sys.executable, "-P", "-m", "napari_impulse._widgets.results.rehearsal")
+_QUIET_SECONDS = 5
+"""After a job, so long must pass without another before compiling goes on."""
 
 
-def warm_up() -> None:
-    """Nothing is compiled, since a click on another method would have to wait behind that."""
+class WarmUp:
+    def __init__(self) -> None:
+        self.finished = threading.Event()
+        self._state = threading.Condition()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._begun = self._ended = False
+        self._jobs = 0
+
+    def begin(self, dtypes: Sequence[str]) -> None:
+        """Only the first call counts. Images of these dtypes are prepared for first."""
+        if not self._begun:
+            self._begun = True
+            atexit.register(self.end)
+            threading.Thread(target=self._compile, args=[dtypes], daemon=True).start()
+
+    def end(self) -> None:
+        with self._state:
+            self._ended = True
+            self._interrupt()
+
+    @contextmanager
+    def giving_way(self) -> Iterator[None]:
+        with self._state:
+            self._jobs += 1
+            self._interrupt()
+        try:
+            yield
+        finally:
+            with self._state:
+                self._jobs -= 1
+                self._state.notify_all()
+
+    def _interrupt(self) -> None:
+        """numba renames its files into place, so none is left half written."""
+        process, self._process = self._process, None
+        if process:
+            process.kill()
+            process.wait()
+        self._state.notify_all()
+
+    def _compile(self, dtypes: Sequence[str]) -> None:
+        with suppress(OSError):  # Without that process, the first click compiles.
+            while process := self._start(dtypes):
+                process.wait()
+                with self._state:
+                    if self._process is process:
+                        break
+                    while not self._ended and self._state.wait(_QUIET_SECONDS):
+                        pass
+        self.finished.set()
+
+    def _start(self, dtypes: Sequence[str]) -> "subprocess.Popen[bytes] | None":
+        with self._state:
+            self._state.wait_for(lambda: self._ended or not self._jobs)
+            if not (self._ended or getattr(sys, "frozen", False)):
+                self._process = subprocess.Popen(
+                    [*_COMMAND, *dtypes],
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                )
+            return self._process
+
+
+WARM_UP = WarmUp()
+
+
+def load_libraries() -> None:
     from ..._core.jit import load_compiler
 
     load_compiler()

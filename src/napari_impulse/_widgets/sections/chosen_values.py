@@ -10,20 +10,25 @@ from ..controls.parameters import title_of
 from ..frame.panel import Panel
 from ..results.outcome import Outcome
 from .method_form import MethodForm
+from .preview import LivePreview
 from .review import Review
 
 _OF_ONE_PLANE = "Left automatic, these are found anew for each plane."
 _THRESHOLD = (
     "This method has no single threshold: that is the smallest excess which it repaired. "
-    "Set as one, it may repair more."
+    "Set as one, it often repairs many more pixels, so check the preview and raise it."
 )
 
 
 class ChosenValues(Fold):
-    def __init__(self, panel: Panel, review: Review, form: MethodForm) -> None:
-        self._panel, self._review, self._form = panel, review, form
+    def __init__(
+        self, panel: Panel, review: Review, form: MethodForm, preview: LivePreview
+    ) -> None:
+        self._panel, self._review, self._form, self._preview = panel, review, form, preview
         self.values, self.remark = Note(), Note(quiet=True)
-        self.take = panel.action("Tune from these", self._take, "Puts them in the form above.")
+        self.take = panel.action(
+            "Tune from these", self._take, "Puts them in the form, with a preview."
+        )
         super().__init__("Values chosen", self.values, self.remark, self.take)
         review.changed.connect(self._refresh)
         self.visible = False
@@ -51,6 +56,7 @@ class ChosenValues(Fold):
     def _take(self) -> None:
         if outcome := self._outcome():
             self._form.set(outcome.result.method, _params(outcome))
+            self._preview.value = True  # Fixed values need not give what the automatic ones did.
             self._panel.reveal(self._form)
 
 

@@ -8,7 +8,7 @@ from psygnal import Signal
 
 from ..._core.classes import CLASS_COLOURS, CLASS_NAMES
 from ..._core.wording import pixels
-from ..controls.basic import Group, Legend, Switch, line, row, tip
+from ..controls.basic import Group, Legend, Switch, line, tip
 from ..controls.result_picker import ResultPicker
 from ..frame.panel import Panel
 from ..inputs.settings import Settings
@@ -43,7 +43,7 @@ class Review(Group):
         self.picker = ResultPicker()
         self.keep = CheckBox(text="Keep")
         self.keep.tooltip = tip("Otherwise the next cleaning of this image replaces this result.")
-        self._heading = line(row("Result", self.picker), self.keep)
+        self._heading = line(self.picker, self.keep)
         self._heading.native.layout().setStretch(0, 1)
         self.view, self.legend = Switch(View, self._show), Legend()
         self.compute = panel.action("Compute all planes", self._compute, "Holds them in memory.")
