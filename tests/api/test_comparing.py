@@ -3,7 +3,9 @@ import pytest
 from images import drawing, photo, salted
 
 import napari_impulse as impulse
+from napari_impulse._api.comparing import DEFAULT_METHODS
 from napari_impulse._api.trials import run_trials
+from napari_impulse._noise import KINDS
 
 
 def test_rows_hold_each_methods_metrics_on_the_same_noise():
@@ -60,3 +62,12 @@ def test_held_out_spikes_are_like_the_images_own():
     ours, blind = run_trials(frame, ["auto", "switching_median"], hold_out=True)
     assert blind.scores["changed"] == 0
     assert ours.scores["held_out_error"] < blind.scores["held_out_error"] / 4
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_noise_has_its_usual_densities_and_methods(kind):
+    rows = impulse.compare(
+        drawing((32, 32)) if kind == "flip" else photo(32), ["median"], kind=kind
+    )
+    assert len([row["psnr"] for row in rows]) >= 3
+    assert set(DEFAULT_METHODS[kind]) <= set(impulse.methods())

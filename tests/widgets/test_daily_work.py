@@ -247,3 +247,11 @@ def test_a_preview_leaves_masked_values_out_of_the_signal(user, viewer, dock):
 def test_an_older_napari_gets_one_sentence(viewer, monkeypatch):
     monkeypatch.setattr(versions, "version", lambda name: "0.6.6")
     assert Denoise(viewer).value == "Impulse needs napari 0.7 or later, but this is napari 0.6.6."
+
+
+@pytest.mark.parametrize("kind", [np.asarray, da.from_array])
+def test_a_colour_image_is_cleaned_in_the_3d_view(user, viewer, dock, kind):
+    viewer.add_image(kind(np.dstack([salted(photo(24), 0.1)] * 3)), rgb=True, name="a")
+    viewer.dims.ndisplay = 3
+    user.press(dock.clean)
+    assert names(viewer, visible=True) == ["a", "a cleaned"]

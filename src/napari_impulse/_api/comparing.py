@@ -17,12 +17,16 @@ DEFAULT_METHODS = {
     "random_valued": ("auto", "median", "center_weighted_median", "dwm"),
     "hot_pixels": ("auto", "median", "switching_median"),
     "flip": ("auto", "median", "kfill", "components", "dude", "block_prior"),
+    "tracks": ("auto", "median", "switching_median"),
+    "bad_lines": ("auto", "median", "switching_median"),
 }
 DEFAULT_DENSITIES = {
     "salt_pepper": (0.1, 0.3, 0.5, 0.7, 0.9),
     "random_valued": (0.1, 0.2, 0.4, 0.6),
     "hot_pixels": (0.001, 0.003, 0.01),
     "flip": (0.01, 0.05, 0.1, 0.15),
+    "tracks": (0.001, 0.003, 0.01),
+    "bad_lines": (0.003, 0.01, 0.03),
 }
 
 

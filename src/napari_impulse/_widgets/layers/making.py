@@ -14,7 +14,6 @@ from ..._engine.tiling import is_huge
 from ..inputs.source import Source
 from .roles import Role, metadata
 from .selection import selecting_ourselves
-from .versions import adds_hidden_layers_in_3d
 
 COVERING: dict[str, Any] = {"blending": "translucent_no_depth", "opacity": 1}
 """The look of a layer that must hide those below it, whatever its source's blending."""
@@ -132,7 +131,7 @@ def add(
 ) -> Any:
     """Unless asked, leave the selection alone: the user may be drawing in another layer."""
     selected = list(viewer.layers.selection)
-    if viewer.dims.ndisplay == 3 and not adds_hidden_layers_in_3d():
+    if viewer.dims.ndisplay == 3:  # There napari raises on a hidden RGB layer, and 0.7 on any.
         if is_lazy(layer.data[0] if layer.multiscale else layer.data):
             viewer.dims.ndisplay = 2  # Shown in 3-D, all of it would be computed.
         else:

@@ -36,8 +36,3 @@ def cell_size(viewer: Any) -> tuple[float, float]:
 
 def hidden_layers_take_cells() -> bool:
     return napari_version() < (0, 9)
-
-
-def adds_hidden_layers_in_3d() -> bool:
-    """Before 0.9 that raises "Volume visual needs a 3D array"."""
-    return napari_version() >= (0, 9)
