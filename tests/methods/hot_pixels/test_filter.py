@@ -241,17 +241,17 @@ def test_spikes_among_puncta(density, cluster_size):
         puncta(), density, "hot_pixels", rng=0, amplitude=600, cluster_size=cluster_size
     )
     found, hit = clean(noisy).noise_map != 0, truth != 0
-    assert 2 * np.sum(found & hit) / (found.sum() + hit.sum()) > (
-        0.95 if cluster_size == 1 else 0.85
-    )
+    assert np.count_nonzero(found & ~hit) <= 0.02 * hit.sum()
+    # A cluster may pass for one of the puncta, and then it stays.
+    assert found[hit].mean() > (0.9 if cluster_size == 1 else 0.55)
 
 
-def test_radiation_that_has_spread_goes_where_the_scene_has_no_spots():
+def test_weak_radiation_that_could_be_photons_stays_with_a_caution_until_a_limit_is_given():
     image, heights = radiation(grain(128))
-    image += 500 * spot(image.shape, 60, 60, 0.7)
     result = clean(image)
-    assert np.mean(result.noise_map[heights > 80] == 1) > 0.99
-    assert result.image[60, 60] < 1100
+    assert np.mean(result.noise_map[heights > 250] == 1) > 0.9
+    assert any("limit in sigmas" in caution for caution in result.cautions)
+    assert np.mean(clean(image, sigmas=4).noise_map[heights > 80] == 1) > 0.85
 
 
 def test_sparse_salt_and_pepper_on_a_photograph():

@@ -50,3 +50,10 @@ def test_a_flag_is_not_taken_for_salt():
 def test_dense_salt_is_no_gap(density):
     hit = np.random.default_rng(0).random(photo().shape) < density
     assert "nodata" not in impulse.denoise(np.where(hit, 65535, photo().astype("u2"))).params
+
+
+def test_wide_padding_does_not_make_defects_seem_to_follow_the_scene():
+    hot = lattice((400, 300), 17)
+    image = exposed(50 + 300 * cells(hot.shape)) + 1500 * hot
+    image[:280] = hot[:280] = 0
+    np.testing.assert_array_equal(impulse.detect(image) != 0, hot)

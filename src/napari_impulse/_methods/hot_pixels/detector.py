@@ -8,8 +8,8 @@ from ..._engine.edits import Repairs
 from ..._engine.survey import Survey
 from ..._kernels.polarity import Polarity
 from .gaps import find_gap
-from .groups import LARGEST_LEARNED, Groups, blots
-from .guard import at_the_foot, drawn_range, height_of_signal
+from .groups import LARGEST_LEARNED, Groups, blots, track_rims
+from .guard import drawn_range, height_of_signal, odds_needed
 from .judge import log_odds
 from .lines import Line, find_lines
 from .mosaic import is_mosaic
@@ -20,8 +20,8 @@ from .view import Scale, View
 
 HALO = 4 * BLOCK
 
-_SURE, _LIKELY = 1.75, 0.0
-"""Log odds: one pixel of a group must pass the first, and the others the second."""
+_LIKELY = -0.5
+"""The log odds with which a pixel joins a group of marks."""
 _FEWEST_DOUBTFUL = 10
 _EDGE_SIGMAS = 6
 """Opposite neighbours that differ by this many sigmas probably lie across an edge."""
@@ -61,10 +61,14 @@ class Detector:
         self._edge = _EDGE_SIGMAS * self._census.noise * self._scale.unit
         self._lines = self._find_lines(combs, survey.shape)
 
-        places, excess, doubtful = self._learned(view)
+        places, odds = self._likely(view)
+        self._density = places.size / sample.size
+        places, excess, doubtful = self._accepted(view, places, odds)
         tops = (excess > 0) & (excess == Groups(places, view.plane.shape[1]).largest(excess))
         self._signal = (
-            0.0 if settings.has_limit else height_of_signal(view, places[tops], excess[tops])
+            0.0
+            if settings.has_limit
+            else height_of_signal(view, places[tops], excess[tops], bool(self._gap))
         )
         self._grain = grain_of(view, places) if settings.sigmas else 0.0
         doubts = not settings.has_limit and doubtful >= max(_FEWEST_DOUBTFUL, places.size / 2)
@@ -90,7 +94,7 @@ class Detector:
         plane.put(on_lines, np.nan)
         view = self._view(plane)
         plane.put(on_lines, values)
-        places = self._marks(view, *self._learned(view)[:2])
+        places = self._marks(view, *self._accepted(view, *self._likely(view))[:2])
         if on_lines.size and self._settings.tracks:
             places = np.union1d(places, on_lines)
         return self._allowed(view, plane, places)
@@ -131,23 +135,28 @@ class Detector:
             )
         ]
 
-    def _learned(self, view: View) -> tuple[Array, Array, int]:
-        """The places that the network marks, their excess, and how many it nearly did."""
+    def _likely(self, view: View) -> tuple[Array, Array]:
+        """The places that the network marks, and their log odds."""
         places = view.screened(self._census)
         odds = log_odds(view.describer(self._census), places)
-        places, odds = places[odds > _LIKELY], odds[odds > _LIKELY]
+        return places[odds > _LIKELY], odds[odds > _LIKELY]
+
+    def _accepted(self, view: View, places: Array, odds: Array) -> tuple[Array, Array, int]:
+        """The marks whose groups pass, their excess, and how many groups nearly did."""
         excess, groups = view.excess(places), Groups(places, view.plane.shape[1])
-        sure = groups.largest(odds) > _SURE
-        kept = sure & groups.fit(np.abs(excess), self._settings.max_cluster, self._settings.tracks)
-        tops = np.abs(excess) == groups.largest(np.abs(excess))
-        tops[tops] = at_the_foot(view, places, places[tops])
-        kept &= ~groups.largest(tops)
-        return places[kept], excess[kept], int(np.count_nonzero(~sure))
+        sizes = np.abs(excess)
+        tops, needed = sizes == groups.largest(sizes), np.zeros(places.size)
+        needed[tops] = odds_needed(view, places, places[tops], self._census.floor, self._density)
+        sure = groups.largest(odds) > groups.largest(needed)
+        kept = sure & groups.fit(sizes, self._settings.max_cluster, self._settings.tracks)
+        return places[kept], excess[kept], int(np.count_nonzero(~sure & tops & (odds > 0)))
 
     def _marks(self, view: View, places: Array, excess: Array) -> Array:
         settings, width = self._settings, view.plane.shape[1]
         if self._signal:
             places = places[Groups(places, width).largest(np.abs(excess)) > 1.001 * self._signal]
+        if settings.tracks and (rims := track_rims(view, places)).size:
+            places = np.union1d(places, rims)
         if settings.max_cluster > LARGEST_LEARNED:
             places = np.union1d(places, blots(view, self._census.floor, settings.max_cluster))
         if settings.has_limit:

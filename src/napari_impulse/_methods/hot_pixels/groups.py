@@ -12,7 +12,7 @@ LARGEST_LEARNED = 9
 """The network knows clusters of up to this many pixels."""
 
 _SHORTEST_TRACK, _WIDEST_TRACK = 5, 3
-_BLOT_SIGMAS, _CLIFF = 8.013, 2.513
+_BLOT_SIGMAS, _CLIFF, _RIM_SHARE = 8.013, 2.513, 0.1013
 
 
 @kernel
@@ -65,6 +65,20 @@ class Groups:
             widest = np.minimum(length / 2.5, _WIDEST_TRACK * 2**0.5)
             allowed |= (length >= _SHORTEST_TRACK) & (areas <= length * widest)
         return allowed
+
+
+def track_rims(view: View, places: Array) -> Array:
+    """The raised pixels along bright tracks. Beside a thick one, the medians are raised too."""
+    height, width = view.plane.shape
+    names = Groups(places, width).names
+    places = places[(np.bincount(names)[names] > 2 * LARGEST_LEARNED) & (view.excess(places) > 0)]
+    (rows, columns), excess = np.divmod(places, width), view.excess(places)
+    noise = view.noise[1, rows // BLOCK, columns // BLOCK]
+    least = view.plane.take(places) - excess + np.maximum(_RIM_SHARE * excess, _BLOT_SIGMAS * noise)
+    steps = np.arange(-1, 2)[:, None]
+    around = (rows + steps).clip(0, height - 1)[:, None] * width
+    around = around + (columns + steps).clip(0, width - 1)
+    return np.asarray(around[view.plane.take(around) > least])
 
 
 def blots(view: View, floor: float, max_cluster: int) -> Array:

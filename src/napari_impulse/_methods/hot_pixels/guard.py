@@ -6,19 +6,25 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import rel_entr
 
+from ..._core.jit import kernel
 from ..._core.types import Array, Plane
 from .gaps import run_starts
-from .relief import BLOCK, FAR_ROOT, LEVEL, PRESENT
+from .relief import BLOCK, FAR_ROOT, FLATNESS, LEVEL, MARGIN, PRESENT
 from .view import View
 
 _EVIDENCE = 12
 """The log-likelihood by which marks must crowd. Marks that fall at random reach about 3."""
 _CROWDING = 3
 _FEWEST_MARKS = 6
+_PAD = MARGIN + 1
+_LEAST_ODDS, _TALL_SIGMAS, _MOST_FAINTNESS = 0.8, 25, 1.3
+_DENSE, _FAINTNESS_WEIGHTS = 0.008, (0.3, 1.4)
+_PLAIN_RIDGE, _STEEP_RIDGE, _ODDS_PER_RIDGE = 2, 8, 1.0
+"""Ridges are measured in sigmas. Noise alone makes the first."""
 _FLAT_SHARE, _FEWEST_TONES, _BEYOND = 0.75, 3, 0.25
 
 
-def height_of_signal(view: View, places: Array, heights: Array) -> float:
+def height_of_signal(view: View, places: Array, heights: Array, padded: bool) -> float:
     """Up to which height bright marks crowd into the bright or busy parts of the scene; or 0.
 
     Defects know nothing of the scene. So marks of that height are signal, as is all that is lower.
@@ -28,6 +34,10 @@ def height_of_signal(view: View, places: Array, heights: Array) -> float:
     order = np.argsort(heights, kind="stable")
     rows, columns = np.divmod(places[order], view.plane.shape[1])
     held = view.relief.blocks[..., PRESENT] > 0
+    if padded:  # No defect falls on padding.
+        held &= view.relief.blocks[..., FLATNESS] < 0.5
+    if not held.any():
+        return 0.0
     # The median, so that the marks themselves make no block bright or busy.
     levels, roots = (
         ndimage.median_filter(view.relief.blocks[..., k], 3) for k in (LEVEL, FAR_ROOT)
@@ -46,17 +56,51 @@ def height_of_signal(view: View, places: Array, heights: Array) -> float:
     return float(heights[order[strongest.argmax()]]) if strongest.max() > _EVIDENCE else 0.0
 
 
-def at_the_foot(view: View, marks: Array, tops: Array) -> Array:
-    """Which `tops` of the marks touch a taller peak that is not marked, and so are part of that."""
-    far = view.relief.far
-    (height, width), (rows, columns) = far.shape, np.divmod(tops, far.shape[1])
-    steps = np.arange(-1, 2)[:, None]
-    around = (rows + steps).clip(0, height - 1)[:, None] * width + (columns + steps).clip(
-        0, width - 1
+def odds_needed(view: View, marks: Array, tops: Array, floor: float, density: float) -> Array:
+    """The log odds that a group of marks must pass, judged at its top.
+
+    A faint mark needs more, since its repair gains little, and the more so the higher the `density`
+    of marks, whose harm adds up. So does one on a ridge, such as a grain of a diffraction ring.
+    One at the foot of a taller peak that is not marked is part of that.
+    """
+    height, width = view.plane.shape
+    (rows, columns), excess = np.divmod(tops, width), view.excess(tops)
+    unmarked = np.zeros((height + 2 * _PAD, width + 2 * _PAD), np.float32)
+    inner = unmarked[_PAD:-_PAD, _PAD:-_PAD]
+    inner[...] = view.relief.far
+    inner[np.divmod(marks, width)] = 0
+    beside, ridge = np.empty((2, tops.size), np.float32)
+    _surroundings(unmarked, rows, columns, np.sign(excess), beside, ridge)
+    noise = np.maximum(view.noise[1, rows // BLOCK, columns // BLOCK], floor / 2)
+    faintness = np.log(_TALL_SIGMAS * noise / np.abs(excess)).clip(0, _MOST_FAINTNESS)
+    faintness *= np.interp(density, (0, _DENSE), _FAINTNESS_WEIGHTS)
+    needed = (
+        _LEAST_ODDS
+        + faintness
+        + _ODDS_PER_RIDGE * (ridge / noise - _PLAIN_RIDGE).clip(0, _STEEP_RIDGE)
     )
-    taller = far.take(around) / view.excess(tops) > 1.013
-    taller[taller] = ~np.isin(around[taller], marks)
-    return np.asarray(taller.any((0, 1)))
+    return np.where(beside > 1.013 * np.abs(excess), np.inf, needed)
+
+
+@kernel
+def _surroundings(
+    padded: Array, rows: Array, columns: Array, signs: Array, beside: Array, ridge: Array
+) -> None:
+    """The highest neighbour; and further out, the most that two opposite pixels both reach."""
+    for number in range(rows.size):
+        y, x, sign = rows[number] + _PAD, columns[number] + _PAD, signs[number]
+        near = far = np.float32(0)
+        for down in range(-MARGIN, MARGIN + 1):
+            for across in range(-MARGIN, MARGIN + 1):
+                value, ring = sign * padded[y + down, x + across], max(abs(down), abs(across))
+                if ring == 1:
+                    near = max(near, value)
+                elif ring > 2 and value > far:
+                    # The ridge need not pass through the middle of the top pixel.
+                    for row in range(y - down - 1, y - down + 2):
+                        for column in range(x - across - 1, x - across + 2):
+                            far = max(far, min(value, sign * padded[row, column]))
+        beside[number], ridge[number] = near, far
 
 
 def drawn_range(combs: Sequence[Plane]) -> tuple[float, float] | None:
