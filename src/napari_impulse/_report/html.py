@@ -92,13 +92,19 @@ def _table(rows: Rows) -> str:
 
     def line(tag: str, texts: Iterable[str]) -> str:
         cells = (
-            f"<{tag}{' class=number' * (name in numeric)}>{escape(text)}</{tag}>"
+            f"<{tag}{' class=number' * (name in numeric)}>{_stacked(escape(text))}</{tag}>"
             for name, text in zip(names, texts, strict=True)
         )
         return f"<tr>{''.join(cells)}</tr>\n"
 
     body = "".join(line("td", (cell_text(row.get(name)) for name in names)) for row in rows)
     return f'<div class="wide"><table>{line("th", map(heading, names))}{body}</table></div>'
+
+
+def _stacked(text: str) -> str:
+    """A spread goes under its mean, so that the table stays narrow."""
+    mean, sign, spread = text.partition(" ± ")
+    return f"{mean}<br><small>±&nbsp;{spread}</small>" if sign else text
 
 
 def _image(png: BytesIO, description: str, kind: str = "crop") -> str:

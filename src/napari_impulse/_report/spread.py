@@ -25,11 +25,11 @@ class Figures:
 
     @property
     def row(self) -> dict[str, Any]:
-        row = {"method": self.method, "density": self.density, **self.means}
+        runs = {"runs": self.runs} if self.runs > 1 else {}
+        row = {"method": self.method, "density": self.density, **runs, **self.means}
         for name, deviation in self.deviations.items():
             if np.isfinite(deviation):
                 row[name] = f"{cell_text(row[name])} ± {cell_text(float(f'{deviation:.2g}'))}"
-        row |= {"runs": self.runs} if self.runs > 1 else {}
         return row | ({"error": self.error} if self.error else {})
 
 

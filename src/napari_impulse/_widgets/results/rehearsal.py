@@ -1,6 +1,6 @@
 """Clean a small image of each usual kind, so that numba has its kernels on disk.
 
-Run as a module, with the dtypes to begin with as arguments.
+Run as a module, with the dtypes to begin with as arguments, or else with AHEAD.
 """
 
 import sys
@@ -12,6 +12,7 @@ from ..._api.denoising import denoise
 from ..._core.types import Array
 from ..._noise import add_noise
 
+AHEAD = "--slowest-kernel"
 _DTYPES = ("uint16", "uint8", "float32")
 _SHAPE = (5, 96, 96)
 
@@ -28,6 +29,20 @@ def usual_images(first: Sequence[str] = ()) -> Iterator[Array]:
     yield from (page, page * np.uint8(255))
 
 
+def compile_slowest_kernel() -> None:
+    """It is a third of the wait for hot pixels, and a second process can have it ready in time."""
+    from ..._methods.hot_pixels.census import Census
+    from ..._methods.hot_pixels.features import Describer
+    from ..._methods.hot_pixels.relief import Relief
+
+    line, plane, block = (np.zeros((1,) * axes, np.float32) for axes in (1, 2, 3))
+    census = Census(0.0, 0.0, 0.0, 0.0, line, line, line, block)
+    Describer(Relief(plane, plane, plane, block), block, census)(np.empty(0, np.intp))
+
+
 if __name__ == "__main__":
-    for image in usual_images(sys.argv[1:]):
-        denoise(image)
+    if AHEAD in sys.argv:
+        compile_slowest_kernel()
+    else:
+        for image in usual_images(sys.argv[1:]):
+            denoise(image)
