@@ -54,6 +54,9 @@ contributions:
     - id: napari-impulse.sample_page
       title: Speckled page
       python_name: napari_impulse._widgets.samples:page
+    - id: napari-impulse.sample_dusty_scan
+      title: Colour scan with dust
+      python_name: napari_impulse._widgets.samples:dusty_scan
     - id: napari-impulse.sample_colour
       title: Colour photograph with salt and pepper
       python_name: napari_impulse._widgets.samples:colour
@@ -112,6 +115,9 @@ contributions:
     - command: napari-impulse.sample_page
       key: page
       display_name: Speckled page
+    - command: napari-impulse.sample_dusty_scan
+      key: dusty_scan
+      display_name: Colour scan with dust
     - command: napari-impulse.sample_colour
       key: colour
       display_name: Colour photograph with salt and pepper

@@ -21,7 +21,11 @@ INPAINTERS = ["scikit-image biharmonic", "OpenCV FSR"]
 THRESHOLDS = ["SciPy median and threshold", "OpenCV median and threshold"]
 QUALITIES = [f"salt_pepper {quality}" for quality in ("fast", "balanced", "best")]
 GREY = [n for n, m in METHODS.items() if m.images in ("grey", "any") and n != "salt_pepper"]
-BILEVEL = ["auto", "median", *(name for name, m in METHODS.items() if m.images == "bilevel")]
+BILEVEL = [
+    "auto",
+    "median",
+    *(name for name, m in METHODS.items() if m.images in ("bilevel", "scan")),
+]
 LARGEST_CROP = {"photo": 512, "frame": 512, "page": 1500}
 
 
@@ -109,7 +113,7 @@ def filter_named(name: str) -> Peer:
 def load_images(folder: Path | None) -> dict[str, list[Array]]:
     """8-bit images are photographs, 16-bit ones camera frames, and two-valued ones pages."""
     if folder is None:
-        clean = {name: sample.load()[0] for name, sample in SAMPLES.items()}
+        clean = {name: sample.load()[0] for name, sample in SAMPLES.items() if name != "dusty_scan"}
         clean["colour"] = clean["colour"][..., 1]
         arrays = list(clean.values())
     else:

@@ -20,7 +20,7 @@ def noisy_for(name: str, side: int, density: float | None = None) -> Array:
     """A 16-bit image with the noise that the method is for, by default at a usual density."""
     method = METHODS[name]
     sample, kind, usual = "photograph", "salt_pepper", 0.3
-    if method.images == "bilevel":
+    if method.images in ("bilevel", "scan"):
         sample, kind, usual = "page", "flip", 0.05
     elif name in ("hot_pixels", "stack_outliers"):
         sample, kind, usual = "fluorescence", "hot_pixels", 0.002

@@ -25,6 +25,7 @@ scan reads values that it has already repaired, so it runs on whole planes and n
 IMAGES = {
     "grey": "grey images",
     "bilevel": "bilevel images",
+    "scan": "bilevel, grey and colour scans",
     "any": "grey and bilevel images",
     "stack": "stacks",
 }

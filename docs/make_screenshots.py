@@ -9,7 +9,6 @@ from pathlib import Path
 os.environ["NAPARI_CONFIG"] = ""  # napari's defaults, not the developer's preferences.
 
 import napari
-import numpy as np
 from PIL import Image
 from qtpy.QtCore import QEventLoop, QTimer
 
@@ -76,16 +75,13 @@ def hot_pixels():
 
 
 def scans():
-    scene = Scene("page", "Denoise")
-    dock = scene.dock
-    scene.press(dock.clean, dock.review.view.buttons["Changes"])
+    scene = Scene("dusty_scan", "Denoise")
+    review = scene.dock.review
+    scene.press(scene.dock.clean, review.view.buttons["Changes"])
     scene.save("scan-changes")
-    dock.region.unfold()
-    scene.press(dock.region.draw)
-    shapes, (height, width) = dock.region.picker.value, dock.image.value.data.shape
-    shapes.add_rectangles(np.array([[0.69, 0.33], [0.93, 0.61]]) * (height, width))
-    scene.press(dock.preview)
-    scene.save("scan-region")
+    review.by_hand.unfold()
+    scene.press(review.view.buttons["After"], review.by_hand.unsure.find)
+    scene.save("scan-unsure")
 
 
 def comparing():

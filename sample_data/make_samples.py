@@ -27,6 +27,14 @@ PARAGRAPH = (
     "takes the dot of each i with them. Look at the map of",
     "changed pixels: is every mark one you wanted gone?",
 )
+RECIPE = (
+    "Bruise 85.5 g of oak galls, and steep them in rain water",
+    "for nine days. Strain it; stir in 28.3 g of green vitriol",
+    "and 14.2 g of gum. It is pale at first, but it darkens in",
+    "the air: à Paris, on l'appelait « encre à écrire ».",
+)
+PRICES = (("Galls, Aleppo", "3.25"), ("Vitriol, fine", "0.80"), ("Gum arabic", "1.05"))
+PAPER, BLACK, RED = (236, 224, 196), (48, 38, 34), (168, 44, 32)
 
 
 def cells(rng: np.random.Generator) -> NDArray[np.uint16]:
@@ -68,6 +76,41 @@ def page() -> NDArray[np.bool_]:
     return np.array(sheet) > 127
 
 
+def scan(rng: np.random.Generator) -> NDArray[np.uint8]:
+    """A page in two inks on old paper, a little askew, at 300 dpi."""
+    sheet = Image.new("RGB", (1240, 1000), PAPER)
+    pen = ImageDraw.Draw(sheet)
+    body = ImageFont.truetype(findfont("STIXGeneral"), 44)
+    pen.text((110, 70), "iii. To make a lasting ink.", RED, body.font_variant(size=64))
+    pen.multiline_text((110, 190), "\n".join(RECIPE), BLACK, body, spacing=22)
+    for line, (title, price) in enumerate(PRICES):
+        top = 500 + 64 * line
+        pen.text((110, top), title, BLACK, body)
+        pen.text((1120, top), price, BLACK, body, "ra")
+        for left in range(1000, 120 + int(body.getlength(title)), -26):
+            pen.text((left, top), ".", BLACK, body)
+    pen.line([(110, 730), (1120, 730)], BLACK, 1)
+    pen.text((110, 750), "* Prices are for 0.5 kg; cf. p. 17.", BLACK, body.font_variant(size=34))
+    pen.text((615, 890), "41", BLACK, body, "ma")
+    sheet = sheet.rotate(0.7, Image.Resampling.BICUBIC, fillcolor=PAPER)
+    light = ndimage.gaussian_filter(np.array(sheet, float), (0.7, 0.7, 0))
+    for size, strength in ((0.8, 0.018), (60, 0.015)):
+        grain = ndimage.gaussian_filter(rng.normal(size=light.shape[:2]), size, mode="wrap")
+        light *= 1 + strength * grain[..., None] / grain.std()
+    return np.rint(light.clip(0, 255)).astype(np.uint8)
+
+
+def dust(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.uint8]:
+    """The light that motes of 3 to 30 pixels let through, in 255ths."""
+    cover = np.zeros(shape)
+    down, across = np.mgrid[-5:6, -5:6]
+    for top, left in rng.integers(0, np.subtract(shape, 11), (110, 2)):
+        away = np.hypot(down * rng.uniform(0.8, 1.25), across) + rng.uniform(0, 0.9, down.shape)
+        mote = away <= np.sort(away, None)[int(3 * 10 ** rng.random()) - 1]
+        cover[top : top + 11, left : left + 11][mote] = rng.uniform(0.6, 0.9)
+    return np.rint(255 * (1 - ndimage.gaussian_filter(cover, 0.7))).astype(np.uint8)
+
+
 def main() -> None:
     rng = np.random.default_rng(0)
     clean = cells(rng)
@@ -81,6 +124,9 @@ def main() -> None:
     speckled, _ = add_noise(sheet, 0.02, "flip", rng=rng)
     for name, pixels in (("page_clean", sheet), ("page_speckled", speckled)):
         Image.fromarray(pixels).save(HERE / f"{name}.png", dpi=(200, 200), optimize=True)
+    colour = scan(rng)
+    Image.fromarray(colour).save(HERE / "scan_clean.jpg", dpi=(300, 300), quality=85)
+    Image.fromarray(dust(colour.shape[:2], rng)).save(HERE / "scan_dust.png", optimize=True)
 
 
 if __name__ == "__main__":

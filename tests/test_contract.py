@@ -11,7 +11,9 @@ import napari_impulse as impulse
 from napari_impulse._methods.table import METHODS
 
 PLANAR = [name for name, method in METHODS.items() if method.images != "stack"]
-TWO_VALUED = [name for name, method in METHODS.items() if method.images in ("bilevel", "any")]
+TWO_VALUED = [
+    name for name, method in METHODS.items() if method.images in ("bilevel", "scan", "any")
+]
 DTYPES = ["u1", "i1", "u2", "i2", ">u2", "u4", "i4", ">i4", "i8", "f2", "f4", ">f4", "f8"]
 FRAMES = 5
 
@@ -22,7 +24,7 @@ shapes = st.tuples(st.integers(12, 40), st.integers(12, 40))
 
 def noisy_input(name, shape, seed=0):
     """An 8-bit image of the kind that the method is for."""
-    if METHODS[name].images == "bilevel":
+    if METHODS[name].images in ("bilevel", "scan"):
         return flipped(drawing(shape, seed), 0.05, seed).astype(np.uint8) * 255
     if METHODS[name].images == "stack":
         return salted(scene((FRAMES, *shape), seed), 0.02, seed)

@@ -87,7 +87,7 @@ def test_a_lazy_result_equals_the_one_in_memory(name, library):
 def test_every_method_runs_on_a_huge_plane_in_a_graph_that_can_be_sent_away(name):
     kind, shape = METHODS[name].images, (270, 40)
     image = noisy((5, *shape) if kind == "stack" else shape)
-    image = flipped(drawing(shape), 0.05) if kind == "bilevel" else image
+    image = flipped(drawing(shape), 0.05) if kind in ("bilevel", "scan") else image
     sent = pickle.dumps(impulse.denoise(da.from_array(image, chunks=100), name).image)
     np.testing.assert_array_equal(pickle.loads(sent), impulse.denoise(image, name).image)
 

@@ -25,12 +25,12 @@ def test_compare_shows_a_grid_a_sortable_table_and_differences(user, viewer, cho
     denoise.form.control("size").value = 7
     dock = user.open("Compare methods")
     dock.reference.value = reference
-    dock.methods.ticks.tick([AS_IN_DENOISE, "salt_pepper", "despeckle", "median"])
+    dock.methods.ticks.tick([AS_IN_DENOISE, "salt_pepper", "components", "median"])
     user.press(dock.compare)
 
     assert grid_of(viewer).enabled
     assert visible(viewer) == ["input", "median(size=7)", "salt_pepper", "median"]
-    assert "Not suited to this image: despeckle" in dock.status.detail.value
+    assert "Not suited to this image: components" in dock.status.detail.value
     viewer.layers["median"].contrast_limits = (20, 200)
     assert (
         viewer.layers["input"].contrast_limits
@@ -40,9 +40,9 @@ def test_compare_shows_a_grid_a_sortable_table_and_differences(user, viewer, cho
     assert source.contrast_limits == [0, 255]
 
     best_first = row_names(dock.table)
-    assert (best_first[0], best_first[-1]) == ("salt_pepper", "despeckle")
+    assert (best_first[0], best_first[-1]) == ("salt_pepper", "components")
     dock.table.view.horizontalHeader().sectionClicked.emit(dock.table.columns.index("psnr"))
-    assert row_names(dock.table) == [*best_first[2::-1], "despeckle"]
+    assert row_names(dock.table) == [*best_first[2::-1], "components"]
     dock.table.view.selectRow(2)
     user.press(dock.changes)
     assert (visible(viewer), grid_of(viewer).enabled) == (

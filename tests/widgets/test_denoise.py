@@ -168,7 +168,7 @@ def test_a_wrong_layer_or_value_gets_a_sentence_and_the_dock_goes_on(user, viewe
 
     assert refusal().startswith("Open an image first")
     viewer.add_image(salted(photo(32), 0.1))
-    dock.form.picker.value = "despeckle"
+    dock.form.picker.value = "components"
     assert "bilevel" in refusal()
     dock.form.picker.value = "salt_pepper"
     dock.form.control("low").value = "dark"

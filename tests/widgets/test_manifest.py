@@ -61,7 +61,7 @@ def test_a_sample_opens_over_its_hidden_reference(viewer, name):
     reference, noisy = viewer.open_sample("napari-impulse", name)
     assert {s.key: s.display_name for s in CONTRIBUTIONS.sample_data}[name] == SAMPLES[name].title
     assert (reference.visible, noisy.visible) == (False, True)
-    assert noisy.rgb == (name == "colour")
+    assert noisy.rgb == (name in ("colour", "dusty_scan"))
     assert 0 < np.mean(reference.data != noisy.data) < 0.5
 
 

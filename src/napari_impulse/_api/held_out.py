@@ -23,6 +23,8 @@ def spoil_clean_pixels(
     found = denoise(noisy, progress=progress, **channels)
     assert found.noise is not None
     kind = KIND_FOR[found.method]
+    if kind == "flip" and len(np.unique(noisy)) > 2:  # Dust on a grey page is a dark spike.
+        kind = "hot_pixels"
     levels: dict[str, Any] = {"low": found.noise.low, "high": found.noise.high}
     clean = found.noise_map == 0
     spoiled, hit = add_noise(

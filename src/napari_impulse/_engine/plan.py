@@ -71,6 +71,26 @@ def single_planes(layout: Layout) -> list[Group]:
     return [Group((index,), (index,)) for index in layout.indices()]
 
 
+def colour_groups(layout: Layout) -> list[Group]:
+    """The three channels of each colour picture. Any other planes are on their own."""
+    if (axis := layout.channel_axis) is None or layout.channels != 3:
+        return single_planes(layout)
+    pictures = dict.fromkeys(
+        tuple(layout.moved(index, axis, channel) for channel in range(3))
+        for index in layout.indices()
+    )
+    return [Group(channels, channels) for channels in pictures]
+
+
+def side_by_side(filters: Sequence[Filter]) -> GroupFilter:
+    """Give each plane of a group its own filter."""
+    return GroupFilter(
+        lambda tiles, _: [own.apply(tile) for own, tile in zip(filters, tiles, strict=True)],
+        max(own.halo for own in filters),
+        cautions=tuple(caution for own in filters for caution in own.cautions),
+    )
+
+
 def plane_by_plane(layout: Layout, fit: Callable[[Survey], Filter]) -> Plan:
     """Treat each plane on its own. `fit` never sees a constant plane."""
     return Plan(single_planes(layout), partial(_fit_single, fit))

@@ -38,7 +38,7 @@ class Method:
     our_choices: tuple[str, ...] = ()
     """For a completed method: the details that its paper did not give us."""
     parameters: tuple[Parameter, ...] = ()
-    images: Literal["grey", "bilevel", "any", "stack"] = "grey"
+    images: Literal["grey", "bilevel", "scan", "any", "stack"] = "grey"
     plans: bool = False
     """Whether `function` makes a `Plan` from `Planes`, not a `Filter` from a `Survey`."""
     recursive: bool | Callable[[Mapping[str, Any]], bool] = False

@@ -26,17 +26,24 @@ def _from_scikit_image(name: str, density: float) -> tuple[Array, Array]:
     return clean, add_noise(clean, density, rng=0)[0]
 
 
-def _from_sample_data(clean: str, noisy: str) -> tuple[Array, Array]:
+def _read(name: str, mode: str = "L") -> Array:
     import tifffile
     from PIL import Image
 
-    def read(name: str) -> Array:
-        with (files("napari_impulse_assets") / "sample_data" / name).open("rb") as file:
-            if name.endswith(".tif"):
-                return tifffile.imread(file)
-            return np.array(Image.open(file).convert("L"))
+    with (files("napari_impulse_assets") / "sample_data" / name).open("rb") as file:
+        if name.endswith(".tif"):
+            return tifffile.imread(file)
+        return np.array(Image.open(file).convert(mode))
 
-    return read(clean), read(noisy)
+
+def _from_sample_data(clean: str, noisy: str) -> tuple[Array, Array]:
+    return _read(clean), _read(noisy)
+
+
+def _dusty_scan() -> tuple[Array, Array]:
+    """The dust is stored apart, since a second copy of the paper's grain would be large."""
+    clean, light = _read("scan_clean.jpg", "RGB"), _read("scan_dust.png") / 255
+    return clean, np.rint(clean * light[..., None]).astype(np.uint8)
 
 
 SAMPLES = {
@@ -50,6 +57,7 @@ SAMPLES = {
     "page": Sample(
         "Speckled page", partial(_from_sample_data, "page_clean.png", "page_speckled.png")
     ),
+    "dusty_scan": Sample("Colour scan with dust", _dusty_scan, channel_axis=-1),
     "colour": Sample(
         "Colour photograph with salt and pepper",
         partial(_from_scikit_image, "chelsea", 0.2),

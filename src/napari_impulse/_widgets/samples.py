@@ -37,5 +37,9 @@ def page() -> LayerData:
     return sample_layers("page")
 
 
+def dusty_scan() -> LayerData:
+    return sample_layers("dusty_scan")
+
+
 def colour() -> LayerData:
     return sample_layers("colour")

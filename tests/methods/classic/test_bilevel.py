@@ -99,7 +99,7 @@ def test_the_defaults_remove_most_flips(name):
     assert np.sum(run(noisy, name) != page) < 0.4 * np.sum(noisy != page)
 
 
-@pytest.mark.parametrize("name", BILEVEL)
+@pytest.mark.parametrize("name", [*BILEVEL, "despeckle"])
 def test_a_missing_pixel_does_not_pass_for_paper(name):
     page = np.zeros((60, 60), np.float32)
     page[10:40, 10:40] = 1

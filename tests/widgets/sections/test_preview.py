@@ -148,7 +148,7 @@ def test_of_a_huge_plane_only_the_part_in_sight_is_previewed(user, viewer, monke
 def test_a_preview_that_no_longer_holds_is_taken_away(user, viewer):
     viewer.add_image(salted(photo(32), 0.1))
     dock = previewing(user, "median")
-    dock.form.picker.value = "despeckle"
+    dock.form.picker.value = "components"
     user.wait()
     assert (len(viewer.layers), dock.status.failed) == (1, True)
     dock.form.picker.value = "median"

@@ -21,6 +21,7 @@ from ..hot_pixels.gaps import find_gap
 from ..hot_pixels.settings import Settings
 from ..table import METHODS
 from .estimate import METHOD_FOR, NoiseEstimate
+from .pages import examine_pages, speck_share
 from .sparse_counts import are_sparse_counts
 
 _SAMPLED_PLANES = 5
@@ -92,6 +93,10 @@ def choose(
     # A tie goes to the earlier kind, which took the stronger evidence.
     votes = Counter(finding.kind for finding in findings)
     kind = max(METHOD_FOR, key=lambda name: votes[name])
+    if kind == "hot_pixels" and (
+        dust := examine_pages(planes, dict(zip(indices, surveys, strict=True)))
+    ):
+        return dust, "despeckle", params
     agreeing = [finding for finding in findings if finding.kind == kind]
     density = float(np.mean([finding.density for finding in agreeing]))
     estimate = NoiseEstimate(
@@ -123,7 +128,7 @@ def _examine_bilevel(survey: Survey) -> _Finding:
     if (rate := estimate_flip_rate(survey)) >= _MEASURABLE_FLIPS:
         reason = "The image has two values, and pixels are flipped at random"
         return _Finding("flip", rate, levels, f"{reason}, so despeckle was chosen.")
-    if share := _speck_share(survey):
+    if share := speck_share([survey]):
         reason = "The image has two values, and marks too small and lonely to be content"
         return _Finding("flip", share, levels, f"{reason}, so despeckle was chosen.")
     return _Finding("flip", 0.0, levels, "The image has two values, and shows no specks.")
@@ -165,14 +170,3 @@ def _salt_and_pepper(survey: Survey, levels: Levels) -> _Finding | None:
     values = " and ".join(f"{level:g}" for level, share in ends if share > _MINOR * sum(shares))
     reason = f"Scattered pixels sit at {values} whatever lies around them"
     return _Finding("salt_pepper", sum(shares), levels, f"{reason}, so salt_pepper was chosen.")
-
-
-def _speck_share(survey: Survey) -> float:
-    """The share of the sample that despeckle would change."""
-    method = METHODS["despeckle"]
-    own = survey_plane(survey.stored_sample, method.sample_side)
-    if own.constant:
-        return 0.0
-    apply = method.load()(own, **method.check({})).apply
-    changed = sum(np.count_nonzero(np.abs(apply(patch) - patch) > 0) for patch in survey.patches)
-    return float(changed / survey.sample.size)

@@ -10,6 +10,7 @@ KIND_TITLES = {
     "random_valued": "Random-valued impulses",
     "hot_pixels": "Hot or dead pixels",
     "flip": "Specks on a bilevel image",
+    "dust": "Dust on a page",
 }
 
 METHOD_FOR = {
@@ -28,7 +29,7 @@ class NoiseEstimate:
     Attributes
     ----------
     kind : str
-        "salt_pepper", "random_valued", "hot_pixels", "flip" or "none".
+        "salt_pepper", "random_valued", "hot_pixels", "flip", "dust" or "none".
     density : float
         The share of pixels hit, from 0 to 1.
     low, high : float
@@ -53,4 +54,6 @@ def describe_noise(noise: NoiseEstimate, method: str, repaired: int, size: int) 
     if not repaired:
         return KIND_TITLES[noise.kind]
     kind = KIND_FOR.get(method, "hot_pixels") if noise.kind == "none" else noise.kind
-    return f"{KIND_TITLES[kind]}, {percent(repaired / size)}"
+    # If the sample showed none, it is not known whether they are flips or a grey page's dust.
+    title = "Specks" if (noise.kind, kind) == ("none", "flip") else KIND_TITLES[kind]
+    return f"{title}, {percent(repaired / size)}"

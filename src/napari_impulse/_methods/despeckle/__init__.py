@@ -1,26 +1,37 @@
-"""Our method for bilevel pages."""
+"""Our method for scanned pages, masks and film."""
 
 from ..._core.parameter import Parameter
-from ..common import FLIP_RATE, in_pixels
+from ..common import FLIP_RATE
 from ..method import Family, Method
 
 METHOD = Method(
     name="despeckle",
     title="Despeckle",
     family=Family.RECOMMENDED,
-    description="For black-and-white scans and masks. Undoes flipped pixels by learning the "
-    "page's own shapes, and removes specks and pinholes. Spares thin lines, punctuation, dot "
-    "leaders and halftones.",
+    description="For scanned pages in black and white, grey or colour, and for masks and film. "
+    "Removes dust and pinholes, and undoes flipped pixels. Spares punctuation, accents, thin "
+    "lines, dot leaders and halftones.",
     standing="own",
-    function=f"{__name__}.filter:fit",
+    function=f"{__name__}.filter:plan",
     parameters=(
-        in_pixels(
-            "speck_size",
-            8,
-            0,
-            400,
-            "The area of the largest speck or pinhole. Raise it for dust on scans of more "
-            "than 300 dpi; 0 undoes only flipped pixels.",
+        Parameter(
+            name="speck_size",
+            kind="int",
+            default=None,
+            unit="pixels",
+            minimum=0,
+            maximum=400,
+            help="The area of the largest speck or pinhole. By default it follows the size of "
+            "the print. Set it to remove light and dark dust from film and photographs; 0 undoes "
+            "only flipped pixels.",
+        ),
+        Parameter(
+            name="cleaning",
+            kind="choice",
+            default="balanced",
+            choices=("cautious", "balanced", "thorough"),
+            help="What becomes of marks that could be either dust or print. Cautious keeps "
+            "more of them; thorough removes more, and may take a full stop.",
         ),
         Parameter(
             name="spare_marks",
@@ -31,5 +42,6 @@ METHOD = Method(
         ),
         FLIP_RATE,
     ),
-    images="bilevel",
+    images="scan",
+    plans=True,
 )

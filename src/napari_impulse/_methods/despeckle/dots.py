@@ -1,14 +1,18 @@
 """List the small connected marks of a bilevel plane: dots of ink, and holes in it."""
 
 from dataclasses import dataclass
+from math import isqrt
 
 import numpy as np
 
-from ..._core.jit import kernel
+from ..._core.jit import inlined, kernel
 from ..._core.types import Array, Mask
 
 AREA, TOP, LEFT, BOTTOM, RIGHT, INKED = range(6)
 """The columns of `Dots.table`. The bounds are inclusive."""
+
+_AREA_RATIO = 3
+"""Like dots differ in area by at most this factor."""
 
 
 @dataclass(frozen=True)
@@ -17,11 +21,16 @@ class Dots:
     """For each pixel, the row of `table` that describes its dot, or 0. Row 0 is empty."""
     table: Array
 
-    def mask(self, chosen: Mask) -> Mask:
-        """The pixels of the dots that are chosen, with one entry for each row of the table."""
+    def mask(self, chosen: Array) -> Mask:
+        """The pixels of the dots with these numbers."""
         mask = np.zeros(self.labels.shape, np.bool_)
-        _paint(self.labels, self.table, np.flatnonzero(chosen), mask)
+        _paint(self.labels, self.table, chosen, mask)
         return mask
+
+
+def longest_side(area: int) -> int:
+    """That of a compact blob of this area. Anything longer is a line."""
+    return isqrt(area) + 2
 
 
 def find_dots(ink: Mask, most_area: int, most_extent: int) -> Dots:
@@ -101,3 +110,39 @@ def _paint(labels: Array, table: Array, chosen: Array, mask: Mask) -> None:
         for y in range(table[dot, TOP], table[dot, BOTTOM] + 1):
             for x in range(table[dot, LEFT], table[dot, RIGHT] + 1):
                 mask[y, x] |= labels[y, x] == dot
+
+
+@inlined
+def are_alike(table: Array, dot: int, other: int) -> bool:
+    area, own = table[other, AREA], table[dot, AREA]
+    sized: bool = area <= _AREA_RATIO * own and own <= _AREA_RATIO * area
+    return sized and other != dot and table[other, INKED] == table[dot, INKED]
+
+
+@inlined
+def _companion(labels: Array, table: Array, dot: int, y: int, x: int, slack: int) -> int:
+    """A dot like this one at (y, x), or within `slack` pixels of it, or 0."""
+    for row in range(max(y - slack, 0), min(y + slack + 1, labels.shape[0])):
+        for column in range(max(x - slack, 0), min(x + slack + 1, labels.shape[1])):
+            other: int = labels[row, column]
+            if other and are_alike(table, dot, other):
+                return other
+    return 0
+
+
+@kernel
+def run_length(
+    labels: Array, table: Array, dot: int, down: int, across: int, slack: int, most: int
+) -> int:
+    """How many like dots lie in a row with this one, at this step: up to `most` on either side."""
+    count = 0
+    for sign in (1, -1):
+        last = dot
+        for _ in range(most):
+            y = (table[last, TOP] + table[last, BOTTOM]) // 2 + sign * down
+            x = (table[last, LEFT] + table[last, RIGHT]) // 2 + sign * across
+            found = _companion(labels, table, dot, y, x, slack)
+            if found == 0 or found == last:
+                break
+            last, count = found, count + 1
+    return count

@@ -1,38 +1,41 @@
-"""Our filter for bilevel pages: undo independent flips, then remove the specks that remain."""
+"""Our method for scans. A plane of two values is bilevel; three channels are one colour scan."""
 
-from math import ceil
+from collections.abc import Sequence
+from functools import partial
 
-from ..._core.types import Mask
-from ..._engine.plan import Filter
+from ..._core.layout import Planes
+from ..._engine.plan import UNCHANGED, Group, GroupFilter, Plan, colour_groups, side_by_side
 from ..._engine.survey import Survey
-from ..._kernels.flip_rate import flip_rates
-from ..._kernels.polarity import Polarity
-from .flips import RADIUS, FlipModel
-from .specks import CELL, find_dotted_lines, find_specks, speck_halo
-
-_LEAST_RATE = 5e-5
-_FEW_FLIPS = 40
-"""With fewer in the sample, the rate is a guess, and only lone pixels are taken for flips."""
-_MOST_RATE_FOR_DOTTED_LINES = 0.02
-"""Above this, flips line up by chance more often than a page has such lines."""
+from .bilevel import fit_bilevel
+from .grey import fit_grey
+from .judge import Settings
 
 
-def fit(survey: Survey, *, speck_size: int, spare_marks: bool, flip_rate: float | None) -> Filter:
-    polarity = Polarity.of(survey)
-    rates = flip_rates(survey, flip_rate)
-    guessed = flip_rate is None and rates.highest * survey.sample.size < _FEW_FLIPS
-    model = None
-    if rates.highest >= _LEAST_RATE:
-        model = FlipModel.fit([polarity.ink_mask(patch) for patch in survey.patches], rates)
+def plan(
+    planes: Planes,
+    *,
+    speck_size: int | None,
+    cleaning: str,
+    spare_marks: bool,
+    flip_rate: float | None,
+) -> Plan:
+    settings = Settings(speck_size, cleaning, spare_marks)
+    return Plan(colour_groups(planes.layout), partial(_fit, settings, flip_rate))
 
-    def clean(ink: Mask) -> Mask:
-        if model:
-            flips = model.flips(ink)
-            if guessed:
-                flips &= find_specks(ink, 1, spare_marks=False)
-            if spare_marks and (guessed or rates.highest <= _MOST_RATE_FOR_DOTTED_LINES):
-                flips &= ~find_dotted_lines(ink)
-            ink = ink ^ flips
-        return ink ^ find_specks(ink, speck_size, spare_marks=spare_marks) if speck_size else ink
 
-    return polarity.filter(clean, CELL * ceil((RADIUS + speck_halo(speck_size)) / CELL))
+def _fit(
+    settings: Settings, flip_rate: float | None, group: Group, surveys: Sequence[Survey]
+) -> GroupFilter:
+    return fit_picture(surveys, settings, flip_rate)
+
+
+def fit_picture(
+    surveys: Sequence[Survey], settings: Settings, flip_rate: float | None = None
+) -> GroupFilter:
+    if all(survey.two_valued or survey.constant for survey in surveys):
+        return side_by_side(
+            [UNCHANGED if s.constant else fit_bilevel(s, settings, flip_rate) for s in surveys]
+        )
+    if settings.speck_size == 0:
+        return side_by_side([UNCHANGED] * len(surveys))
+    return fit_grey(surveys, settings)

@@ -10,7 +10,8 @@ from ..._engine.plan import UNCHANGED, Filter
 from ..._engine.survey import Survey
 from ..._kernels.interpolation.interpolate import HALO_STEP, interpolate, sample_spacing
 from ..._kernels.random_density import estimate_random_density, outlier_share
-from ..despeckle import filter as despeckle
+from ..despeckle.bilevel import fit_bilevel
+from ..despeckle.judge import Settings
 from .impulses import Prior, scene_range, weigh_pixels
 
 # Pixels are judged on this many steps of the range, so that dtype, scale and offset do not matter.
@@ -81,7 +82,7 @@ def fit(survey: Survey, *, density: float | None) -> Filter:
     if survey.two_valued:
         # Half of the random values are the one that the pixel had.
         flip_rate = None if density is None else min(density / 2, 0.4)
-        return despeckle.fit(survey, speck_size=0, spare_marks=True, flip_rate=flip_rate)
+        return fit_bilevel(survey, Settings(speck_size=0), flip_rate)
     density = density or estimate_random_density(survey) or outlier_share(survey)
     if not density:
         return UNCHANGED

@@ -9,14 +9,24 @@ import numpy as np
 from ..._core.arrays import finite_range
 from ..._core.layout import Planes
 from ..._core.types import Mask, Plane, Window
-from ..._engine.plan import UNCHANGED, Filter, Group, GroupFilter, Plan, plane_by_plane
+from ..._engine.plan import (
+    UNCHANGED,
+    Filter,
+    Group,
+    GroupFilter,
+    Plan,
+    colour_groups,
+    plane_by_plane,
+    side_by_side,
+)
 from ..._engine.survey import Survey
 from ..._kernels.block_density import estimate_density
 from ..._kernels.interpolation.interpolate import HALO_STEP, improve, sample_spacing
 from ..._kernels.interpolation.spline import FEW_STEPS, STEPS, blanked
 from ..._kernels.level_evidence import is_count_floor
 from ..._kernels.levels import find_levels
-from ..despeckle import filter as despeckle
+from ..despeckle.bilevel import fit_bilevel
+from ..despeckle.judge import Settings
 from .colour import guide_weights, share_detail
 from .saturation import Impulses, find_impulses
 
@@ -79,15 +89,10 @@ def _is_tail(sample: Plane, level: float, beside: float) -> bool:
 def plan(
     planes: Planes, *, quality: str, use_colour: bool, low: float | None, high: float | None
 ) -> Plan:
-    layout, axis = planes.layout, planes.layout.channel_axis
-    if axis is None or layout.channels != _COLOURS or not use_colour:
+    layout = planes.layout
+    if layout.channels != _COLOURS or not use_colour:
         return plane_by_plane(layout, partial(_fit_plane, quality=quality, low=low, high=high))
-    pixels = dict.fromkeys(
-        tuple(layout.moved(index, axis, channel) for channel in range(_COLOURS))
-        for index in layout.indices()
-    )
-    groups = [Group(channels, channels) for channels in pixels]
-    return Plan(groups, partial(_fit_colour, quality=quality, low=low, high=high))
+    return Plan(colour_groups(layout), partial(_fit_colour, quality=quality, low=low, high=high))
 
 
 def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | None) -> Filter:
@@ -95,7 +100,7 @@ def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | No
         return UNCHANGED
     if survey.two_valued and low is None and high is None:
         # With no grey pixel to interpolate from, salt and pepper are flips.
-        return despeckle.fit(survey, speck_size=1, spare_marks=False, flip_rate=None)
+        return fit_bilevel(survey, Settings(speck_size=1, spare_marks=False))
     repair = _Repair.fit(survey, quality, low, high)
     return Filter(repair.apply, repair.halo)
 
@@ -104,12 +109,7 @@ def _fit_colour(
     group: Group, surveys: Sequence[Survey], quality: str, low: float | None, high: float | None
 ) -> GroupFilter:
     if any(survey.constant or survey.two_valued for survey in surveys):
-        filters = [_fit_plane(survey, quality, low, high) for survey in surveys]
-        return GroupFilter(
-            lambda tiles, _: [own.apply(tile) for own, tile in zip(filters, tiles, strict=True)],
-            max(own.halo for own in filters),
-            cautions=tuple(caution for own in filters for caution in own.cautions),
-        )
+        return side_by_side([_fit_plane(survey, quality, low, high) for survey in surveys])
     repairs = [_Repair.fit(survey, quality, low, high) for survey in surveys]
     weights = guide_weights(
         [

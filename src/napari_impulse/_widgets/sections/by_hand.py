@@ -9,6 +9,7 @@ from ..layers.display import Display
 from ..layers.reading import read_map
 from ..layers.selection import select
 from ..results.outcome import Outcome, repair_marked
+from .unsure_marks import UnsureMarks
 
 _HOW = "Edit the noise map. Then exactly its marked pixels are interpolated in the original."
 
@@ -21,10 +22,12 @@ class ByHand(Fold):
         self.erase = action("Erase", lambda: self._edit("erase"), "Unmark pixels that were fine")
         self.repair = action("Repair marked", self._repair)
         buttons = line(self.paint, self.erase, self.repair)
-        super().__init__("Correct by hand", Note(_HOW, quiet=True), buttons)
+        self.unsure = UnsureMarks(panel, self._editable, self._repair)
+        super().__init__("Correct by hand", self.unsure, Note(_HOW, quiet=True), buttons)
 
     def take(self, display: Display | None) -> None:
         self._display = display
+        self.unsure.take(display)
 
     def _editable(self) -> Display:
         assert self._display is not None

@@ -1,0 +1,122 @@
+"""Describe each small mark to the network: itself, what lies around it, and its page.
+
+A change here needs new weights, from training/make_mark_weights.py.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..._core.types import Array
+from .company import describe_company
+from .dots import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP
+from .letters import Letters
+from .marks import CORE, MASS, PEAK, PLATEAU, SIDE, STEEPEST, Marks
+from .sheet import FULL
+
+_UNITS = 6, 32
+"""The range of the print's size by which the grids are scaled."""
+_PATCH = 9
+_GRIDS = (11, 0.25), (9, 0.78)
+"""Cells to a side, and the side of a cell in units of the print's size."""
+_MARGINS = 0, 1, 2, 3, 5, 8, 12, 18, 28, 44
+_SHARPNESSES = 0.4, 0.5, 0.6
+"""About here, the edge of a mote parts from that of a highlight."""
+_COMPASS = np.array([(-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)]).T
+
+
+@dataclass(frozen=True)
+class Page:
+    """What is known of a whole page, from its sample."""
+
+    letters: Letters
+    flip_rate: float
+    sized: bool
+    """Whether the user gave the size of the specks, and so knows that there are some."""
+
+
+def describe(marks: Marks, chosen: Array, page: Page) -> Array:
+    """A row of float32 for each of the marks chosen."""
+    unit = float(np.clip(page.letters.size, *_UNITS))
+    parts = [
+        *_itself(marks, chosen, page.letters),
+        *_surroundings(marks, chosen, unit),
+        *_paper(marks, chosen),
+        *describe_company(marks, chosen, unit),
+        *_whole_page(marks, chosen, page),
+    ]
+    return np.hstack([part.reshape(len(chosen), -1) for part in parts], dtype=np.float32)
+
+
+def _itself(marks: Marks, chosen: Array, letters: Letters) -> list[Array]:
+    table, shapes, ink = marks.dots.table[chosen], marks.shapes[chosen], marks.sheet.ink
+    core, peak = shapes[:, CORE], shapes[:, PEAK]
+    sharpness = shapes[:, STEEPEST] / peak
+    steps = (shapes[:, SIDE, None].astype(int) + _PATCH) // _PATCH
+    ys, xs = (
+        (centre[:, None] + steps * (np.arange(_PATCH) - _PATCH // 2)).clip(0, side - 1)
+        for centre, side in zip(marks.centres(chosen), ink.shape, strict=True)
+    )
+    patch = ink.take(ys[:, :, None] * ink.shape[1] + xs[:, None]).astype(np.float32)
+    patch = np.where(table[:, INKED, None, None], patch, FULL - patch) / peak[:, None, None]
+    sides = table[:, [BOTTOM, RIGHT]] - table[:, [TOP, LEFT]] + 1
+    return [
+        patch.clip(max=2),
+        np.log(core[:, None] / np.square([1, letters.size, letters.stroke])),
+        core[:, None] > np.arange(1, 5),
+        np.log(sides),
+        table[:, AREA] / sides.prod(1),
+        np.log(
+            np.column_stack([table[:, AREA], shapes[:, PLATEAU], shapes[:, SIDE] ** 2]).T / core
+        ).T,
+        np.log(peak / FULL),
+        shapes[:, MASS] / (peak * core),
+        sharpness,
+        (sharpness[:, None] - _SHARPNESSES).clip(-0.05, 0.05),
+    ]
+
+
+def _surroundings(marks: Marks, chosen: Array, unit: float) -> list[Array]:
+    ys, xs = marks.centres(chosen)
+    parts = []
+    for count, share in _GRIDS:
+        edges = np.ceil((np.arange(count + 1) - count / 2) * unit * share).astype(int)
+        ink, areas = marks.cells(chosen, ys[:, None] + edges, xs[:, None] + edges)
+        parts.append(np.sqrt(ink / areas.clip(min=1)))
+    boxes = [marks.around(chosen, margin) for margin in _MARGINS]
+    for (inner, inner_area), (outer, outer_area) in pairwise(boxes):
+        ring = (outer - inner).clip(min=0)
+        parts += [np.log1p(ring), np.sqrt(ring / (outer_area - inner_area).clip(min=1))]
+    height, width = marks.sheet.ink.shape
+    to_edge = np.minimum.reduce([ys, xs, height - 1 - ys, width - 1 - xs])
+    return [*parts, np.minimum(to_edge / unit, 2)]
+
+
+def _paper(marks: Marks, chosen: Array) -> list[Array]:
+    """Its tone, and how that varies nearby, as it does in a picture."""
+    if (paper := marks.sheet.paper) is None:
+        return [np.zeros((len(chosen), 8))]
+    ys, xs = marks.centres(chosen)
+    tone = paper[ys, xs].astype(np.float32)
+    parts = [tone / 255, marks.sheet.grain / marks.shapes[chosen, PEAK]]
+    for distance in (8, 24, 64):
+        rows = (ys[:, None] + distance * _COMPASS[0]).clip(0, paper.shape[0] - 1)
+        columns = (xs[:, None] + distance * _COMPASS[1]).clip(0, paper.shape[1] - 1)
+        changes = np.abs(paper[rows, columns] - tone[:, None])
+        parts += [np.log1p(changes.mean(1)), np.log1p(changes.max(1))]
+    return parts
+
+
+def _whole_page(marks: Marks, chosen: Array, page: Page) -> list[Array]:
+    letters, grey = page.letters, marks.sheet.paper is not None
+    facts = [
+        np.log(letters.size),
+        np.log(letters.stroke),
+        letters.are_print,
+        np.log1p(1000 * page.flip_rate),
+        np.log1p(marks.sheet.grain),
+        grey,
+        grey and page.sized,
+    ]
+    return [np.tile(facts, (len(chosen), 1))]

@@ -1,0 +1,141 @@
+"""List the marks of a sheet that are small and compact enough to be specks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._core.jit import kernel
+from ..._core.types import Array, Mask
+from .dots import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP, Dots, find_dots, longest_side
+from .sheet import FULL, SOLID, Sheet
+
+PEAK, CORE, SIDE, PLATEAU, MASS, STEEPEST = range(6)
+"""The columns of `Marks.shapes`. The core lies above half the peak, so blur does not enlarge it.
+SIDE is its longer side, and the plateau lies above three quarters."""
+
+_FAINTEST_PEAK = 0.27 * FULL
+_BESIDE, _BESIDE_WIDTHS = 12, 3.1
+"""Beside print is within so many pixels of it, or so many of the mark's own widths."""
+_LEAST_PRINT = 30
+
+
+def traced_area(size: int) -> int:
+    """Enough for a speck with its blur, and for the larger dots that can keep it company."""
+    return 3 * size + 24
+
+
+@dataclass(frozen=True)
+class Marks:
+    sheet: Sheet
+    dots: Dots
+    shapes: Array
+    """A row for each of the dots."""
+    small: Array
+    """The numbers of the dots that may be specks."""
+
+    @classmethod
+    def of(cls, sheet: Sheet, size: int) -> "Marks":
+        """Of up to `size` pixels. On a bilevel sheet, holes in the ink are marks too."""
+        dots = find_dots(sheet.marked, traced_area(size), longest_side(traced_area(size)))
+        shapes = np.zeros((len(dots.table), 6), np.float32)
+        _measure(sheet.ink, dots.labels, dots.table, shapes)
+        small = (shapes[:, CORE] <= size) & (shapes[:, SIDE] <= longest_side(size))
+        small &= shapes[:, PEAK] > _FAINTEST_PEAK
+        if sheet.paper is not None:
+            small &= dots.table[:, INKED] == 1
+        return cls(sheet, dots, shapes, np.flatnonzero(small))
+
+    def centres(self, chosen: Array) -> tuple[Array, Array]:
+        table = self.dots.table[chosen]
+        return (table[:, TOP] + table[:, BOTTOM]) // 2, (table[:, LEFT] + table[:, RIGHT]) // 2
+
+    def cells(self, chosen: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """The ink of each mark's own colour in a grid with these edges, and the cells' areas.
+
+        The edges have a row for each mark. A cell holds nothing beyond the sheet.
+        """
+        height, width = self.sheet.ink.shape
+        rows, columns = rows.clip(0, height), columns.clip(0, width)
+        corners = self._integral.take(rows[:, :, None] * (width + 1) + columns[:, None])
+        ink = np.diff(np.diff(corners, axis=1), axis=2).astype(np.float32) / FULL
+        areas = (np.diff(rows)[:, :, None] * np.diff(columns)[:, None]).astype(np.float32)
+        inked = self.dots.table[chosen, INKED, None, None] == 1
+        return np.where(inked, ink, areas - ink), areas
+
+    def around(self, chosen: Array, margin: int) -> tuple[Array, Array]:
+        """As `cells`, for each mark's box with a margin."""
+        table, outwards = self.dots.table[chosen], np.array([-margin, margin + 1])
+        rows, columns = table[:, [TOP, BOTTOM]] + outwards, table[:, [LEFT, RIGHT]] + outwards
+        ink, areas = self.cells(chosen, rows, columns)
+        return ink.ravel(), areas.ravel()
+
+    def beside_print(self, chosen: Array) -> Mask:
+        """Which lie as close to a solid, larger mark of their own colour as accents do."""
+        beside = np.zeros(len(chosen), np.bool_)
+        reaches = (_BESIDE_WIDTHS * np.sqrt(self.shapes[chosen, CORE])).clip(min=_BESIDE)
+        _find_print(self.sheet.ink, self.dots.labels, self.dots.table, chosen, reaches, beside)
+        return beside
+
+    @cached_property
+    def _integral(self) -> Array:
+        """It may wrap around, which differences undo."""
+        integral = np.zeros(np.add(self.sheet.ink.shape, 1), np.uint32)
+        _integrate(self.sheet.ink, int(self.sheet.grain), integral)
+        return integral
+
+
+@kernel
+def _integrate(ink: Array, grain: int, integral: Array) -> None:
+    for y in range(ink.shape[0]):
+        total, row, above, sums = 0, ink[y], integral[y, 1:], integral[y + 1, 1:]
+        for x in range(row.size):
+            total += row[x] * (row[x] > grain)
+            sums[x] = above[x] + total
+
+
+@kernel
+def _find_print(
+    ink: Array, labels: Array, table: Array, chosen: Array, reaches: Array, beside: Mask
+) -> None:
+    height, width = ink.shape
+    for index in range(len(chosen)):
+        dot, reach = chosen[index], int(reaches[index])
+        top, left = table[dot, TOP], table[dot, LEFT]
+        bottom, right = table[dot, BOTTOM], table[dot, RIGHT]
+        for y in range(max(top - reach, 0), min(bottom + reach + 1, height)):
+            for x in range(max(left - reach, 0), min(right + reach + 1, width)):
+                other = labels[y, x]
+                if (ink[y, x] > SOLID) == table[dot, INKED] and other != dot:
+                    square = max(top - y, y - bottom, 0) ** 2 + max(left - x, x - right, 0) ** 2
+                    large = other == 0 or table[other, AREA] > _LEAST_PRINT
+                    beside[index] |= large and square <= reach**2
+
+
+@kernel
+def _measure(ink: Array, labels: Array, table: Array, shapes: Array) -> None:
+    height, width = ink.shape
+    for dot in range(1, len(table)):
+        rows = range(table[dot, TOP], table[dot, BOTTOM] + 1)
+        columns = range(table[dot, LEFT], table[dot, RIGHT] + 1)
+        shape, hole = shapes[dot], table[dot, INKED] == 0
+        for y in rows:
+            for x in columns:
+                if labels[y, x] == dot:
+                    shape[PEAK] = max(shape[PEAK], FULL if hole else ink[y, x])
+        top, left, bottom, right = height, width, 0, 0
+        for y in rows:
+            for x in columns:
+                if labels[y, x] != dot:
+                    continue
+                value = float(FULL if hole else ink[y, x])
+                above, below = ink[max(y - 1, 0), x], ink[min(y + 1, height - 1), x]
+                before, after = ink[y, max(x - 1, 0)], ink[y, min(x + 1, width - 1)]
+                drop = value if hole else value - min(above, below, before, after)
+                shape[STEEPEST] = max(shape[STEEPEST], drop)
+                shape[MASS] += value
+                shape[PLATEAU] += 4 * value > 3 * shape[PEAK]
+                if 2 * value > shape[PEAK]:
+                    shape[CORE] += 1
+                    top, left, bottom, right = min(top, y), min(left, x), y, max(right, x)
+        shape[SIDE] = max(bottom - top, right - left) + 1

@@ -1,0 +1,103 @@
+"""Train the network that tells dust from print: python training/make_mark_weights.py
+
+It needs PyTorch, one core and about 3 GB of memory.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from fitting import train
+from scipy import ndimage
+from simulator.chance import Array, Chance
+from simulator.pages.scans import Scan, scans
+
+from napari_impulse._engine.survey import survey_plane
+from napari_impulse._kernels.network import Network
+from napari_impulse._methods.despeckle.bilevel import Unflip
+from napari_impulse._methods.despeckle.dots import AREA, INKED
+from napari_impulse._methods.despeckle.features import describe
+from napari_impulse._methods.despeckle.grey import lightings_of
+from napari_impulse._methods.despeckle.judge import WEIGHTS_PATH, Settings, size_and_page
+from napari_impulse._methods.despeckle.letters import Letters
+from napari_impulse._methods.despeckle.marks import PEAK, Marks
+from napari_impulse._methods.despeckle.sheet import FULL, Sheet
+
+PAGES = 4_400
+WIDTHS, STEPS, DECAY = (160, 64, 32), 12_000, 0.4
+PER_KIND = 40
+"""The most marks of one kind that a scan contributes, so that no halftone drowns the rest."""
+
+LONE_DUST, DUST, BLEMISH, DOT, CRUMB, HIGHLIGHT, PICTURE, PAPER = range(8)
+"""A blemish is a stain or a hole in a bilevel scan, and a crumb a tiny piece of a broken letter."""
+COSTS = np.array([9, 1.4, 0.7, 12, 1.5, 12, 3, 1], "f4")
+
+
+def sheets_of(scan: Scan) -> tuple[list[tuple[Sheet, int]], float]:
+    """As `despeckle` sees a scan, each with 1 if its ink is dark or else -1; and the flip rate."""
+    survey = survey_plane(scan.image)
+    if scan.image.dtype != bool:
+        samples = [survey.sample]
+        lightings = lightings_of(samples, scan.speck_size)
+        return [(each.sheet(samples), -1 if each.light else 1) for each in lightings], 0.0
+    sign = 1 if scan.image.mean() < 0.5 else -1
+    unflip = Unflip.fit(survey, None, spare_marks=True)
+    return [(Sheet.bilevel(unflip(scan.image if sign == 1 else ~scan.image)), sign)], unflip.rate
+
+
+def kinds_of(scan: Scan, marks: Marks, sign: int) -> Array:
+    labels, table = marks.dots.labels, marks.dots.table[marks.small]
+    inside, area = labels > 0, table[:, AREA]
+    bilevel = scan.image.dtype == bool
+    # On a grey scan, a mark is print only where the print itself stands out.
+    ground = 0 if bilevel else ndimage.uniform_filter(scan.ink, 15)
+    dust, ink, pictured = (
+        np.bincount(labels[inside], truth[inside], len(marks.dots.table))[marks.small] / area
+        for truth in (scan.dust, scan.ink - ground, scan.pictured)
+    )
+    dark = (table[:, INKED] == 1) == (sign == 1)
+    dust, printed = np.where(dark, dust, -dust), np.where(dark, ink, bilevel - ink)
+    whole = (area >= 4) | (area >= scan.em**2 / 200)
+    planted = (dust > 0.15) & (printed < 0.1)
+    in_picture = (pictured > 0.5) & (bilevel or scan.speck_size is None)
+    lone, solid = ~marks.beside_print(marks.small), marks.shapes[marks.small, PEAK] > FULL / 2
+    rules = [
+        (planted & ~in_picture & lone, LONE_DUST),
+        (planted, DUST),
+        ((pictured > 0.5) & lone & solid & (not bilevel), HIGHLIGHT),
+        (pictured > 0.5, PICTURE),
+        ((printed > 0.1) & whole, DOT),
+        (printed > 0.1, CRUMB),
+        (bilevel & (area <= 4), BLEMISH),
+    ]
+    return np.select(*zip(*rules, strict=True), PAPER)
+
+
+def examples_of(seed: int) -> Iterator[tuple[Array, Array, Array]]:
+    """Features, kinds, and how many marks each row stands for."""
+    chance = Chance(seed, 1)
+    for scan in scans(seed):
+        if scan.image.min() == scan.image.max():
+            continue
+        sheets, flip_rate = sheets_of(scan)
+        size, page = size_and_page(Letters.of(sheets[0][0]), Settings(scan.speck_size), flip_rate)
+        for sheet, sign in sheets:
+            marks = Marks.of(sheet, size)
+            kinds = kinds_of(scan, marks, sign)
+            crowds = np.bincount(kinds, minlength=len(COSTS))[kinds] / PER_KIND
+            if (kept := chance.random(len(kinds)) * crowds < 1).any():
+                rows = describe(marks, marks.small[kept], page)
+                yield rows.astype("f2"), kinds[kept], crowds[kept].clip(min=1)
+
+
+def fit(rows: Array, kinds: Array, crowds: Array) -> Network:
+    costs = COSTS[kinds] * np.sqrt(crowds.clip(max=9), dtype="f4")
+    return train((rows, kinds <= BLEMISH, costs), WIDTHS, STEPS, DECAY)
+
+
+def main() -> None:
+    found = [examples for seed in range(PAGES) for examples in examples_of(seed)]
+    fit(*map(np.concatenate, zip(*found, strict=True))).save(WEIGHTS_PATH)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Seeded pages, photographs, dust and scanners. No real scan goes into them."""
