@@ -63,3 +63,17 @@ def test_a_defect_map_holds_bad_lines():
     stack[:, :, 20] += 80
     stack[:, 50, 40:] = 0
     np.testing.assert_array_equal(impulse.find_defects(stack).mask, bad)
+
+
+def test_a_rule_stays_although_lettering_touches_it():
+    image = frame()
+    image[120:] = 100
+    image[140] = image[132:140, 3::4] = image[141:150, 5::7] = image.max()
+    assert not impulse.detect(image)[140].any()
+
+
+def test_a_bright_spectrum_among_dim_ones_is_no_bad_row():
+    amounts = np.exp(np.random.default_rng(0).normal(0, 0.3, (60, 1)))
+    amounts[30] = 12
+    spectrum = 100 + 900 * np.exp(-(((np.arange(300) - 140) / 8) ** 2))
+    assert not impulse.detect(exposed(amounts * spectrum)).any()

@@ -14,7 +14,7 @@ from .judge import log_odds
 from .lines import Line, find_lines
 from .mosaic import is_mosaic
 from .relief import BLOCK
-from .repair import pair_means
+from .repair import Mender
 from .settings import Settings, grain_of, lone_pixels
 from .view import Scale, View
 
@@ -23,10 +23,6 @@ HALO = 4 * BLOCK
 _LIKELY = -0.5
 """The log odds with which a pixel joins a group of marks."""
 _FEWEST_DOUBTFUL = 10
-_EDGE_SIGMAS = 6
-"""Opposite neighbours that differ by this many sigmas probably lie across an edge."""
-_SIGMA_PER_DISTANCE = 1.25
-_AROUND = np.delete(np.indices((3, 3)).reshape(2, -1) - 1, 4, 1)
 
 _FOLLOWED = (
     "Sharp peaks that crowd into the bright or busy parts of the image were kept as signal, "
@@ -56,9 +52,13 @@ class Detector:
         # So that inverting a bilevel image inverts the result, its rarer value is seen as bright.
         inverted = survey.two_valued and Polarity.of(survey).ink == survey.minimum
         self._scale = Scale.of(sample, *extremes, inverted)
-        view = self._view(sample)
-        self._census = view.census()
-        self._edge = _EDGE_SIGMAS * self._census.noise * self._scale.unit
+        data = view = self._view(sample)
+        if self._gap and not self._gap.is_flag:  # Beside padding, all data would look bright.
+            padding = self._gap.solid(sample, settings.max_cluster)
+            data = self._view(np.where(padding, np.nan, sample))
+        self._census = data.census()
+        noise = self._census.noise * self._scale.unit
+        self._mender = Mender(noise, 1 + self._mosaic, self._gap, settings.max_cluster)
         self._lines = self._find_lines(combs, survey.shape)
 
         places, odds = self._likely(view)
@@ -66,9 +66,7 @@ class Detector:
         places, excess, doubtful = self._accepted(view, places, odds)
         tops = (excess > 0) & (excess == Groups(places, view.plane.shape[1]).largest(excess))
         self._signal = (
-            0.0
-            if settings.has_limit
-            else height_of_signal(view, places[tops], excess[tops], bool(self._gap))
+            0.0 if settings.has_limit else height_of_signal(data, places[tops], excess[tops])
         )
         self._grain = grain_of(view, places) if settings.sigmas else 0.0
         doubts = not settings.has_limit and doubtful >= max(_FEWEST_DOUBTFUL, places.size / 2)
@@ -87,17 +85,15 @@ class Detector:
 
     def examine(self, tile: Array, window: Window) -> Repairs:
         plane = self._working(tile)
-        on_lines = np.concatenate(
-            [np.empty(0, np.intp), *(line.places(plane, window) for line in self._lines)]
-        )
-        values = plane.take(on_lines)
-        plane.put(on_lines, np.nan)
-        view = self._view(plane)
-        plane.put(on_lines, values)
+        lined, bad = plane.copy() if self._lines else plane, []
+        for line in self._lines:
+            lined.put(on_line := line.places(plane, window), np.nan)
+            bad += [on_line] if line.bad and self._settings.tracks else []
+        view = self._view(lined)
         places = self._marks(view, *self._accepted(view, *self._likely(view))[:2])
-        if on_lines.size and self._settings.tracks:
-            places = np.union1d(places, on_lines)
-        return self._allowed(view, plane, places)
+        return self._allowed(
+            view, plane, np.unique(np.concatenate([places, *bad])) if bad else places
+        )
 
     def estimates(self, tile: Array, places: Array) -> Repairs:
         """What repairing exactly these pixels would give."""
@@ -105,13 +101,7 @@ class Detector:
 
     def measure(self, tile: Array, places: Array) -> tuple[Array, Array]:
         """How far these pixels lie above their repairs, and the noise beside them; else NaN."""
-        plane, step = self._working(tile), 1 + self._mosaic
-        old, new = self._filled(plane, places)
-        rows, columns = np.divmod(places[:, None], plane.shape[1]) + step * _AROUND[:, None]
-        around = plane[rows.clip(0, plane.shape[0] - 1), columns.clip(0, plane.shape[1] - 1)]
-        distances = np.abs(around - new[:, None])
-        counts = np.count_nonzero(distances == distances, 1)
-        return old - new, _SIGMA_PER_DISTANCE * np.nansum(distances, 1) / np.maximum(counts, 1)
+        return self._mender.measure(self._working(tile), places)
 
     def _working(self, tile: Array) -> Plane:
         plane = to_plane(tile, self._dtype)
@@ -170,22 +160,8 @@ class Detector:
         kept = self._settings.allow(view, rows * plane.shape[1] + columns, old - new, self._grain)
         return Repairs(*(part[kept] for part in found))
 
-    def _filled(self, plane: Plane, places: Array) -> tuple[Array, Array]:
-        """The values of these pixels and their estimates. The plane is left with NaN there."""
-        gap, old = self._gap, plane.take(places)
-        padding = gap.solid(plane, self._settings.max_cluster) if gap and places.size else None
-        plane.put(places, np.nan)
-        new = pair_means(plane, places, 1 + self._mosaic, self._edge)
-        if gap and padding is not None and padding.any():
-            # Padding enters a repair only where there is nothing else.
-            plane[padding] = np.nan
-            beside = pair_means(plane, places, 1 + self._mosaic, self._edge)
-            new = np.where(new == gap.value, new, beside)
-            new[padding.take(places)] = np.nan
-        return old, new
-
     def _repair(self, plane: Plane, places: Array) -> Repairs:
-        old, new = self._filled(plane, places)
+        old, new = self._mender.fill(plane, places)
         done = (old == old) & (new == new)
         if self._drawn and not self._settings.has_limit:
             done &= (old < self._drawn[0]) | (old > self._drawn[1])

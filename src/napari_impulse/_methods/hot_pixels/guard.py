@@ -9,7 +9,7 @@ from scipy.special import rel_entr
 from ..._core.jit import kernel
 from ..._core.types import Array, Plane
 from .gaps import run_starts
-from .relief import BLOCK, FAR_ROOT, FLATNESS, LEVEL, MARGIN, PRESENT
+from .relief import BLOCK, FAR_ROOT, LEVEL, MARGIN, PRESENT
 from .view import View
 
 _EVIDENCE = 12
@@ -24,7 +24,7 @@ _PLAIN_RIDGE, _STEEP_RIDGE, _ODDS_PER_RIDGE = 2, 8, 1.0
 _FLAT_SHARE, _FEWEST_TONES, _BEYOND = 0.75, 3, 0.25
 
 
-def height_of_signal(view: View, places: Array, heights: Array, padded: bool) -> float:
+def height_of_signal(view: View, places: Array, heights: Array) -> float:
     """Up to which height bright marks crowd into the bright or busy parts of the scene; or 0.
 
     Defects know nothing of the scene. So marks of that height are signal, as is all that is lower.
@@ -34,8 +34,6 @@ def height_of_signal(view: View, places: Array, heights: Array, padded: bool) ->
     order = np.argsort(heights, kind="stable")
     rows, columns = np.divmod(places[order], view.plane.shape[1])
     held = view.relief.blocks[..., PRESENT] > 0
-    if padded:  # No defect falls on padding.
-        held &= view.relief.blocks[..., FLATNESS] < 0.5
     if not held.any():
         return 0.0
     # The median, so that the marks themselves make no block bright or busy.

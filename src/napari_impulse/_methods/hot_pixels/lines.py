@@ -15,7 +15,8 @@ _FEWEST_TEETH, _SHORTEST = 16, 24
 _STANDING = 0.8
 """The share of a line's first samples that must lie beyond both neighbours. Of noise, 1/3 do."""
 _SIGMAS, _SHOULDER, _SLOPE = 4.013, 0.1213, 0.2513
-_NOISELESS = 0.9
+_NOISELESS, _DASHED, _PAPER, _FEWEST_INKED = 0.9, 0.6, 0.4, 8
+_ABOVE_OTHERS, _UNSTEADY = 6.013, 3.013
 _MOST_SHARE = 0.05
 """More lines than this are a grating or a spectrum."""
 
@@ -30,6 +31,8 @@ class Line:
     possible: range
     """Where it ends is known only to a tooth of the comb, so there each pixel is tested."""
     excess: float
+    bad: bool
+    """False of a line that is content, which the network is not to take for a track either."""
     pitch: int = 1
     """How far away its neighbours of the same colour are."""
 
@@ -78,6 +81,7 @@ def _lines_of_one_colour(comb: Array, axis: int, size: int, floor: float) -> lis
             )
             count, excess = _measure(sign * teeth[:, around], head, floor, width)
             if count:
+                bad = not _is_content(teeth[:count], first, width)
                 certain = range((count - 2) * step + 1) if count < len(comb) else range(size)
                 possible = range(max((count + 1) * step, certain.stop))
                 if backwards and count < len(comb):
@@ -86,7 +90,7 @@ def _lines_of_one_colour(comb: Array, axis: int, size: int, floor: float) -> lis
                         range((start + 1) * step, size),
                         range((start - 2) * step, size),
                     )
-                line = Line(axis, first, width, certain, possible, sign * excess)
+                line = Line(axis, first, width, certain, possible, sign * excess, bad)
                 lines[first, backwards and count < len(comb)] = line
     return [*lines.values()] if len(lines) <= max(_MOST_SHARE * comb.shape[1], 2) else []
 
@@ -109,6 +113,25 @@ def _middle(values: Array) -> float:
     return float(values[values.size // 2]) if values.size else np.nan
 
 
+def _is_content(teeth: Array, first: int, width: int) -> bool:
+    """Whether a line was drawn, or is one spectrum among others."""
+    line, sides = teeth[:, first], teeth[:, [first - 1, first + width]].T
+    flatness = max(np.mean(side == _middle(side)) for side in sides)
+    if flatness >= _NOISELESS:
+        return True
+    if np.mean(line == _middle(line)) >= _DASHED:
+        inked = (teeth == _middle(line)).sum(0)
+        return bool(flatness >= _PAPER and inked[inked < len(teeth) / 2].sum() >= _FEWEST_INKED)
+    rises = np.sort(np.abs(teeth[:, 1:-1] - (teeth[:, :-2] + teeth[:, 2:]) / 2), 0)
+    usual = np.sort(np.nan_to_num(rises[len(teeth) // 2]))
+    own = np.abs(line - sides.mean(0))
+    # A defect adds a steady amount, or loses a share of what the pixels beside it see.
+    peaked = (
+        np.sort(np.nan_to_num(own))[-2] > _UNSTEADY * _middle(own) and _middle(line - sides[0]) > 0
+    )
+    return bool(peaked or _middle(own) < _ABOVE_OTHERS * usual[int(0.85 * usual.size)])
+
+
 def _measure(across: Array, head: int, floor: float, width: int) -> tuple[int, float]:
     """For how many teeth a bright line goes on, and its height there; or 0 if it is none."""
     far_left, left, first, last, right, far_right = across.T
@@ -128,6 +151,5 @@ def _measure(across: Array, head: int, floor: float, width: int) -> tuple[int, f
         and height > max(floor, _SIGMAS * _middle(np.abs(left - right)[run]))
         and abs(shoulders) < _SHOULDER / width * height
         and abs(_middle((left - right)[run])) < _SLOPE * height
-        and all(np.mean(side[run] == _middle(side[run])) < _NOISELESS for side in (left, right))
     )
     return count * is_line, _middle(rise[count - 5 : count]) if is_line else 0.0

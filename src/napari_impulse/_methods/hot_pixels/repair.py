@@ -3,13 +3,20 @@
 A hole is NaN, and is named by its place in the flattened tile.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..._core.jit import kernel
 from ..._core.types import Array, Plane
+from .gaps import Gap
 
 _ENOUGH_FOR_A_MEDIAN = 5
 _FARTHEST = 8
+_EDGE_SIGMAS = 6
+"""Opposite neighbours that differ by this many sigmas probably lie across an edge."""
+_SIGMA_PER_DISTANCE = 1.25
+_AROUND = np.delete(np.indices((3, 3)).reshape(2, -1) - 1, 4, 1)
 
 
 @kernel
@@ -72,3 +79,36 @@ def pair_means(plane: Plane, places: Array, step: int, edge: float) -> Array:
     out = np.empty(places.size, plane.dtype)
     _from_pairs(plane, places, step, edge, out)
     return _fill_rest(plane, places, step, _FARTHEST, out)
+
+
+@dataclass(frozen=True)
+class Mender:
+    """Estimates pixels of one plane's tiles. Its methods leave NaN at those pixels."""
+
+    noise: float
+    step: int
+    """How far away the neighbours of a pixel's own colour are."""
+    gap: Gap | None
+    max_cluster: int
+
+    def fill(self, plane: Plane, places: Array) -> tuple[Array, Array]:
+        """The values of these pixels, and their estimates."""
+        gap, old, edge = self.gap, plane.take(places), _EDGE_SIGMAS * self.noise
+        padding = gap.solid(plane, self.max_cluster) if gap and places.size else None
+        plane.put(places, np.nan)
+        new = pair_means(plane, places, self.step, edge)
+        if gap and padding is not None and padding.any():
+            # Padding enters a repair only where there is nothing else.
+            plane[padding] = np.nan
+            new = np.where(new == gap.value, new, pair_means(plane, places, self.step, edge))
+            new[padding.take(places)] = np.nan
+        return old, new
+
+    def measure(self, plane: Plane, places: Array) -> tuple[Array, Array]:
+        """How far these pixels lie above their estimates, and the noise beside them."""
+        old, new = self.fill(plane, places)
+        rows, columns = np.divmod(places[:, None], plane.shape[1]) + self.step * _AROUND[:, None]
+        around = plane[rows.clip(0, plane.shape[0] - 1), columns.clip(0, plane.shape[1] - 1)]
+        distances = np.abs(around - new[:, None])
+        counts = np.count_nonzero(distances == distances, 1)
+        return old - new, _SIGMA_PER_DISTANCE * np.nansum(distances, 1) / np.maximum(counts, 1)
