@@ -21,7 +21,7 @@ from .settings import Settings
 
 _FEWEST_SAMPLED, _MOST_SAMPLED = 8, 32
 _BUDGET_BYTES = 128 * 2**20
-_LEAST_SIGMAS = 2.513
+_LEAST_SIGMAS = 1.513
 
 
 class Sites(NamedTuple):
