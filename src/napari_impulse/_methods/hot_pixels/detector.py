@@ -51,6 +51,7 @@ class Detector:
         self._mosaic = is_mosaic(sample) if mosaic is None else mosaic
         # So that inverting a bilevel image inverts the result, its rarer value is seen as bright.
         inverted = survey.two_valued and Polarity.of(survey).ink == survey.minimum
+        self._least_change = 0.501 * survey.span if survey.two_valued else 0.0  # No ties.
         self._scale = Scale.of(sample, *extremes, inverted)
         data = view = self._view(sample)
         if self._gap and not self._gap.is_flag:  # Beside padding, all data would look bright.
@@ -162,7 +163,7 @@ class Detector:
 
     def _repair(self, plane: Plane, places: Array) -> Repairs:
         old, new = self._mender.fill(plane, places)
-        done = (old == old) & (new == new)
+        done = np.abs(new / 2 - old / 2) > self._least_change / 2
         if self._drawn and not self._settings.has_limit:
             done &= (old < self._drawn[0]) | (old > self._drawn[1])
         rows, columns = np.divmod(places[done], plane.shape[1])
