@@ -19,7 +19,7 @@ SAMPLE_SIDE = 1024
 
 TILE_SHAPE = (512, 1024)
 WIDE_TILES = (512, 2048)
-"""For a method so quick that the interpreter's share of each tile would show."""
+"""For a method with a wide halo, or so quick that the interpreter's share would show."""
 SMALL_TILES = (512, 512)
 """For a method that holds so many arrays that their memory would be mapped afresh each time."""
 

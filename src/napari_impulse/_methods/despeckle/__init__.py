@@ -1,6 +1,7 @@
 """Our method for scanned pages, masks and film."""
 
 from ..._core.parameter import Parameter
+from ..._engine.tiling import WIDE_TILES
 from ..common import FLIP_RATE
 from ..method import Family, Method
 
@@ -44,4 +45,5 @@ METHOD = Method(
     ),
     images="scan",
     plans=True,
+    tile_shape=WIDE_TILES,  # Less of each is then halo.
 )
