@@ -3,6 +3,7 @@
 Run as a module, with the dtypes to begin with as arguments, or else with AHEAD.
 """
 
+import os
 import sys
 from collections.abc import Iterator, Sequence
 
@@ -41,6 +42,8 @@ def compile_slowest_kernel() -> None:
 
 
 if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(5)  # The viewer comes first.
     if AHEAD in sys.argv:
         compile_slowest_kernel()
     else:
