@@ -255,3 +255,15 @@ def test_a_colour_image_is_cleaned_in_the_3d_view(user, viewer, dock, kind):
     viewer.dims.ndisplay = 3
     user.press(dock.clean)
     assert names(viewer, visible=True) == ["a", "a cleaned"]
+
+
+def test_a_spike_that_stays_does_not_leave_the_result_dark(user, viewer, dock):
+    image = np.tile(np.arange(100, 300, dtype=np.uint16), (200, 1))
+    image[9, 9], image[50:53, 50:53] = 4000, 5000
+    source = viewer.add_image(image)
+    user.press(dock.clean)
+    assert dock.review.display.image.data.max() == 5000
+    assert dock.review.display.image.contrast_limits[1] < 400
+    source.contrast_limits = (0, 1000)
+    user.press(dock.clean)
+    assert dock.review.display.image.contrast_limits == [0, 1000]

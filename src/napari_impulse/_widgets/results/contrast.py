@@ -15,13 +15,18 @@ def display_limits(source: Source, before: Array, after: Array) -> tuple[float, 
     low, high = map(float, contrast_limits(to_plane(after.flat[::step], np.dtype(float))))
     if not source.limits:
         return low, high
-    old, new, limits = finite_range(before), finite_range(after), source.limits
+    extremes, limits = finite_range(before), source.limits
+    removed = finite_range(before[before != after])
 
     def stretched(side: int, outward: int) -> bool:
-        limit, was, now = (outward * ends[side] for ends in (limits, old, new))
-        # Of a lazy image only one plane is at hand, and the spike may be in another.
-        beyond_all = limit >= was and (was > now or source.lazy)
-        return limit > now and (beyond_all or bool((before == limits[side]).any()))
+        limit, extreme, spike, usual = (
+            outward * ends[side] for ends in (limits, extremes, removed, (low, high))
+        )
+        # Of a lazy image only one plane is at hand, and the spikes may be in another.
+        if limit <= usual or not (spike > usual or source.lazy):
+            return False
+        # A limit that napari chose is a pixel's value or beyond all, and one set by hand is not.
+        return limit >= extreme or bool((before == limits[side]).any())
 
     narrowed = low if stretched(0, -1) else limits[0], high if stretched(1, 1) else limits[1]
     return narrowed if narrowed[0] < narrowed[1] else (low, high)
