@@ -20,10 +20,11 @@ _SAMPLED = 5
 _SMALLEST_SIDE = 64
 _ZONES = 8
 _MOST_LETTERS = 400
+_MOST_DOUBT = 0.8  # The pores of a rock pass for dust, so a wrong guess costs signal.
 
 _SIGNS = {
     # What is measured: its value on a poor page, and one that no page has.
-    "dark detail": (0.28, 0.1),
+    "dark detail": (0.45, 0.1),
     "letters": (50, 12),
     "zones with letters": (22, 10),
     "strokes among marks": (0.75, 0.4),
@@ -71,7 +72,7 @@ def is_page(channels: Sequence[Plane]) -> bool:
     doubt = 0.0
     for name, value in _measure(channels):
         poor, never = _SIGNS[name]
-        if (doubt := doubt + max((value - poor) / (never - poor), 0)) >= 1:
+        if (doubt := doubt + max((value - poor) / (never - poor), 0)) >= _MOST_DOUBT:
             return False
     return True
 

@@ -1,6 +1,7 @@
 """Our method for the defects of cameras and detectors."""
 
 from ..._core.parameter import Parameter
+from ..._engine.tiling import WIDE_TILES
 from ..common import POLARITY, SIGMAS
 from ..method import Family, Method
 
@@ -53,5 +54,6 @@ METHOD = Method(
     ),
     images="any",
     sample_side=512,
+    tile_shape=WIDE_TILES,
     plans=True,
 )

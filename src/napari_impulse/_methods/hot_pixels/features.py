@@ -152,10 +152,10 @@ class Describer:
 
     def __init__(self, relief: Relief, noise: Array, census: Census) -> None:
         self._tile = relief, noise, census
-        self._rings = np.empty((2, *relief.blocks.shape[:2], _AROUND), np.float32)
-        self._rings[..., 0] = -1  # Not yet known.
 
     def __call__(self, places: Array) -> Array:
         rows = np.empty((places.size, FEATURES), np.float32)
-        _describe(*self._tile, places, self._rings, rows)
+        rings = np.empty((2, *self._tile[0].blocks.shape[:2], _AROUND), np.float32)
+        rings[..., 0] = -1  # Not yet known.
+        _describe(*self._tile, places, rings, rows)
         return rows

@@ -67,9 +67,9 @@ def odds_needed(view: View, marks: Array, tops: Array, floor: float, density: fl
     inner = unmarked[_PAD:-_PAD, _PAD:-_PAD]
     inner[...] = view.relief.far
     inner[np.divmod(marks, width)] = 0
-    beside, ridge = np.empty((2, tops.size), np.float32)
-    _surroundings(unmarked, rows, columns, np.sign(excess), beside, ridge)
     noise = np.maximum(view.noise[1, rows // BLOCK, columns // BLOCK], floor / 2)
+    beside, ridge = np.empty_like(noise), _PLAIN_RIDGE * noise
+    _surroundings(unmarked, rows, columns, np.sign(excess), beside, ridge)
     faintness = np.log(_TALL_SIGMAS * noise / np.abs(excess)).clip(0, _MOST_FAINTNESS)
     faintness *= np.interp(density, (0, _DENSE), _FAINTNESS_WEIGHTS)
     needed = (
@@ -84,10 +84,10 @@ def odds_needed(view: View, marks: Array, tops: Array, floor: float, density: fl
 def _surroundings(
     padded: Array, rows: Array, columns: Array, signs: Array, beside: Array, ridge: Array
 ) -> None:
-    """The highest neighbour; and further out, the most that two opposite pixels both reach."""
+    """Give the highest neighbour, and raise `ridge` to what two opposite pixels both reach."""
     for number in range(rows.size):
         y, x, sign = rows[number] + _PAD, columns[number] + _PAD, signs[number]
-        near = far = np.float32(0)
+        near, far = np.float32(0), ridge[number]
         for down in range(-MARGIN, MARGIN + 1):
             for across in range(-MARGIN, MARGIN + 1):
                 value, ring = sign * padded[y + down, x + across], max(abs(down), abs(across))
