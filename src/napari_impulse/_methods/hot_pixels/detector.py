@@ -137,7 +137,10 @@ class Detector:
         excess, groups = view.excess(places), Groups(places, view.plane.shape[1])
         sizes = np.abs(excess)
         tops, needed = sizes == groups.largest(sizes), np.zeros(places.size)
-        needed[tops] = odds_needed(view, places, places[tops], self._census.floor, self._density)
+        alone = np.bincount(groups.names)[groups.names[tops]] == 1
+        needed[tops] = odds_needed(
+            view, places, places[tops], alone, self._census.floor, self._density
+        )
         sure = groups.largest(odds) > groups.largest(needed)
         kept = sure & groups.fit(sizes, self._settings.max_cluster, self._settings.tracks)
         return places[kept], excess[kept], int(np.count_nonzero(~sure & tops & (odds > 0)))

@@ -54,12 +54,15 @@ def height_of_signal(view: View, places: Array, heights: Array) -> float:
     return float(heights[order[strongest.argmax()]]) if strongest.max() > _EVIDENCE else 0.0
 
 
-def odds_needed(view: View, marks: Array, tops: Array, floor: float, density: float) -> Array:
+def odds_needed(
+    view: View, marks: Array, tops: Array, alone: Array, floor: float, density: float
+) -> Array:
     """The log odds that a group of marks must pass, judged at its top.
 
     A faint mark needs more, since its repair gains little, and the more so the higher the `density`
-    of marks, whose harm adds up. So does one on a ridge, such as a grain of a diffraction ring.
-    One at the foot of a taller peak that is not marked is part of that.
+    of marks, whose harm adds up. So does one on a ridge, such as a grain of a diffraction ring,
+    above all if it is not `alone` but spread over several pixels. One at the foot of a taller peak
+    that is not marked is part of that.
     """
     height, width = view.plane.shape
     (rows, columns), excess = np.divmod(tops, width), view.excess(tops)
@@ -75,7 +78,7 @@ def odds_needed(view: View, marks: Array, tops: Array, floor: float, density: fl
     needed = (
         _LEAST_ODDS
         + faintness
-        + _ODDS_PER_RIDGE * (ridge / noise - _PLAIN_RIDGE).clip(0, _STEEP_RIDGE)
+        + _ODDS_PER_RIDGE * (ridge / noise - _PLAIN_RIDGE).clip(0, _STEEP_RIDGE / (1 + alone))
     )
     return np.where(beside > 1.013 * np.abs(excess), np.inf, needed)
 
