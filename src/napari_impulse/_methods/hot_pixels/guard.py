@@ -61,8 +61,8 @@ def odds_needed(
 
     A faint mark needs more, since its repair gains little, and the more so the higher the `density`
     of marks, whose harm adds up. So does one on a ridge, such as a grain of a diffraction ring,
-    above all if it is not `alone` but spread over several pixels. One at the foot of a taller peak
-    that is not marked is part of that.
+    above all if it is not `alone` but spread over several pixels. One beside a pixel as tall
+    that is not marked is part of something larger.
     """
     height, width = view.plane.shape
     (rows, columns), excess = np.divmod(tops, width), view.excess(tops)
@@ -80,7 +80,7 @@ def odds_needed(
         + faintness
         + _ODDS_PER_RIDGE * (ridge / noise - _PLAIN_RIDGE).clip(0, _STEEP_RIDGE / (1 + alone))
     )
-    return np.where(beside > 1.013 * np.abs(excess), np.inf, needed)
+    return np.where(beside > 0.987 * np.abs(excess), np.inf, needed)
 
 
 @kernel
