@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from images import photo, psnr
 from scipy import ndimage
+from skimage import data
 
 from napari_impulse._kernels.blur import blur
-from napari_impulse._kernels.interpolation import kriging, kriging_systems, patches, spline
+from napari_impulse._kernels.interpolation import learned, patches, plateaus, sparse, spline
 from napari_impulse._kernels.interpolation.interpolate import interpolate
 
 
@@ -36,34 +37,6 @@ def test_relaxation_descends_the_bending_energy(shape):
     np.testing.assert_allclose(relaxed, now, atol=1e-6)
 
 
-def test_kriging_solves_each_pixels_system(monkeypatch):
-    monkeypatch.setattr(kriging, "_PASSES", 1)
-    image, mask = photo(24).astype(np.float32), holes((24, 24), 0.4)
-    samples = spline.blanked(image, mask)
-    first = spline.spline_fill(samples)
-    yy, xy, xx = kriging.structure_tensor(first, 1 / 255, kriging._TENSOR_SIGMA)
-    known, expected = np.argwhere(~mask), first.copy()
-    for y, x in np.argwhere(mask):
-        offsets = known - (y, x)
-        nearest = np.argsort((offsets**2).sum(axis=1), kind="stable")[:12]
-        if np.hypot(*offsets[nearest[-1]]) > kriging._REACH:
-            continue
-        tensor = np.array([[yy[y, x], xy[y, x]], [xy[y, x], xx[y, x]]], float)
-        tensor += np.eye(2) * (
-            kriging_systems._LEAST_ISOTROPY * tensor.trace() + kriging_systems._FLAT_GRADIENT
-        )
-        metric = tensor / np.sqrt(np.linalg.det(tensor)) / kriging._RANGE**2
-        points = np.vstack([offsets[nearest], [0, 0]])
-        lags = points[:, None] - points
-        r = np.sqrt(np.einsum("ijk,kl,ijl->ij", lags, metric, lags))
-        covariance = np.clip(1 - r, 0, None) ** 4 * (4 * r + 1)
-        system = np.ones((13, 13))
-        system[:12, :12], system[12, 12] = covariance[:12, :12] + kriging._NUGGET * np.eye(12), 0
-        weights = np.linalg.solve(system, [*covariance[12, :12], 1])[:12]
-        expected[y, x] = weights @ image[tuple(known[nearest].T)]
-    np.testing.assert_allclose(kriging.krige(samples, mask, first, 255, 1), expected, atol=0.05)
-
-
 def test_conditioning_gives_the_gaussians_conditional_mean():
     rng = np.random.default_rng(0)
     group = (rng.normal(size=(64, 6)) @ rng.normal(size=(6, 64)) / 8).astype(np.float32)
@@ -90,3 +63,57 @@ def test_flat_areas_are_filled_exactly(quality):
     mask = holes(plane.shape, 0.3)
     mask[:, 40:] = False
     np.testing.assert_array_equal(interpolate(np.where(mask, 9, plane), mask, quality), plane)
+
+
+def gain_over_the_spline(image, mask, quality="balanced"):
+    """In dB."""
+    image = image.astype(np.float32)
+    before, after = (np.mean((interpolate(image, mask, q) - image) ** 2) for q in ("fast", quality))
+    return 10 * np.log10(before / after)
+
+
+@pytest.mark.parametrize("density", [0.002, 0.03])
+def test_a_few_gaps_gain_too_without_running_on_the_whole_plane(density, monkeypatch):
+    monkeypatch.delattr(learned, "load_unet")
+    assert gain_over_the_spline(data.camera(), holes((512, 512), density)) > 0.7
+
+
+def test_plateaus_are_the_same_in_a_plane_and_in_windows():
+    labels = np.kron(np.random.default_rng(0).integers(4, size=(5, 6)), np.ones((7, 8), "f4"))
+    samples = spline.blanked(labels.astype("f4"), holes(labels.shape, 0.6))
+    estimates = np.full(labels.shape, -1, "f4")
+    whole = plateaus.level_plateaus(estimates, samples)
+    windows = sparse.windows_of(samples, estimates)[0].reshape(-1, 9, 9)
+    np.testing.assert_array_equal(plateaus.level_middles(estimates.ravel(), windows), whole.ravel())
+    assert 0.1 < np.mean(whole == labels) < 0.9
+
+
+@pytest.mark.parametrize("quality", ["balanced", "best"])
+@pytest.mark.parametrize("density", [0.03, 0.1, 0.5, 0.9])
+def test_no_detail_is_invented_in_pure_grain(density, quality):
+    grain = np.random.default_rng(1).poisson(900, (96, 96)).astype(np.float32)
+    mask = holes(grain.shape, density)
+    assert interpolate(grain, mask, quality)[mask].std() < 0.45 * grain.std()
+
+
+@pytest.mark.parametrize("density", [0.1, 0.5, 0.9])
+@pytest.mark.parametrize("name", ["page", "cell", "clipped"])
+def test_print_microscopy_and_clipped_areas_gain_too(name, density):
+    image = photo(192).clip(60, 180) if name == "clipped" else getattr(data, name)()[-192:, :192]
+    assert gain_over_the_spline(image, holes(image.shape, density)) > 0
+
+
+def test_a_large_hole_is_filled_as_smoothly_as_by_the_spline():
+    ramp = np.add.outer(np.arange(160.0), np.arange(160.0))
+    mask = np.pad(np.ones((100, 100), bool), 30)
+    errors = [np.abs(interpolate(ramp, mask, q) - ramp).max() for q in ("fast", "balanced")]
+    assert errors[1] < errors[0] + 2
+
+
+@pytest.mark.parametrize("quality", ["balanced", "best"])
+@pytest.mark.parametrize("density", [0.02, 0.3])
+def test_plateaus_stay_flat_up_to_two_pixels_from_a_step(quality, density):
+    plane = np.where(np.arange(60) < 30, np.float32(100), np.float32(4000)) * np.ones((40, 1), "f4")
+    filled = interpolate(plane, holes(plane.shape, density), quality)
+    away = np.s_[2:-2, np.r_[:28, 32:60]]
+    np.testing.assert_array_equal(filled[away], plane[away])

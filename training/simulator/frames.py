@@ -19,7 +19,7 @@ class Frame(NamedTuple):
     mosaic: bool
 
 
-def _exposure(chance: Chance, shape: Shape) -> tuple[Array, bool]:
+def exposure(chance: Chance, shape: Shape) -> tuple[Array, bool]:
     """An image without defects, and whether it is a colour mosaic."""
     light = (scenes.spectra if shape[0] == 1 else chance.pick(scenes.SCENES))(chance, shape)
     light = light / (np.quantile(light[::2, ::2], 0.99) + 0.003 * light.max() + 1e-9)
@@ -64,7 +64,7 @@ def frames(seed: int) -> Iterator[Frame]:
         shape = tuple(chance.scale(5, 120, 2).astype(int).tolist())
         clean, mosaic = np.rint(chance.white(shape) * chance.pick({0: 3, 0.4: 1, 1: 1})), False
     else:
-        clean, mosaic = _exposure(chance, shape)
+        clean, mosaic = exposure(chance, shape)
     clean = clean.astype("f4")
     step = 1 + mosaic
     around = sum(np.roll(clean, shift, axis) for shift in (-step, step) for axis in (0, 1)) / 4

@@ -30,10 +30,18 @@ def _source_digest(function: Callable[..., Any]) -> str:
     imported = {
         value.source_digest
         for value in function.__globals__.values()
-        if numba.extending.is_jitted(value) and value.__module__ != function.__module__
+        if callable(value)
+        and hasattr(value, "source_digest")
+        and value.__module__ != function.__module__
     }
     parts = [_file_digest(function.__code__.co_filename), *sorted(imported)]
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:8]
+
+
+def tracked(function: F) -> F:
+    """Mark a function that generates code, so that kernels beside its uses follow its file."""
+    setattr(function, "source_digest", _file_digest(function.__code__.co_filename))  # noqa: B010
+    return function
 
 
 def _compile(function: F, **options: Any) -> F:

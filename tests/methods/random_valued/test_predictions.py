@@ -7,8 +7,7 @@ import pytest
 from images import photo
 
 from napari_impulse._kernels.blur import blur
-from napari_impulse._kernels.interpolation import kriging, kriging_systems
-from napari_impulse._methods.random_valued import impulses, leave_one_out, look_alikes
+from napari_impulse._methods.random_valued import impulses, kriging, leave_one_out, look_alikes
 
 SIDE = 24
 PIXELS = [(0, 0), (0, 11), (7, 23), (12, 12), (15, 8), (23, 23)]
@@ -32,7 +31,7 @@ def around(pixel, radius):
 def kriged(values, trust, guide, pixel):
     tensors = kriging.structure_tensor(guide, 1.0, leave_one_out._TENSOR_SIGMA)
     yy, xy, xx = (float(plane[pixel]) for plane in tensors)
-    extra = kriging_systems._LEAST_ISOTROPY * (yy + xx) + kriging_systems._FLAT_GRADIENT
+    extra = kriging._LEAST_ISOTROPY * (yy + xx) + kriging._FLAT_GRADIENT
     metric = np.array([[yy + extra, xy], [xy, xx + extra]])
     metric /= np.sqrt(np.linalg.det(metric)) * leave_one_out._RANGE**2
 

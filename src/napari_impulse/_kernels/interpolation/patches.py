@@ -18,7 +18,7 @@ _PASSES = 3
 _SOLVER_STEPS = 12
 _FILLED_TRUST = 0.1  # The weight of a filled pixel, beside an intact one, in a patch distance.
 _RIDGE, _LEAST_RIDGE = 0.08, 1e-4  # Shares of the group's variance, and of the squared span.
-_FIRST_FILL_SHARE = 0.25
+_FIRST_FILL_SHARE = 0.65  # The two err in different places, so a blend beats either.
 
 
 @fast_kernel

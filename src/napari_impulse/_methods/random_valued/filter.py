@@ -12,7 +12,8 @@ from ..._kernels.interpolation.interpolate import HALO_STEP, interpolate, sample
 from ..._kernels.random_density import estimate_random_density, outlier_share
 from ..despeckle.bilevel import fit_bilevel
 from ..despeckle.judge import Settings
-from .impulses import Prior, scene_range, weigh_pixels
+from .impulses import Prior, scene_range
+from .review import judge_pixels
 
 # Pixels are judged on this many steps of the range, so that dtype, scale and offset do not matter.
 _STEPS = 65535
@@ -66,7 +67,7 @@ class _Repair:
 
     def apply(self, tile: Plane) -> Plane:
         steps, present = self.grid.steps(tile), ~np.isnan(tile)
-        trust, expected = weigh_pixels((steps / _STEPS).astype(np.float32), present, self.prior)
+        trust, expected = judge_pixels((steps / _STEPS).astype(np.float32), present, self.prior)
         repaired = np.rint(expected * _STEPS)
         impulses = (1 - trust > self.least_doubt) & (np.abs(repaired - steps) > self.grey_step / 2)
         # What the grid rounded off is interpolated too, so a flat area is repaired exactly.

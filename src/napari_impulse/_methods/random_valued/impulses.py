@@ -6,6 +6,7 @@ weighs its value under that prediction against the flat density of an impulse.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,11 +27,10 @@ _FLOOR_MARGIN = 1.1  # Allows for an error in the density.
 # Values beyond the scene's start with these odds: too low for a chance clump, enough for an object.
 _STRAY_ODDS = 0.55
 
-_ROUNDS = 5
+_ROUNDS = 4
 _INERTIA = 0.15  # Without it, two touching impulses can acquit each other in every other round.
 # The degrees of freedom of Student's t. Tails are lighter once look-alikes explain fine detail.
 _HEAVY_TAILS, _LIGHT_TAILS = 4, 7
-_LOOK_ALIKE_ROUNDS = 2
 _LOOK_ALIKE_SAY = 0.12  # Their exponent in the geometric mean of the two variances.
 _MISMATCH_FLOOR = 13  # In least variances.
 
@@ -51,6 +51,16 @@ class Prior:
     """The values that the scene mostly keeps between."""
 
 
+class Verdict(NamedTuple):
+    trust: Array
+    """Each pixel's chance of being intact."""
+    mean: Array
+    variance: Array
+    """These two describe its true value, as the other pixels predict it."""
+    dissent: Array
+    """How far the look-alikes' prediction lies from the neighbours'."""
+
+
 def scene_range(sample: Array, density: float) -> tuple[float, float]:
     """The stretch where the histogram stands above the impulses' floor, with room to spare."""
     counts, edges = np.histogram(sample, _SCENE_BINS, (0, 1))
@@ -60,8 +70,8 @@ def scene_range(sample: Array, density: float) -> tuple[float, float]:
     return (low - (high - low) / 2, high + (high - low) / 2) if low < high else (0.0, 1.0)
 
 
-def weigh_pixels(values: Array, present: Mask, prior: Prior) -> tuple[Array, Array]:
-    """Each pixel's chance of being intact, and its expected true value. `values` is float32."""
+def weigh_pixels(values: Array, present: Mask, prior: Prior) -> Verdict:
+    """`values` is float32."""
     density, least_variance = prior.density, prior.least_variance
     spacing, odds = sample_spacing(density), (1 - density) / density
     stray = (values < prior.scene[0]) | (values > prior.scene[1])
@@ -76,18 +86,19 @@ def weigh_pixels(values: Array, present: Mask, prior: Prior) -> tuple[Array, Arr
         mean, variance = predict_from_neighbours(values, trust, expected, spacing)
         variance = np.minimum(variance, _most_variance(expected, spacing)) + least_variance
         freedom = _HEAVY_TAILS
-        if rounds_left < _LOOK_ALIKE_ROUNDS:
+        if not rounds_left:
             alike = predict_from_look_alikes(
                 values, trust, expected, _MISMATCH_FLOOR * least_variance
             )
-            mean += variance / (variance + alike.mismatch) * (alike.mean - mean)
+            dissent = alike.mean - mean
+            mean += variance / (variance + alike.mismatch) * dissent
             variance *= ((alike.variance + least_variance / 2) / variance) ** _LOOK_ALIKE_SAY
             freedom = _LIGHT_TAILS
         likelihood = _student_density(values - mean, variance, freedom)
         verdict = _posterior(likelihood, odds * benefit_of_doubt) * present
         trust = verdict + _INERTIA * (trust - verdict) if rounds_left else verdict
         expected = (mean + trust * (values - mean)).clip(0, 1)
-    return trust, expected
+    return Verdict(trust, mean, variance, dissent)
 
 
 def _most_variance(expected: Array, spacing: float) -> Array:

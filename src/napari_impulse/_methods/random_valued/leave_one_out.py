@@ -1,8 +1,7 @@
 """Predict every pixel from its neighbours alone, and say how far off it may be.
 
-This is the edge-following kriging of `kriging.py`, with two additions. Each neighbour counts as
-noisy in the measure that it is doubted, and how badly the neighbours fit the covariance sets the
-scale of the prediction's variance.
+This is kriging that follows edges. Each neighbour counts as noisy in the measure that it is
+doubted, and how badly the neighbours fit the covariance sets the scale of the variance.
 """
 
 import numpy as np
@@ -10,7 +9,8 @@ import numpy as np
 from ..._core.jit import kernel
 from ..._core.types import Array
 from ..._kernels.aligned import aligned_zeros
-from ..._kernels.interpolation.kriging_systems import (
+from ..._kernels.padding import framed
+from .kriging import (
     LANES,
     fill_covariances,
     find_neighbours,
@@ -19,7 +19,6 @@ from ..._kernels.interpolation.kriging_systems import (
     structure_tensor,
     whiten,
 )
-from ..._kernels.padding import framed
 
 NEIGHBOURS = 12
 _LEAST_TRUST = 0.24

@@ -18,8 +18,9 @@ METHOD = Method(
             kind="choice",
             default="balanced",
             choices=("fast", "balanced", "best"),
-            help="Fast weighs the nearest intact pixels, balanced also follows edges, and "
-            "best also learns from similar patches, which suits texture.",
+            help="Fast draws a smooth surface through the intact pixels. Balanced corrects it "
+            "with a small network that follows edges. Best also learns from similar patches, "
+            "which suits repeated texture.",
         ),
         Parameter(
             name="use_colour",

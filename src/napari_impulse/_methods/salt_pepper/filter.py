@@ -69,12 +69,12 @@ class _Repair:
     def fill(self, tile: Plane) -> tuple[Mask, Plane]:
         steps = FEW_STEPS if self.quality == "fast" else STEPS
         impulses, samples, first = find_impulses(tile, self.noise, steps)
-        density = self.noise.density
-        return impulses, improve(samples, impulses, first, self.quality, self.content_span, density)
+        return impulses, improve(samples, impulses, first, self.quality, self.content_span)
 
     def finish(self, tile: Plane, fill: Plane) -> Plane:
         """A change that rounding would undo is no repair, nor is one to the grain's tail."""
-        change = fill - tile
+        with np.errstate(over="ignore"):
+            change = fill - tile
         return blanked(fill, (change <= self.least_rise) & (change >= -self.least_fall))
 
     def apply(self, tile: Plane) -> Plane:

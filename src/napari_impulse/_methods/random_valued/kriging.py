@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._core.jit import fast_kernel, inlined, kernel
 from ..._core.types import Array, Plane
-from ..blur import blur
+from ..._kernels.blur import blur
 
 LANES = 64
 _LEAST_ISOTROPY = 0.01

@@ -1,0 +1,1 @@
+"""Run a convolutional network on whole planes."""

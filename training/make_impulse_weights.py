@@ -1,0 +1,81 @@
+"""Train the network that reviews random values: python training/make_impulse_weights.py PICTURES
+
+It needs PyTorch, one core and about 5 GB of memory.
+"""
+
+from functools import partial
+
+import numpy as np
+import torch
+from crops import images_from_command_line
+from regression import train
+from simulator.chance import Array, Chance
+from unet import Model
+
+from napari_impulse._methods.random_valued.features import LOG_ODDS_UNIT, describe
+from napari_impulse._methods.random_valued.impulses import Prior, scene_range, weigh_pixels
+from napari_impulse._methods.random_valued.review import WEIGHTS_PATH
+
+LEVELS = ((32, 1, 2), (64, 1, 0))
+TRAINING_STEPS, RATE = 28_000, 0.006
+EXAMPLES, BATCH, SIDE = 2400, 8, 64
+FEATURES = 8
+
+_CALIBRATION = 2.0
+"""The weight of telling hits rightly, beside that of the squared error."""
+
+
+def example(seed: int, image: Array) -> Array:
+    """For each pixel the features, then what `loss_of_batch` unpacks, in grey steps."""
+    chance = Chance(seed, 3)
+    share = chance.scale(0.01, 0.5) if chance.sometimes(0.12) else min(chance.uniform(0.6, 1.3), 1)
+    offset = chance.uniform(0, 1 - share) * chance.sometimes(0.7)
+    steps = 255 if share > 0.1 and chance.sometimes(0.8) else 4095
+    clean = np.rint(steps * (offset + share * image)) / steps
+    density = chance.scale(5e-4, 0.1) if chance.sometimes(0.2) else chance.uniform(0.05, 0.75)
+    hit = chance.random(clean.shape) < density
+    values = np.where(hit, chance.integers(steps + 1, size=clean.shape) / steps, clean).astype("f4")
+    present = np.ones(clean.shape, bool)
+    if chance.sometimes(0.04):
+        present = chance.field(clean.shape, chance.scale(0.3, 8)) < chance.uniform(0.3, 2)
+        values *= present
+    believed = min(density * float(np.exp(chance.normal(0, 0.05))), 0.9)
+    prior = Prior(believed, (0.4 / steps) ** 2, scene_range(values[present], believed))
+    verdict = weigh_pixels(values, present, prior)
+    features, contrast = describe(values, present, verdict, prior.least_variance)
+    scaled = (
+        255 / share * each for each in (contrast, values - verdict.mean, clean - verdict.mean)
+    )
+    return np.stack([*features, *scaled, ~hit, present], -1).astype("f2")
+
+
+def loss_of_batch(chance: Chance, examples: Array, model: Model) -> torch.Tensor:
+    crops = []
+    for _ in range(BATCH):
+        top, left = chance.integers(examples.shape[1] - SIDE + 1, size=2)
+        crop = examples[chance.integers(len(examples)), top : top + SIDE, left : left + SIDE]
+        crops.append(np.rot90(crop[::-1] if chance.sometimes(0.5) else crop, chance.integers(4)))
+    batch = torch.from_numpy(np.stack(crops)).float()
+    contrast, miss, wanted, intact, present = batch[..., FEATURES:].unbind(-1)
+    shift, doubt = model(batch[..., :FEATURES]).unbind(-1)
+
+    def squared_error(mean: torch.Tensor | float, log_odds: torch.Tensor) -> torch.Tensor:
+        expected = mean + log_odds.sigmoid() * (miss - mean)
+        return (present * (expected - wanted).square()).mean((1, 2))
+
+    before, log_odds = LOG_ODDS_UNIT * batch[..., 0], LOG_ODDS_UNIT * (batch[..., 0] + doubt)
+    error = squared_error(shift * contrast, log_odds) + 0.2 * squared_error(0, before) + 1
+    surprise = torch.nn.functional.binary_cross_entropy_with_logits(log_odds, intact, present)
+    return error.log().mean() + _CALIBRATION * surprise
+
+
+def main() -> None:
+    images = images_from_command_line(__doc__, EXAMPLES)
+    examples = np.stack([example(seed, image) for seed, image in enumerate(images)])
+    torch.manual_seed(0)
+    loss = partial(loss_of_batch, Chance(1), examples)
+    train(Model(FEATURES, LEVELS, 2), loss, TRAINING_STEPS, RATE).save(WEIGHTS_PATH)
+
+
+if __name__ == "__main__":
+    main()

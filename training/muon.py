@@ -1,0 +1,48 @@
+"""Momentum whose steps are made orthogonal (Jordan and others, 2024).
+
+PyTorch has this optimiser, but takes one matrix at a time, which for ours costs more than half as
+much as the gradients. Here matrices of one shape go together, and the iteration runs on their
+small Gram matrices.
+"""
+
+from collections.abc import Iterable
+
+import torch
+
+_MOMENTUM = 0.92
+_ROUNDS = 4
+_LINEAR, _CUBIC, _QUINTIC = 3.4445, -4.775, 2.0315
+
+
+def _orthogonal(wide: torch.Tensor) -> torch.Tensor:
+    gram = (wide @ wide.mT).float()
+    size = gram.norm(dim=(1, 2), keepdim=True) + 1e-30
+    gram /= size
+    whitening = identity = torch.eye(gram.shape[1])
+    for _ in range(_ROUNDS):
+        step = torch.baddbmm(gram, gram, gram, beta=_CUBIC, alpha=_QUINTIC) + _LINEAR * identity
+        whitening, gram = step @ whitening, step @ gram @ step
+    return (whitening / size.sqrt()).bfloat16() @ wide
+
+
+class Muon(torch.optim.Optimizer):
+    def __init__(self, matrices: Iterable[torch.Tensor], decay: float) -> None:
+        by_shape: dict[torch.Size, list[torch.Tensor]] = {}
+        for matrix in matrices:
+            by_shape.setdefault(matrix.shape, []).append(matrix)
+        groups = [
+            {"params": alike, "momentum": torch.zeros(len(alike), *shape)}
+            for shape, alike in by_shape.items()
+        ]
+        super().__init__(groups, {"lr": 0.0, "decay": decay})
+
+    @torch.no_grad()
+    def step(self) -> None:
+        for group in self.param_groups:
+            gradients = torch.stack([matrix.grad for matrix in group["params"]])
+            group["momentum"].lerp_(gradients, 1 - _MOMENTUM)
+            ahead = gradients.lerp_(group["momentum"], _MOMENTUM).bfloat16()
+            tallness = ahead.shape[1] / ahead.shape[2]
+            steps = _orthogonal(ahead.mT).mT * tallness**0.5 if tallness > 1 else _orthogonal(ahead)
+            for matrix, step in zip(group["params"], steps.float(), strict=True):
+                matrix.mul_(1 - group["lr"] * group["decay"]).sub_(step, alpha=group["lr"])
