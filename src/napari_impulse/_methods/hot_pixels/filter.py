@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.layout import Layout, Planes
 from ..._core.types import Array, Plane, Window
 from ..._engine.edits import Repairs
-from ..._engine.plan import Group, GroupFilter, Plan, single_planes
+from ..._engine.plan import Group, GroupFilter, Plan, colour_groups, single_planes
 from ..._engine.survey import Survey
 from ..._engine.tiling import is_huge
 from . import FEWEST_FRAMES
@@ -35,13 +35,7 @@ def plan(planes: Planes, *, use_frames: bool, **given: Any) -> Plan:
         return Plan(
             single_planes(layout), partial(_fit_plane, layout, settings, sites), combed=True
         )
-    assert layout.channel_axis is not None
-    firsts = (index for index in layout.indices() if channel_of(layout, index) == 0)
-    frames = (
-        tuple(layout.moved(first, layout.channel_axis, c) for c in range(3)) for first in firsts
-    )
-    fit = partial(_fit_colours, pattern, settings, sites)
-    return Plan([Group(frame, frame) for frame in frames], fit, combed=True)
+    return Plan(colour_groups(layout), partial(_fit_colours, pattern, settings, sites), combed=True)
 
 
 def _fit_plane(
