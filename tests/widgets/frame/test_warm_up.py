@@ -1,52 +1,92 @@
 import sys
 import time
 
+import dask.array as da
+import pytest
+
 import napari_impulse as impulse
 from napari_impulse._methods.hot_pixels import features
+from napari_impulse._samples import SAMPLES
 from napari_impulse._widgets.frame import warm_up
-from napari_impulse._widgets.results.rehearsal import compile_slowest_kernel, usual_images
+from napari_impulse._widgets.results import rehearsal
 
-# It notes its arguments, and the first time then works for longer than any test waits.
+# It notes each act, and the first time then works for longer than any test waits.
 HELPER = """
 import pathlib, sys, time
-log = pathlib.Path(sys.argv[1], sys.argv[2])
-first = not log.exists()
-with log.open("a") as file:
-    print(*sys.argv[2:], file=file)
-time.sleep(600 * first)
+for name in sys.stdin:
+    with pathlib.Path(sys.argv[1], "log").open("a") as file:
+        file.write(name)
+    time.sleep(0 if pathlib.Path(sys.argv[1], "quick").exists() else 600)
+    print(flush=True)
 """
 
 
-def test_compiling_gives_way_to_a_job_and_then_goes_on(tmp_path, monkeypatch):
-    log = tmp_path / "float32"
+def has_finished(warming):
+    for thread in warming._threads:
+        thread.join(60)
+    return not any(thread.is_alive() for thread in warming._threads)
+
+
+def test_compiling_starts_with_what_is_wanted_gives_way_and_goes_on(tmp_path, monkeypatch):
+    log = tmp_path / "log"
+    log.touch()
     monkeypatch.setattr(warm_up, "_COMMAND", (sys.executable, "-c", HELPER, str(tmp_path)))
     monkeypatch.setattr(warm_up, "_QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(warm_up, "_HELPERS", 2)
     warming, deadline = warm_up.WarmUp(), time.monotonic() + 60
+    warming.prefer(["flips", "marks"])
     for _ in range(2):
-        warming.begin(["float32"])
-    while sum(bool(path.read_text()) for path in tmp_path.iterdir()) < 2:
+        warming.begin()
+    while len(log.read_text().splitlines()) < 2:
         assert time.monotonic() < deadline
         time.sleep(0.01)
+    assert sorted(log.read_text().splitlines()) == ["flips", "marks"]
     first = warming._processes
     with warming.giving_way():
         assert [process.poll() is None for process in first] == [False, False]
         assert not warming._processes
-    assert warming.finished.wait(60)
-    assert log.read_text().split() == ["float32"] * 2
+        (tmp_path / "quick").touch()
+    assert has_finished(warming)
+    assert sorted(log.read_text().splitlines()[2:]) == sorted(rehearsal.ACTS)
 
 
-def test_a_process_that_cannot_start_is_no_error(monkeypatch, tmp_path):
-    monkeypatch.setattr(warm_up, "_COMMAND", (str(tmp_path / "gone"),))
+@pytest.mark.parametrize("command", [("no such program",), (sys.executable, "-c", "1 / 0")])
+def test_a_helper_that_cannot_start_or_fails_is_no_error(monkeypatch, command):
+    monkeypatch.setattr(warm_up, "_COMMAND", command)
     warming = warm_up.WarmUp()
-    warming.begin([])
-    assert warming.finished.wait(60)
+    warming.begin()
+    assert has_finished(warming)
 
 
-def test_the_rehearsal_reaches_each_usual_method_and_the_kernel_compiled_ahead():
-    images = list(usual_images(["float32"]))
-    assert images[0].dtype == "float32"
-    methods = [impulse.denoise(image).method for image in images]
-    assert methods == ["hot_pixels"] * 3 + ["salt_pepper"] + ["despeckle"] * 2
-    signatures = features._describe.signatures
-    compile_slowest_kernel()
-    assert features._describe.signatures == signatures
+def test_the_acts_reach_each_usual_method_and_the_kernel_compiled_ahead(monkeypatch):
+    methods = set()
+    monkeypatch.setattr(
+        rehearsal,
+        "denoise",
+        lambda *given, **more: methods.add(impulse.denoise(*given, **more).method),
+    )
+    for act in rehearsal.ACTS.values():
+        act()
+    assert methods == {"hot_pixels", "salt_pepper", "despeckle", "random_valued"}
+    assert len(features._describe.signatures) == 1
+
+
+@pytest.mark.parametrize(
+    ("sample", "act"),
+    [
+        ("photograph", "network"),
+        ("colour", "network"),
+        ("fluorescence", "stacks"),
+        ("page", "flips"),
+        ("dusty_scan", "marks"),
+    ],
+)
+def test_a_glance_tells_what_to_compile_first(sample, act):
+    acts = rehearsal.acts_for(SAMPLES[sample].load()[1], SAMPLES[sample].channel_axis == -1)
+    assert act in acts
+    assert set(acts) <= set(rehearsal.ACTS)
+
+
+def test_a_lazy_image_is_not_read_for_that():
+    unreadable = da.zeros((9, 9)).map_blocks(lambda block: 1 / 0, dtype=float, meta=da.zeros(0))
+    assert "spikes" in rehearsal.acts_for(unreadable)

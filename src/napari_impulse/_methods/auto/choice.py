@@ -1,6 +1,7 @@
 """Tell the kinds of noise apart on a fixed sample of planes, and choose the method."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -89,14 +90,13 @@ def choose(
         flat = NoiseEstimate("none", 0.0, value, value, "The planes examined are flat.")
         return flat, "hot_pixels", params
     grey = [survey for survey in varied if not survey.two_valued]
-    findings = [_examine_grey(s, low, high) for s in grey] or [_examine_bilevel(s) for s in varied]
+    dust = cache(lambda: examine_pages(planes, dict(zip(indices, surveys, strict=True))))
+    findings = [_examine_grey(s, low, high, dust) for s in grey] or [*map(_examine_bilevel, varied)]
     # A tie goes to the earlier kind, which took the stronger evidence.
     votes = Counter(finding.kind for finding in findings)
     kind = max(METHOD_FOR, key=lambda name: votes[name])
-    if kind == "hot_pixels" and (
-        dust := examine_pages(planes, dict(zip(indices, surveys, strict=True)))
-    ):
-        return dust, "despeckle", params
+    if kind == "hot_pixels" and (page := dust()):
+        return page, "despeckle", params
     agreeing = [finding for finding in findings if finding.kind == kind]
     density = float(np.mean([finding.density for finding in agreeing]))
     estimate = NoiseEstimate(
@@ -134,7 +134,9 @@ def _examine_bilevel(survey: Survey) -> _Finding:
     return _Finding("flip", 0.0, levels, "The image has two values, and shows no specks.")
 
 
-def _examine_grey(survey: Survey, low: float | None, high: float | None) -> _Finding:
+def _examine_grey(
+    survey: Survey, low: float | None, high: float | None, dust: Callable[[], NoiseEstimate | None]
+) -> _Finding:
     levels, given = find_levels(survey, low, high), low is not None or high is not None
     counts = not given and are_sparse_counts(survey.sample, levels)
     stuck = cache(lambda: None if counts else _salt_and_pepper(survey, levels))
@@ -153,6 +155,8 @@ def _examine_grey(survey: Survey, low: float | None, high: float | None) -> _Fin
             return _Finding(
                 "random_valued", density, levels, f"{reason}, so random_valued was chosen."
             )
+    if dust() and not stuck():  # A page goes to despeckle, so its spikes need no counting.
+        return _Finding("hot_pixels", 0.0, levels, "")
     share = spikes().share_at(levels)
     if share and (found := stuck()) and share > _SEEN * found.density:
         return found

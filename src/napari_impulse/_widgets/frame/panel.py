@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
 from magicgui.widgets import ProgressBar, PushButton, Widget
 from psygnal import Signal
 from qtpy.QtCore import Qt, QTimer
@@ -20,6 +19,7 @@ from ..._core.types import Progress
 from ..controls.basic import Group, Note, line, scrolling, tip
 from ..layers.roles import is_image
 from ..layers.versions import version_obstacle
+from ..results.rehearsal import acts_for
 from .runner import Runner
 from .warm_up import WARM_UP
 
@@ -99,9 +99,10 @@ class Panel(Group):
         self.status.cancel.clicked.connect(self.cancel)
         self.native_parent_changed.connect(self._moved)
         self.listen(self.viewer.layers.events.removed, self._layer_removed)
-        WARM_UP.begin(
-            [np.dtype(layer.dtype).name for layer in self.viewer.layers if is_image(layer)]
-        )
+        self.listen(self.viewer.layers.events.inserted, _compile_for_new_layer)
+        for layer in self.viewer.layers:
+            _compile_for(layer)
+        WARM_UP.begin()
 
         self.scroller = scrolling(self.body)
         self.body.margins = (6, 6, 6, 6)
@@ -262,6 +263,15 @@ class Panel(Group):
                 dock.show()
                 dock.raise_()
                 return
+
+
+def _compile_for(layer: Any) -> None:
+    if WARM_UP.has_work and is_image(layer):
+        WARM_UP.prefer(acts_for(layer.data, getattr(layer, "rgb", False)))
+
+
+def _compile_for_new_layer(event: Any) -> None:
+    _compile_for(event.value)
 
 
 def _while_compiling(done: int, total: int) -> str:

@@ -1,11 +1,12 @@
 """Prepare, while the user is still choosing an image, what the first click would wait for.
 
-Kernels are compiled into numba's cache by two other processes: in this one, the compiler would
-hold the GIL and make the viewer stutter. They give way to every job of the user's, which thus has
-the cores, and never writes the same cache files at the same time.
+Kernels are compiled into numba's cache by other processes: in this one, the compiler would hold
+the GIL and make the viewer stutter. They give way to every job of the user's, which thus has the
+cores, and never writes the same cache files at the same time.
 """
 
 import atexit
+import os
 import subprocess
 import sys
 import threading
@@ -18,24 +19,36 @@ from ..results import rehearsal
 # napari imports the last two, on the GUI thread, for its first Labels layer.
 _MODULES = ("napari_impulse._api.prepare", "pandas", "skimage.color.colorconv")
 _COMMAND = (sys.executable, "-P", "-m", rehearsal.__name__)
+_HELPERS = 4 if (os.cpu_count() or 1) > 4 else 2
 _QUIET_SECONDS = 5
 """After a job, so long must pass without another before compiling goes on."""
 
 
 class WarmUp:
     def __init__(self) -> None:
-        self.finished = threading.Event()
         self._state = threading.Condition()
+        self._acts = list(rehearsal.ACTS)
         self._processes: list[subprocess.Popen[bytes]] = []
-        self._begun = self._ended = False
+        self._threads: list[threading.Thread] = []
+        self._ended = bool(getattr(sys, "frozen", False))  # Such a program cannot run a module.
         self._jobs = 0
 
-    def begin(self, dtypes: Sequence[str]) -> None:
-        """Only the first call counts. Images of these dtypes are prepared for first."""
-        if not self._begun:
-            self._begun = True
+    @property
+    def has_work(self) -> bool:
+        return bool(self._acts) and not self._ended
+
+    def begin(self) -> None:
+        """Only the first call counts."""
+        if not self._threads:
             atexit.register(self.end)
-            threading.Thread(target=self._compile, args=[dtypes], daemon=True).start()
+            for _ in range(_HELPERS):
+                self._threads.append(threading.Thread(target=self._compile, daemon=True))
+                self._threads[-1].start()
+
+    def prefer(self, acts: Sequence[str]) -> None:
+        """Take these next, if they are still to do."""
+        with self._state:
+            self._acts.sort(key=lambda act: acts.index(act) if act in acts else len(acts))
 
     def end(self) -> None:
         with self._state:
@@ -62,33 +75,50 @@ class WarmUp:
             process.wait()
         self._state.notify_all()
 
-    def _compile(self, dtypes: Sequence[str]) -> None:
-        with suppress(OSError):  # Without them, the first click compiles.
-            while processes := self._start(dtypes):
-                for process in processes:
-                    process.wait()
+    def _compile(self) -> None:
+        with suppress(OSError):  # Without helpers, the first click compiles.
+            while process := self._start():
+                with suppress(OSError), process:
+                    self._direct(process)
                 with self._state:
-                    if self._processes is processes:
-                        break
+                    if process in self._processes:  # It was not interrupted.
+                        return
                     while not self._ended and self._state.wait(_QUIET_SECONDS):
                         pass
-        self.finished.set()
 
-    def _start(self, dtypes: Sequence[str]) -> "list[subprocess.Popen[bytes]]":
+    def _start(self) -> "subprocess.Popen[bytes] | None":
         with self._state:
             self._state.wait_for(lambda: self._ended or not self._jobs)
-            if not (self._ended or getattr(sys, "frozen", False)):
-                self._processes = []
-                for arguments in ([rehearsal.AHEAD], dtypes):
-                    self._processes.append(_hidden_process([*_COMMAND, *arguments]))
-            return self._processes
+            if not self.has_work:
+                return None
+            self._processes.append(
+                subprocess.Popen(
+                    _COMMAND,
+                    bufsize=0,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                )
+            )
+            return self._processes[-1]
 
-
-def _hidden_process(command: list[str]) -> "subprocess.Popen[bytes]":
-    nothing, no_window = subprocess.DEVNULL, getattr(subprocess, "CREATE_NO_WINDOW", 0)
-    return subprocess.Popen(
-        command, stdin=nothing, stdout=nothing, stderr=nothing, creationflags=no_window
-    )
+    def _direct(self, process: "subprocess.Popen[bytes]") -> None:
+        """Hand a helper act after act. One that it was stopped in is put back."""
+        assert process.stdin
+        assert process.stdout
+        while True:
+            with self._state:
+                if not self._acts or process not in self._processes:
+                    return
+                act = self._acts[0]
+                process.stdin.write(f"{act}\n".encode())
+                self._acts.remove(act)
+            if not process.stdout.readline():
+                with self._state:
+                    if process not in self._processes:
+                        self._acts.insert(0, act)
+                return
 
 
 WARM_UP = WarmUp()

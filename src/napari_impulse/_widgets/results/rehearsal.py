@@ -1,11 +1,12 @@
 """Clean a small image of each usual kind, so that numba has its kernels on disk.
 
-Run as a module, with the dtypes to begin with as arguments, or else with AHEAD.
+The work is cut into acts that share few kernels, so that several processes can take them in any
+order. Run as a module, it performs the act named on each line of its input, and answers each.
 """
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,25 +14,32 @@ from ..._api.denoising import denoise
 from ..._core.types import Array
 from ..._noise import add_noise
 
-AHEAD = "--slowest-kernel"
-_DTYPES = ("uint16", "uint8", "float32")
-_SHAPE = (5, 96, 96)
+_SIDE = 96
+_GLANCE_SIDE = 256
+_STUCK_SHARE = 0.005
 
 
-def usual_images(first: Sequence[str] = ()) -> Iterator[Array]:
-    """Those of a microscope come before photographs and scans."""
-    frames = np.random.default_rng(0).poisson(40, _SHAPE)
-    frames[:, 20, 30] = frames[2, 60:62, 50] = 250
-    for dtype in sorted(_DTYPES, key=lambda name: name not in first):
-        yield frames.astype(dtype)
-    ramp = np.add.outer(*[np.arange(_SHAPE[-1], dtype=np.uint8)] * 2) + 30
-    yield add_noise(ramp, 0.3, rng=0)[0]
-    page = add_noise(ramp % 32 > 8, 0.03, "flip", rng=0)[0]
-    yield from (page, page * np.uint8(255))
+def _frames(count: int, dtype: str) -> Array:
+    frames = np.random.default_rng(0).poisson(40, (count, _SIDE, _SIDE))
+    frames[:, 20, 30], frames[0, 60:62, 50] = 250, (210, 230)
+    return frames.astype(dtype)
 
 
-def compile_slowest_kernel() -> None:
-    """It is a third of the wait for hot pixels, and a second process can have it ready in time."""
+def _ramp() -> Array:
+    ramp: Array = np.add.outer(*[np.arange(_SIDE, dtype=np.uint8)] * 2) + 30
+    return ramp
+
+
+def _page() -> Array:
+    """Rows of hollow letters, with a speck."""
+    letter = np.pad(np.ones((5, 3), bool), 2)
+    page = np.tile(np.pad(letter, ((6, 9), (2, 3)), constant_values=True), (4, 8))
+    page[1:3, 40:42] = False
+    return page
+
+
+def _describe_spikes() -> None:
+    """This one kernel is a third of the wait for hot pixels."""
     from ..._methods.hot_pixels.census import Census
     from ..._methods.hot_pixels.features import Describer
     from ..._methods.hot_pixels.relief import Relief
@@ -41,11 +49,54 @@ def compile_slowest_kernel() -> None:
     Describer(Relief(plane, plane, plane, block), block, census)(np.empty(0, np.intp))
 
 
+def _correct_fill() -> None:
+    from ..._kernels.convolution.unet import load_unet
+    from ..._kernels.interpolation.learned import WEIGHTS_PATH
+
+    load_unet(WEIGHTS_PATH)(list(np.zeros((4, 1, 1), np.float32)))
+
+
+def _undo_flips() -> None:
+    page = add_noise(_page(), 0.03, "flip", rng=0)[0]
+    for image in (page * np.uint8(255), page):
+        denoise(image)
+        denoise(image, "despeckle", flip_rate=0.001)  # Dotted lines are spared in light noise.
+
+
+ACTS: dict[str, Callable[[], object]] = {
+    "spikes": lambda: denoise(_frames(1, "uint16")),
+    "features": _describe_spikes,
+    "spline": lambda: denoise(add_noise(_ramp(), 0.3, rng=0)[0], "salt_pepper", quality="fast"),
+    "network": _correct_fill,
+    "stacks": lambda: [denoise(_frames(5, dtype)) for dtype in ("uint16", "uint8", "float32")],
+    "marks": lambda: denoise(_page() * np.uint8(200) + _frames(1, "uint8")[0] // 8, "despeckle"),
+    "flips": _undo_flips,
+    "random values": lambda: denoise(add_noise(_ramp(), 0.3, "random_valued", rng=0)[0]),
+}
+"""In the order in which they are taken while no image says otherwise."""
+
+
+def acts_for(image: object, colour: bool = False) -> tuple[str, ...]:
+    """Those that `auto` will probably need, from a glance at an image that is in memory."""
+    spikes = ("spikes", "features")
+    if not isinstance(image, np.ndarray) or image.ndim < 2 + colour or not image.size:
+        return (*spikes, "stacks")
+    plane = image[(0,) * (image.ndim - 2 - colour)]
+    glance = plane[tuple(slice(None, None, -(-side // _GLANCE_SIDE)) for side in plane.shape[:2])]
+    glance = glance[..., :3] if colour else glance
+    darkest, brightest = (np.mean(glance == end) for end in (glance.min(), glance.max()))
+    if darkest + brightest == 1:
+        return "flips", "marks"
+    if min(darkest, brightest) > _STUCK_SHARE:
+        return "spline", "network"
+    if np.median(glance) > glance.min() / 2 + glance.max() / 2:  # It may be paper.
+        return "marks", *spikes
+    return *spikes, "stacks"
+
+
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(5)  # The viewer comes first.
-    if AHEAD in sys.argv:
-        compile_slowest_kernel()
-    else:
-        for image in usual_images(sys.argv[1:]):
-            denoise(image)
+    for name in sys.stdin:
+        ACTS[name.strip()]()
+        print(flush=True)
