@@ -2,6 +2,7 @@ import sys
 import time
 
 import dask.array as da
+import numpy as np
 import pytest
 
 import napari_impulse as impulse
@@ -90,3 +91,10 @@ def test_a_glance_tells_what_to_compile_first(sample, act):
 def test_a_lazy_image_is_not_read_for_that():
     unreadable = da.zeros((9, 9)).map_blocks(lambda block: 1 / 0, dtype=float, meta=da.zeros(0))
     assert "spikes" in rehearsal.acts_for(unreadable)
+
+
+@pytest.mark.parametrize("ends", [(np.nan, 1), (-np.inf, np.inf)])
+def test_a_glance_bears_missing_values(ends):
+    image = np.random.default_rng(0).random((40, 40))
+    image[0, :2] = ends
+    assert "spikes" in rehearsal.acts_for(image)

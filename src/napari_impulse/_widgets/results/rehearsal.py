@@ -89,9 +89,9 @@ def acts_for(image: object, colour: bool = False) -> tuple[str, ...]:
         return "flips", "marks"
     if min(darkest, brightest) > _STUCK_SHARE:
         return "spline", "network"
-    if np.median(glance) > glance.min() / 2 + glance.max() / 2:  # It may be paper.
-        return "marks", *spikes
-    return *spikes, "stacks"
+    with np.errstate(all="ignore"):
+        may_be_paper = np.median(glance) > glance.min() / 2 + glance.max() / 2
+    return ("marks", *spikes) if may_be_paper else (*spikes, "stacks")
 
 
 if __name__ == "__main__":
