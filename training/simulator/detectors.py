@@ -113,16 +113,19 @@ def _saturated(chance: Chance, image: Array) -> Array:
     return image.clip(max=top) if top > image.min() else image
 
 
+def through_jpeg(grey: Array, quality: int) -> Array:
+    file = io.BytesIO()
+    Image.fromarray(grey).save(file, "jpeg", quality=quality)
+    return np.asarray(Image.open(file))
+
+
 def _exported(chance: Chance, image: Array) -> Array:
     """As 8 bits, at times with few of them used, or through JPEG."""
     top = _quantile(image, 1 - chance.scale(1e-5, 0.01))
     levels = 255 if chance.sometimes(0.6) else chance.scale(8, 255)
     grey = (levels * (image - image.min()) / (top - image.min() + 1e-9)).clip(0, 255).astype("u1")
     if chance.sometimes(0.25):
-        Image.fromarray(grey).save(
-            file := io.BytesIO(), "jpeg", quality=int(chance.integers(50, 98))
-        )
-        grey = np.asarray(Image.open(file))
+        grey = through_jpeg(grey, int(chance.integers(50, 98)))
     return np.rint(grey * (255 / levels if chance.sometimes(0.3) else 1.0))
 
 

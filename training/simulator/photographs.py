@@ -1,6 +1,5 @@
 """Clean images to restore: views of real pictures, collages, microscopy and print."""
 
-import io
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import ndimage
 
 from . import drawings, scenes
 from .chance import Array, Chance, Shape
+from .detectors import through_jpeg
 from .frames import exposure
 
 Pictures = Sequence[tuple[Image.Image, float]]
@@ -129,9 +129,7 @@ def _developed(chance: Chance, image: Array) -> Array:
         image = (image - chance.uniform(0, 0.3)) * chance.uniform(1.2, 2.2)
     grey = np.rint(255 * (1 - image if chance.sometimes(0.1) else image).clip(0, 1)).astype("u1")
     if chance.sometimes(0.15):
-        file = io.BytesIO()
-        Image.fromarray(grey).save(file, "jpeg", quality=int(chance.integers(70, 98)))
-        grey = np.asarray(Image.open(file))
+        grey = through_jpeg(grey, int(chance.integers(70, 98)))
     return grey
 
 

@@ -19,3 +19,10 @@ def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> Array:
     spare = np.zeros(size + _CACHE_LINE, np.uint8)
     start = -spare.ctypes.data % _CACHE_LINE
     return spare[start : start + size].view(dtype).reshape(shape)
+
+
+def aligned_copy(values: Array) -> Array:
+    """In float32."""
+    copy = aligned_zeros(*values.shape)
+    copy[...] = values
+    return copy

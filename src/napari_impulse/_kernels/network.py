@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.archive import load_archive, save_archive
 from .._core.types import Array
-from .aligned import aligned_zeros
+from .aligned import aligned_copy
 
 _KIND, _VERSION = "network", 1
 
@@ -46,7 +46,5 @@ class Network:
 def load_network(path: Path) -> Network:
     stored = load_archive(path, _KIND, _VERSION, ["shapes", "weights"])
     parts = np.split(stored["weights"], stored["shapes"].prod(1).cumsum()[:-1])
-    layers = tuple(aligned_zeros(*shape) for shape in stored["shapes"].tolist())
-    for layer, part in zip(layers, parts, strict=True):
-        layer[...] = part.reshape(layer.shape)
-    return Network(layers)
+    shaped = map(np.reshape, parts, stored["shapes"].tolist())
+    return Network(tuple(map(aligned_copy, shaped)))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._core.jit import kernel
 from ..._core.types import Array
-from ..aligned import aligned_zeros
+from ..aligned import aligned_copy, aligned_zeros
 from .vectors import LANES, Memory, Value, sums, vector_code
 
 SQUARE, CHANNEL_STEP = 4, 32
@@ -191,12 +191,6 @@ def _walk(plane: Array, step: int, row: int = 0) -> Array:
     return np.array([start, down, step * channels, (height - 2) // step, (width - 2) // step])
 
 
-def _aligned(values: Array) -> Array:
-    copy = aligned_zeros(*values.shape)
-    copy[...] = values
-    return copy
-
-
 @dataclass(frozen=True)
 class Convolution:
     """Of 3 x 3, with zeros beyond the border."""
@@ -209,7 +203,7 @@ class Convolution:
         """`layer` has a row for each pixel and channel of the window, and then the bias."""
         window = layer[:-1].reshape(3, 3, -1, layer.shape[1])
         spread = np.einsum("ay,bx,yxio->abio", _KERNEL_TRANSFORM, _KERNEL_TRANSFORM, window)
-        return cls(_aligned(spread.reshape(36, -1, layer.shape[1])), _aligned(layer[-1]))
+        return cls(aligned_copy(spread.reshape(36, -1, layer.shape[1])), aligned_copy(layer[-1]))
 
     def __call__(self, source: Array, out: Array, mode: int = SET) -> Array:
         # An odd length in cache lines keeps the 36 cells from evicting each other.
@@ -231,12 +225,14 @@ class Resampling:
 
     @classmethod
     def down(cls, layer: Array) -> "Resampling":
-        bias = _aligned(layer[-1] / 2)
-        return cls(tuple((_aligned(half), bias) for half in np.split(layer[:-1], 2)))
+        bias = aligned_copy(layer[-1] / 2)
+        return cls(tuple((aligned_copy(half), bias) for half in np.split(layer[:-1], 2)))
 
     @classmethod
     def up(cls, layer: Array) -> "Resampling":
-        return cls(tuple((_aligned(h[:-1]), _aligned(h[-1])) for h in np.split(layer, 2, 1)))
+        return cls(
+            tuple((aligned_copy(h[:-1]), aligned_copy(h[-1])) for h in np.split(layer, 2, 1))
+        )
 
     def __call__(self, source: Array, out: Array) -> Array:
         for row, (matrix, bias) in enumerate(self.halves):

@@ -3,50 +3,36 @@
 Where enough samples lie in a window around a pixel, and all are equal, it gets their value.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..._core.types import Array, Plane
+from ..boxes import box_extremes, box_sums
 from ..padding import framed
 
 REACH = 4
+_RADII = (REACH // 2, REACH)
 _FEWEST_WITNESSES = 8
 
-_Reduce = Callable[[np.ufunc, Array, int], Array]
 
-
-def _levelled(over: _Reduce, estimates: Array, samples: Array) -> Array:
-    present = (samples == samples).view(np.uint8)
-    for radius in (REACH // 2, REACH):
-        low, high = (over(end, samples, radius) for end in (np.fmin, np.fmax))
-        enough = over(np.add, present, radius) >= _FEWEST_WITNESSES
-        estimates = np.where((low == high) & enough, low, estimates)
-    return estimates
-
-
-def _over_plane(combine: np.ufunc, plane: Array, radius: int) -> Array:
-    plane = framed(plane, radius, 0 if combine is np.add else np.nan)
-    for _ in range(2):
-        length = len(plane) - 2 * radius
-        total = combine(plane[:length], plane[1 : length + 1])
-        for start in range(2, 2 * radius + 1):
-            combine(total, plane[start : start + length], out=total)
-        plane = total.T
-    return plane
-
-
-def _over_windows(combine: np.ufunc, windows: Array, radius: int) -> Array:
-    """The windows lie side by side along the last axis."""
-    inner = slice(REACH - radius, REACH + radius + 1)
-    total: Array = combine.reduce(windows[inner, inner], (0, 1), windows.dtype)
-    return total
+def _levelled(estimates: Array, low: Array, high: Array, witnesses: Array) -> Array:
+    return np.where((low == high) & (witnesses >= _FEWEST_WITNESSES), low, estimates)
 
 
 def level_plateaus(estimates: Plane, samples: Plane) -> Plane:
-    return _levelled(_over_plane, estimates, samples)
+    for radius in _RADII:
+        padded, side = framed(samples, radius, np.nan), 2 * radius + 1
+        low, high = (box_extremes(end, padded, side) for end in (np.fmin, np.fmax))
+        witnesses = box_sums((padded == padded).view(np.uint8), side)
+        estimates = _levelled(estimates, low, high, witnesses)
+    return estimates
 
 
 def level_middles(estimates: Array, windows: Array) -> Array:
     """The same for some pixels, from a stack of the samples within `REACH` of each."""
-    return _levelled(_over_windows, estimates, np.ascontiguousarray(windows.transpose(1, 2, 0)))
+    side_by_side = np.ascontiguousarray(windows.transpose(1, 2, 0))
+    for radius in _RADII:
+        inner = slice(REACH - radius, REACH + radius + 1)
+        near = side_by_side[inner, inner]
+        low, high = (end.reduce(near, (0, 1)) for end in (np.fmin, np.fmax))
+        estimates = _levelled(estimates, low, high, (near == near).sum((0, 1), np.uint8))
+    return estimates

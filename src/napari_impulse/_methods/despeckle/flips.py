@@ -16,7 +16,7 @@ import numpy as np
 from ..._core.archive import load_archive
 from ..._core.jit import fast_kernel, inlined
 from ..._core.types import Array, Mask
-from ..._kernels.aligned import aligned_zeros
+from ..._kernels.aligned import aligned_copy
 from ..._kernels.flip_rate import FlipRates
 from ..._kernels.padding import framed
 from ..._kernels.patterns import CENTRE_BIT, block_codes, block_sums
@@ -55,12 +55,12 @@ class FlipModel:
 
     @classmethod
     def fit(cls, pages: Sequence[Mask], rates: FlipRates) -> "FlipModel":
-        tables, output = map(_aligned_copy, _pretrained(_nearest_level(rates.highest)))
+        tables, output = map(aligned_copy, _pretrained(_nearest_level(rates.highest)))
         examples = np.concatenate([_examples(page, rates.highest) for page in pages])
         steps = min(_MOST_STEPS, _MOST_PASSES * len(examples))
         order = np.random.default_rng(0).permutation(max(steps, len(examples)))[:steps]
         shuffled = examples.take(order, axis=0, mode="wrap")
-        _learn(shuffled, rates.paper, rates.ink, tables, output, _aligned_copy(output[:-1]))
+        _learn(shuffled, rates.paper, rates.ink, tables, output, aligned_copy(output[:-1]))
         return cls(tables, output, rates)
 
     def flips(self, ink: Mask) -> Mask:
@@ -80,12 +80,6 @@ class FlipModel:
             flipped,
         )
         return flipped
-
-
-def _aligned_copy(weights: Array) -> Array:
-    copy = aligned_zeros(*weights.shape)
-    copy[...] = weights
-    return copy
 
 
 @cache

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._core.types import Array, Mask, Plane
+from ..._kernels.boxes import box_extremes
 from ..._kernels.histogram import histogram
 
 FULL = 100
@@ -120,14 +121,7 @@ def _range(sample: Plane) -> tuple[float, float]:
 
 
 def _running(extreme: np.ufunc, levels: Array, window: int) -> Array:
-    """The extreme of each square window. Doubling makes it ten times as fast as SciPy's."""
-    levels, covered = np.pad(levels, window // 2, "edge"), 1
-    while covered < window:
-        step = min(covered, window - covered)
-        levels = extreme(levels[step:], levels[:-step])
-        levels = extreme(levels[:, step:], levels[:, :-step])
-        covered += step
-    return levels
+    return box_extremes(extreme, np.pad(levels, window // 2, "edge"), window)
 
 
 def _grain(depths: Array) -> float:

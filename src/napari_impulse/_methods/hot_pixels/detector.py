@@ -137,7 +137,7 @@ class Detector:
         excess, groups = view.excess(places), Groups(places, view.plane.shape[1])
         sizes = np.abs(excess)
         tops, needed = sizes == groups.largest(sizes), np.zeros(places.size)
-        alone = np.bincount(groups.names)[groups.names[tops]] == 1
+        alone = groups.areas()[tops] == 1
         needed[tops] = odds_needed(
             view, places, places[tops], alone, self._census.floor, self._density
         )

@@ -51,10 +51,14 @@ class Groups:
         np.maximum.at(tops, self.names, values)
         return tops[self.names]
 
+    def areas(self, counted: Array | None = None) -> Array:
+        """Of all marks, or only of those `counted`."""
+        return np.bincount(self.names, counted)[self.names]
+
     def fit(self, heights: Array, max_cluster: int, tracks: bool) -> Array:
         """Whether a group is small enough at half its height, or else thin enough for a track."""
         tall = heights > 0.487 * self.largest(heights)
-        areas = np.bincount(self.names, tall)[self.names]
+        areas = self.areas(tall)
         allowed: Array = areas <= max_cluster
         if tracks and not allowed.all():
             sides = (
@@ -70,8 +74,9 @@ class Groups:
 def track_rims(view: View, places: Array) -> Array:
     """The raised pixels along bright tracks. Beside a thick one, the medians are raised too."""
     height, width = view.plane.shape
-    names = Groups(places, width).names
-    places = places[(np.bincount(names)[names] > 2 * LARGEST_LEARNED) & (view.excess(places) > 0)]
+    places = places[
+        (Groups(places, width).areas() > 2 * LARGEST_LEARNED) & (view.excess(places) > 0)
+    ]
     (rows, columns), excess = np.divmod(places, width), view.excess(places)
     noise = view.noise[1, rows // BLOCK, columns // BLOCK]
     least = view.plane.take(places) - excess + np.maximum(_RIM_SHARE * excess, _BLOT_SIGMAS * noise)
@@ -91,7 +96,7 @@ def blots(view: View, floor: float, max_cluster: int) -> Array:
         at = np.flatnonzero(raised)
         groups, heights = Groups(at, plane.shape[1]), rise.take(at)
         rim = groups.largest(ndimage.maximum_filter(rise * ~raised, 3).take(at))
-        least, areas = -groups.largest(-heights), np.bincount(groups.names)[groups.names]
+        least, areas = -groups.largest(-heights), groups.areas()
         steep = least > np.maximum(_CLIFF * rim, groups.largest(heights) / _CLIFF)
         found = steep & (areas > LARGEST_LEARNED) & (areas <= max_cluster)
         places.append(at[found])
