@@ -46,7 +46,7 @@ def examples_of(frame: Frame, chance: Chance, teacher: Network | None) -> Exampl
     truth = sigmas > CERTAIN_SIGMAS
 
     signal = np.abs(np.where(frame.defects > 1, np.nan, image) - np.median(values[::7]))
-    harm = np.abs(view.excess(places)) * scale.unit / (np.nansum(signal) + 1e-9)
+    harm = np.abs(view.relief.excess(places)) * scale.unit / (np.nansum(signal) + 1e-9)
     nuisance = (truth.sum() + 5) ** -0.55 * 0.7 * ((sigmas / 10) ** 1.5).clip(max=3)
     costs = np.where(truth, nuisance, (HARM_WEIGHT * harm).clip(0.04, 0.5 + image.size / 15_000))
     errors = np.abs(expit(teacher(rows)) - truth) if teacher else 0.01 + truth

@@ -13,11 +13,14 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Everything that lets sums vectorise, but not the promise that no NaN occurs.
 _REORDER = {"reassoc", "contract", "arcp", "nsz"}
+# Kernels allocate nothing, so they need not count references to arrays.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 @cache
@@ -48,7 +51,7 @@ def _compile(function: F, **options: Any) -> F:
     # numba's cache watches only the kernel's own file, but is named after the qualified name.
     digest = _source_digest(function)
     function.__qualname__ += f"_{digest}"
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= _OPTIONS | {"nogil": True}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No folder can be written, so compile at each start.
@@ -69,10 +72,25 @@ def kernel(function: F) -> F:
 
 
 def fast_kernel(function: F) -> F:
-    """Compile a kernel whose floating-point sums may be reordered. NaN tests still work."""
+    """Compile a kernel whose floating-point sums may be reordered. NaN tests still work.
+
+    Whatever it calls must be `inlined`. A `subroutine` is optimised alone and again with its
+    caller, so the run that compiles it would round differently from all later ones.
+    """
     return _compile(function, fastmath=_REORDER)
 
 
+def _for_kernels(function: F, **options: Any) -> F:
+    """Unlike a kernel, this is not compiled anew for each constant that it is called with."""
+    setattr(function, "source_digest", _source_digest(function))  # noqa: B010
+    return cast(F, register_jitable(**_OPTIONS, **options)(function))
+
+
+def subroutine(function: F) -> F:
+    """Compile a function that only kernels call."""
+    return _for_kernels(function, forceinline=False)
+
+
 def inlined(function: F) -> F:
-    """Compile a small helper into its callers, so that their loops can vectorise."""
-    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+    """Compile a subroutine into its callers, with their arithmetic, so that loops vectorise."""
+    return _for_kernels(function, forceinline=True)

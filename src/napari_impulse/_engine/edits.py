@@ -5,32 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.classes import UNTOUCHED
-from .._core.jit import kernel
 from .._core.types import Array, Window
 from .commit import Limits, commit
-
-
-def _bits(values: Array) -> Array:
-    """Kernels know neither float16 nor a foreign byte order."""
-    return values.view(f"u{values.itemsize}")
-
-
-@kernel
-def _scatter(
-    rows: Array,
-    columns: Array,
-    top: int,
-    left: int,
-    new: Array,
-    classes: Array,
-    image: Array,
-    noise_map: Array,
-) -> None:
-    for number in range(rows.size):
-        row, column = rows[number] - top, columns[number] - left
-        inside = 0 <= row < image.shape[0] and 0 <= column < image.shape[1]
-        if inside and classes[number] != UNTOUCHED:
-            image[row, column], noise_map[row, column] = new[number], classes[number]
 
 
 class Repairs(NamedTuple):
@@ -58,7 +34,8 @@ class Repairs(NamedTuple):
             image=new,
             noise_map=classes,
         )
-        corner = core[0].start, core[1].start
-        _scatter(
-            self.rows, self.columns, *corner, _bits(new[0]), classes[0], _bits(image), noise_map
-        )
+        rows, columns = self.rows - core[0].start, self.columns - core[1].start
+        inside = (rows >= 0) & (rows < image.shape[0]) & (columns >= 0) & (columns < image.shape[1])
+        written = np.flatnonzero(inside & (classes[0] != UNTOUCHED))
+        at = rows[written], columns[written]
+        image[at], noise_map[at] = new[0, written], classes[0, written]

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._core.arrays import finite_range, to_plane, working_dtype
-from .._core.jit import kernel
 from .._core.types import Array, Plane, Sliceable, Window
 from .threads import run_each
-from .tiling import BLOCK_SHAPE, SAMPLE_SIDE, grid, is_huge, overlap, stripes, within
+from .tiling import BLOCK_SHAPE, SAMPLE_SIDE, bands, grid, is_huge, overlap, stripes, within
 
 _RUNS = 4
 _TEETH = 128
@@ -91,14 +90,6 @@ def _runs(size: int, side: int) -> list[tuple[slice, slice]]:
     ]
 
 
-@kernel
-def _any_between(values: Array, low: float, high: float) -> bool:
-    found = False
-    for index in range(values.size):
-        found |= (values[index] > low) & (values[index] < high)
-    return found
-
-
 def _holds_only(block: Array, first: float, second: float) -> bool:
     if block.dtype.kind == "b" or first == second:
         return True
@@ -107,11 +98,11 @@ def _holds_only(block: Array, first: float, second: float) -> bool:
         kind = block.dtype.type
     else:
         kind = working_dtype(block.dtype, first, second).type
-    low, high, top = kind(first), kind(second), block[:4]
-    if np.any((top > low) & (top < high)):  # This settles it for nearly every grey image.
-        return False
+    low, high = kind(first), kind(second)
+    # The first rows settle it for nearly every grey image.
+    parts = block[:4], *(block[band] for band in bands(block.shape))
     with np.errstate(invalid="ignore"):  # Converting a signalling NaN would warn.
-        return not _any_between(np.require(block, kind, ["C", "A"]).ravel(), low, high)
+        return not any(np.any((part > low) & (part < high)) for part in parts)
 
 
 def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE, combed: bool = False) -> Survey:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._core.jit import kernel
+from .._core.scalars import larger, smaller
 from .._core.types import Array, Mask, Plane
 from .boxes import BoxCounts
-from .nine import larger, smaller
 from .padding import framed
 from .ranks import middles, sorted_windows
 

@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from .._core.jit import inlined, kernel
+from .._core.scalars import smaller
 from .._core.types import Array, Plane
 
 
 @inlined
 def _mirrored(at: int, size: int) -> int:
     at %= 2 * size
-    return min(at, 2 * size - 1 - at)
+    return smaller(at, 2 * size - 1 - at)
 
 
 @kernel

@@ -4,7 +4,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._core.jit import inlined, kernel
+from .._core.jit import inlined, subroutine
+from .._core.scalars import larger, smaller
 from .._core.types import Plane
 
 Nine: TypeAlias = tuple[float, float, float, float, float, float, float, float, float]
@@ -12,7 +13,7 @@ Nine: TypeAlias = tuple[float, float, float, float, float, float, float, float, 
 CENTRE = 4
 
 
-@kernel
+@subroutine
 def _value_at(plane: Plane, row: int, column: int) -> float:
     inside = 0 <= row < plane.shape[0] and 0 <= column < plane.shape[1]
     return np.float64(plane[row, column]) if inside else np.nan
@@ -35,16 +36,6 @@ def nine_at(plane: Plane, row: int, column: int) -> Nine:
     d, e, f = _three_at(plane, row, column)
     g, h, i = _three_at(plane, row + 1, column)
     return a, b, c, d, e, f, g, h, i
-
-
-@inlined
-def smaller(best: float, value: float) -> float:
-    return value if value < best else best
-
-
-@inlined
-def larger(best: float, value: float) -> float:
-    return value if value > best else best
 
 
 @inlined
@@ -103,7 +94,7 @@ def _excess(window: Nine, least: float) -> tuple[float, int]:
     return total, count
 
 
-@kernel
+@subroutine
 def mean(window: Nine) -> float:
     """NaN if there is no value."""
     least, _ = bounds(window)
@@ -111,7 +102,7 @@ def mean(window: Nine) -> float:
     return least + total / count
 
 
-@kernel
+@subroutine
 def winsorized_mean(window: Nine) -> float:
     """The mean with the smallest and largest value counted twice; NaN if there is none."""
     least, most = bounds(window)
@@ -119,7 +110,7 @@ def winsorized_mean(window: Nine) -> float:
     return least + (total + (most - least)) / (count + 2)
 
 
-@kernel
+@subroutine
 def _middles(window: Nine) -> tuple[float, float]:
     """By counting ranks, which needs neither a buffer nor a branch."""
     count = 0
@@ -135,14 +126,14 @@ def _middles(window: Nine) -> tuple[float, float]:
     return lower, upper
 
 
-@kernel
+@subroutine
 def median(window: Nine) -> float:
     """NaN if there is no value; halfway between two middle values."""
     lower, upper = _middles(window)
     return lower + (upper - lower) / 2
 
 
-@kernel
+@subroutine
 def nearest_median(window: Nine) -> float:
     """Of two middle values, the one nearer the centre's: never a blend with an impulse."""
     lower, upper = _middles(window)

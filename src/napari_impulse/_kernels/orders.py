@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._core.jit import kernel
+from .._core.scalars import smaller
 from .._core.types import Array, Mask, Plane
 from .._engine.tiling import by_bands
 from .histogram import histogram
@@ -68,7 +69,7 @@ def _drain(
                 buckets[neighbour] = bucket
                 queue[ends[bucket]] = neighbour
                 ends[bucket] += 1
-                best = min(best, bucket)
+                best = smaller(best, bucket)
 
 
 def _first_buckets(plane: Plane, noisy: Mask) -> Array:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core.jit import inlined, kernel
+from .._core.scalars import larger, smaller
 from .._core.types import Array, Plane
-from .nine import larger, smaller
 from .padding import mirrored
 
 _BATCH_VALUES = 1 << 17  # Few enough to stay in the processor's cache.
@@ -27,7 +27,7 @@ def _gather(
                 count += value == value
         for place in range(count, size * size):
             windows[pixel, np.uintp(place)] = np.nan
-        most = max(most, count)
+        most = larger(most, count)
     return most
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.jit import inlined, kernel
+from .._core.jit import inlined, subroutine
 from .nine import (
     CENTRE,
     Nine,
@@ -74,7 +74,7 @@ def may_be_cleared(value: float, rule: Rule) -> bool:
     return (rule.detector == FAR_FROM_MEDIAN) | ((rule.detector == PEAK_OR_VALLEY) & inside)
 
 
-@kernel
+@subroutine
 def _median_else_left(window: Nine, clean: Nine, rule: Rule) -> float:
     """Where the left neighbour is missing or still noisy, the next clean one serves."""
     value = nearest_median(window)
@@ -86,7 +86,7 @@ def _median_else_left(window: Nine, clean: Nine, rule: Rule) -> float:
     return np.nan
 
 
-@kernel
+@subroutine
 def _from_clean_pixels(window: Nine, rule: Rule) -> float:
     statistic, clean = rule.statistic, between(window, rule.low, rule.high)
     least, most = bounds(clean)

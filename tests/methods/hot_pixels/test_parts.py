@@ -9,7 +9,7 @@ from scipy import ndimage
 from napari_impulse._kernels.network import load_network
 from napari_impulse._methods.hot_pixels import features, judge, relief
 from napari_impulse._methods.hot_pixels.groups import Groups
-from napari_impulse._methods.hot_pixels.repair import pair_means
+from napari_impulse._methods.hot_pixels.repair import nearest_medians, pair_means
 
 
 @pytest.mark.parametrize("shape", [(1, 30), (21, 19)])
@@ -33,6 +33,22 @@ def test_groups_are_connected_components(width, density):
     labels = ndimage.label(marked, np.ones((3, 3)))[0][marked]
     names = Groups(np.flatnonzero(marked), width).names
     np.testing.assert_array_equal(np.unique(names, return_inverse=True)[1] + 1, labels)
+
+
+@pytest.mark.parametrize("step", [1, 2])
+@pytest.mark.parametrize("missing", [0.2, 0.97])
+def test_the_nearest_median_is_that_of_the_first_window_with_five_values(step, missing):
+    rng = np.random.default_rng(0)
+    plane = np.where(rng.random((50, 47)) < missing, np.nan, rng.integers(0, 99, (50, 47)))
+    padded, expected = np.pad(plane, 3 * step, constant_values=np.nan), []
+    for y, x in np.argwhere(np.isnan(plane)) + 3 * step:
+        for reach in range(step, 4 * step, step):
+            window = padded[y - reach : y + reach + 1 : step, x - reach : x + reach + 1 : step]
+            if (values := window[window == window]).size >= 5:
+                break
+        expected.append(np.median(values) if values.size else np.nan)
+    found = nearest_medians(plane, np.flatnonzero(np.isnan(plane)), step, 3)
+    np.testing.assert_array_equal(found, expected)
 
 
 def test_a_repair_follows_an_edge():

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import time
 
@@ -6,7 +7,6 @@ import numpy as np
 import pytest
 
 import napari_impulse as impulse
-from napari_impulse._methods.hot_pixels import features
 from napari_impulse._samples import SAMPLES
 from napari_impulse._widgets.frame import warm_up
 from napari_impulse._widgets.results import rehearsal
@@ -19,6 +19,26 @@ for name in sys.stdin:
         file.write(name)
     time.sleep(0 if pathlib.Path(sys.argv[1], "quick").exists() else 600)
     print(flush=True)
+"""
+
+# In a new process, a kernel holds only the signatures that have been called.
+NEW_KERNELS = """
+import gc, numba
+from napari_impulse import denoise
+from napari_impulse._samples import SAMPLES
+from napari_impulse._widgets.results.rehearsal import ACTS
+
+def used():
+    kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
+    return {(kernel.__name__, types) for kernel in kernels for types in kernel.signatures}
+
+for act in ACTS.values():
+    act()
+rehearsed = used()
+assert rehearsed
+for sample in SAMPLES.values():
+    denoise(sample.load()[1], channel_axis=sample.channel_axis)
+print(list(used() - rehearsed))
 """
 
 
@@ -59,7 +79,7 @@ def test_a_helper_that_cannot_start_or_fails_is_no_error(monkeypatch, command):
     assert has_finished(warming)
 
 
-def test_the_acts_reach_each_usual_method_and_the_kernel_compiled_ahead(monkeypatch):
+def test_the_acts_reach_each_usual_method(monkeypatch):
     methods = set()
     monkeypatch.setattr(
         rehearsal,
@@ -69,7 +89,11 @@ def test_the_acts_reach_each_usual_method_and_the_kernel_compiled_ahead(monkeypa
     for act in rehearsal.ACTS.values():
         act()
     assert methods == {"hot_pixels", "salt_pepper", "despeckle", "random_valued"}
-    assert len(features._describe.signatures) == 1
+
+
+def test_the_acts_leave_the_samples_nothing_to_compile():
+    done = subprocess.run([sys.executable, "-c", NEW_KERNELS], capture_output=True, text=True)
+    assert (done.stdout, done.returncode) == ("[]\n", 0), done.stderr
 
 
 @pytest.mark.parametrize(
@@ -77,7 +101,7 @@ def test_the_acts_reach_each_usual_method_and_the_kernel_compiled_ahead(monkeypa
     [
         ("photograph", "network"),
         ("colour", "network"),
-        ("fluorescence", "stacks"),
+        ("fluorescence", "spikes"),
         ("page", "flips"),
         ("dusty_scan", "marks"),
     ],
@@ -86,6 +110,10 @@ def test_a_glance_tells_what_to_compile_first(sample, act):
     acts = rehearsal.acts_for(SAMPLES[sample].load()[1], SAMPLES[sample].channel_axis == -1)
     assert act in acts
     assert set(acts) <= set(rehearsal.ACTS)
+
+
+def test_float64_has_kernels_of_its_own():
+    assert rehearsal.acts_for(SAMPLES["photograph"].load()[1] / 255)[0] == "wide spline"
 
 
 def test_a_lazy_image_is_not_read_for_that():

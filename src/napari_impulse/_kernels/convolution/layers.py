@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._core.jit import kernel
+from ..._core.scalars import smaller
 from ..._core.types import Array
 from ..aligned import aligned_copy, aligned_zeros
 from .vectors import LANES, Memory, Value, sums, vector_code
@@ -124,7 +125,7 @@ def _convolve(
     count = height // SQUARE * across
     spread_step, product_step = spread.shape[1], products.shape[1]
     for first in range(0, count, _SQUARES):
-        taken = min(_SQUARES, count - first)
+        taken = smaller(_SQUARES, count - first)
         for k in range(taken):
             corner = SQUARE * ((first + k) // across * width + (first + k) % across)
             for channel in range(0, depth, LANES):
@@ -174,7 +175,7 @@ def _add_products(
             at = reads[0] + y * reads[1] + first * reads[2]
             for channel in range(0, outputs, LANES):
                 _multiply_rows(source, at, reads[2], matrix, channel, depth, outputs, scratch, 0)
-                for k in range(min(_ROWS, reads[4] - first)):
+                for k in range(smaller(_ROWS, reads[4] - first)):
                     to = writes[0] + y * writes[1] + (first + k) * writes[2] + channel
                     _add(scratch, k * outputs, bias, channel, out, to)
 

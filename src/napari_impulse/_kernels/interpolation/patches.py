@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._core.jit import fast_kernel
+from ..._core.jit import fast_kernel, inlined
 from ..._core.types import Array, Mask, Plane
 from ..aligned import aligned_zeros
 from ..padding import framed, mirrored
@@ -21,7 +21,7 @@ _RIDGE, _LEAST_RIDGE = 0.08, 1e-4  # Shares of the group's variance, and of the 
 _FIRST_FILL_SHARE = 0.65  # The two err in different places, so a blend beats either.
 
 
-@fast_kernel
+@inlined
 def _distances(guide: Array, trust: Array, top: int, left: int, out: Array) -> None:
     for row in range(_SEARCH_ROWS):
         line = out[row * _SEARCH_COLUMNS : (row + 1) * _SEARCH_COLUMNS]
@@ -40,7 +40,7 @@ def _distances(guide: Array, trust: Array, top: int, left: int, out: Array) -> N
     out[_SEARCH_ROWS // 2 * _SEARCH_COLUMNS + _SEARCH_COLUMNS // 2] = np.inf
 
 
-@fast_kernel
+@inlined
 def _cutoff(distances: Array) -> np.float32:
     """A distance that enough candidates do not exceed, by bisection on its logarithm."""
     low, high = np.float32(1e-9), np.float32(4 * _AREA)
@@ -52,7 +52,7 @@ def _cutoff(distances: Array) -> np.float32:
     return high
 
 
-@fast_kernel
+@inlined
 def _condition(group: Array, count: int, known: Array, ridge: np.float32, work: Array) -> None:
     """Move the mean in `work[0]` to the conditional mean, given the residuals in `work[1]`.
 
@@ -86,7 +86,7 @@ def _condition(group: Array, count: int, known: Array, ridge: np.float32, work: 
             direction[k] = residual[k] + norm / before * direction[k]
 
 
-@fast_kernel
+@inlined
 def _gather(guide: Array, top: int, left: int, distances: Array, group: Array) -> int:
     """Copy the most similar patches, less the patch's first pixel, and return their number."""
     cutoff, level, count = _cutoff(distances), guide[top, left], 0
@@ -102,7 +102,7 @@ def _gather(guide: Array, top: int, left: int, distances: Array, group: Array) -
     return count
 
 
-@fast_kernel
+@inlined
 def _centre(group: Array, count: int, mean: Array) -> float:
     """Turn the group into a square root of its covariance, and return its mean variance."""
     for k in range(len(mean)):

@@ -7,7 +7,8 @@ from typing import cast
 
 import numpy as np
 
-from ..._core.jit import inlined, kernel
+from ..._core.jit import inlined, kernel, subroutine
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array, Mask, Plane
 
 _HALF = cast(float, np.float32(0.5))  # Python's 0.5 would widen float32 sums.
@@ -30,7 +31,7 @@ def _halve(fine: Plane, coarse: Plane) -> None:
     """Each coarse pixel is the mean of those of its four fine pixels that have a value."""
     height, width = fine.shape
     for row in range(coarse.shape[0]):
-        upper, lower, out = fine[2 * row], fine[min(2 * row + 1, height - 1)], coarse[row]
+        upper, lower, out = fine[2 * row], fine[smaller(2 * row + 1, height - 1)], coarse[row]
         for x in range(width // 2):
             left = _mean(upper[2 * x], lower[2 * x])
             out[x] = _mean(left, _mean(upper[2 * x + 1], lower[2 * x + 1]))
@@ -45,7 +46,7 @@ def _fill_from_coarse(samples: Plane, coarse: Plane, line: Array, wide: Array, o
     middle, right = line[1:], line[2:]
     for row in range(samples.shape[0]):
         near = coarse[row // 2]
-        far = coarse[min(max(row // 2 + 2 * (row % 2) - 1, 0), height - 1)]
+        far = coarse[smaller(larger(row // 2 + 2 * (row % 2) - 1, 0), height - 1)]
         for x in range(width):
             middle[x] = near[x] + (far[x] - near[x]) * quarter
         line[0], middle[width] = middle[0], middle[width - 1]
@@ -58,19 +59,19 @@ def _fill_from_coarse(samples: Plane, coarse: Plane, line: Array, wide: Array, o
             result[x] = value if value == value else guess
 
 
-@kernel
+@subroutine
 def _laplacian(above: Array, centre: Array, below: Array, out: Array) -> None:
     width = len(centre)
     up, down, middle, right, inner = above[1:], below[1:], centre[1:], centre[2:], out[1:]
     for x in range(width - 2):
         own = middle[x]
         inner[x] = (up[x] - own) + (down[x] - own) + ((centre[x] - own) + (right[x] - own))
-    for x, beside in ((0, min(1, width - 1)), (width - 1, max(width - 2, 0))):
+    for x, beside in ((0, smaller(1, width - 1)), (width - 1, larger(width - 2, 0))):
         own = centre[x]
         out[x] = (above[x] - own) + (below[x] - own) + (centre[beside] - own)
 
 
-@kernel
+@subroutine
 def _descend(
     given: Array, now: Array, curvature: Array, bending: Array, moving: bool, out: Array
 ) -> None:
@@ -97,13 +98,13 @@ def _relax(samples: Plane, planes: tuple[Plane, Plane], steps: int, lines: Array
         for number in range(steps):
             ahead, now, held = front - 2 * number, planes[number % 2], lines[number]
             if 0 <= ahead < height:
-                above, below = now[max(ahead - 1, 0)], now[min(ahead + 1, height - 1)]
+                above, below = now[larger(ahead - 1, 0)], now[smaller(ahead + 1, height - 1)]
                 _laplacian(above, now[ahead], below, held[ahead % 3])
             row = ahead - 1
             if not 0 <= row < height:
                 continue
             curvature = held[row % 3]
-            above, below = held[max(row - 1, 0) % 3], held[min(ahead, height - 1) % 3]
+            above, below = held[larger(row - 1, 0) % 3], held[smaller(ahead, height - 1) % 3]
             _laplacian(above, curvature, below, bending)
             out = planes[1 - number % 2][row]
             _descend(samples[row], now[row], curvature, bending, number > 0, out)

@@ -4,8 +4,9 @@ import numpy as np
 
 from ..._core.jit import kernel
 from ..._core.types import Array
-from .dots import AREA, TOP, are_alike, run_length
+from .dots import AREA, TOP, are_alike
 from .marks import PEAK, Marks
+from .runs import run_lengths
 
 REACH = 112
 """In pixels."""
@@ -21,12 +22,13 @@ def describe_company(marks: Marks, chosen: Array, unit: float) -> list[Array]:
     nearest = np.zeros((len(chosen), _NEAREST), np.int64)
     squares = np.full(nearest.shape, REACH**2)
     _find_nearest(table, ys, xs, chosen, nearest, squares)
-    runs = np.zeros(nearest.shape, np.int64)
-    _find_runs(marks.dots.labels, table, ys, xs, chosen, nearest, runs)
+    own = chosen[:, None]
+    steps = _steps_to(ys[nearest] - ys[own], xs[nearest] - xs[own], nearest > 0)
+    runs = run_lengths(marks.dots, chosen, steps)
 
     in_row = np.arange(len(chosen))[:, None], runs.argmax(1)[:, None]
     others = np.hstack([nearest[:, :_DESCRIBED], nearest[in_row]])
-    own, found = chosen[:, None], others > 0
+    found = others > 0
     down, across = np.abs(ys[others] - ys[own]), np.abs(xs[others] - xs[own])
     distances = np.hypot(down, across).clip(min=1)
     peaks, areas = marks.shapes[:, PEAK].clip(min=1), table[:, AREA].clip(min=1)
@@ -51,8 +53,12 @@ def _find_nearest(
         dot, best, least = chosen[index], nearest[index], squares[index]
         for step in (1, -1):
             other = dot + step
-            while 0 < other < len(table) and (table[other, TOP] - table[dot, TOP]) ** 2 < least[-1]:
-                square = (ys[other] - ys[dot]) ** 2 + (xs[other] - xs[dot]) ** 2
+            while 0 < other < len(table):
+                lag = table[other, TOP] - table[dot, TOP]
+                if lag * lag >= least[-1]:
+                    break
+                down, across = ys[other] - ys[dot], xs[other] - xs[dot]
+                square = down * down + across * across
                 if square < least[-1] and are_alike(table, dot, other):
                     place = _NEAREST - 1
                     while place and least[place - 1] > square:
@@ -62,16 +68,8 @@ def _find_nearest(
                 other += step
 
 
-@kernel
-def _find_runs(
-    labels: Array, table: Array, ys: Array, xs: Array, chosen: Array, nearest: Array, runs: Array
-) -> None:
-    for index in range(len(chosen)):
-        dot = chosen[index]
-        for place in range(_NEAREST):
-            other = nearest[index, place]
-            if other:
-                down, across = int(ys[other] - ys[dot]), int(xs[other] - xs[dot])
-                step = max(abs(down), abs(across), 1)
-                most, slack = min(_LONGEST_RUN, REACH // step), 1 + step // 24
-                runs[index, place] = run_length(labels, table, dot, down, across, slack, most)
+def _steps_to(down: Array, across: Array, found: Array) -> Array:
+    """As `run_lengths` takes them."""
+    lengths = np.maximum(np.abs(down), np.abs(across)).clip(min=1)
+    most = found * np.minimum(_LONGEST_RUN, REACH // lengths)
+    return np.stack([down, across, 1 + lengths // 24, most], -1, dtype=np.intp)

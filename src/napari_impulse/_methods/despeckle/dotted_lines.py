@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..._core.jit import kernel
-from ..._core.types import Array, Mask
-from .dots import AREA, find_dots, run_length
+from ..._core.types import Mask
+from .dots import AREA, find_dots
+from .runs import run_lengths
 
 _TINY_AREA = 2
 _COMPANY_AREA, _COMPANY_EXTENT = 6, 4
 _OTHER_DOTS = 4
 _LONGEST_STEP = 17
+_STEPS = [way for step in range(2, _LONGEST_STEP + 1) for way in ((0, step), (step, 0))]
 
 REACH = _OTHER_DOTS * _LONGEST_STEP + _COMPANY_EXTENT
 
@@ -17,19 +18,9 @@ REACH = _OTHER_DOTS * _LONGEST_STEP + _COMPANY_EXTENT
 def find_dotted_lines(ink: Mask) -> Mask:
     """The pixels of five or more like dots, evenly spaced along a row or a column."""
     dots = find_dots(ink, _COMPANY_AREA, _COMPANY_EXTENT)
-    lined_up = np.zeros(len(dots.table), np.bool_)
-    _find_rows(dots.labels, dots.table, lined_up)
-    return dots.mask(np.flatnonzero(lined_up))
-
-
-@kernel
-def _find_rows(labels: Array, table: Array, lined_up: Mask) -> None:
-    for dot in range(1, len(table)):
-        slack = int(table[dot, AREA] > _TINY_AREA)
-        for step in range(2, _LONGEST_STEP + 1):
-            if lined_up[dot]:
-                break
-            for vertical in range(2):
-                down, across = step * vertical, step * (1 - vertical)
-                length = run_length(labels, table, dot, down, across, slack, _OTHER_DOTS)
-                lined_up[dot] |= length >= _OTHER_DOTS
+    lined_up = []
+    for slack in (0, 1):
+        chosen = 1 + np.flatnonzero((dots.table[1:, AREA] > _TINY_AREA) == slack)
+        steps = [(down, across, slack, _OTHER_DOTS) for down, across in _STEPS]
+        lined_up.append(chosen[run_lengths(dots, chosen, np.array([steps])).max(1) >= _OTHER_DOTS])
+    return dots.mask(np.concatenate(lined_up))

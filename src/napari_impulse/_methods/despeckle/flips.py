@@ -15,11 +15,13 @@ import numpy as np
 
 from ..._core.archive import load_archive
 from ..._core.jit import fast_kernel, inlined
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array, Mask
 from ..._kernels.aligned import aligned_copy
+from ..._kernels.boxes import box_sums
 from ..._kernels.flip_rate import FlipRates
 from ..._kernels.padding import framed
-from ..._kernels.patterns import CENTRE_BIT, block_codes, block_sums
+from ..._kernels.patterns import CENTRE_BIT, block_codes
 
 RADIUS = 4
 UNITS = 64
@@ -76,7 +78,7 @@ class FlipModel:
             self.output,
             np.log(paper_rate / (1 - ink_rate)),
             np.log((1 - paper_rate) / ink_rate),
-            np.empty(ink.shape[1], np.uint32),
+            np.empty(ink.shape[1], np.intp),
             flipped,
         )
         return flipped
@@ -106,7 +108,7 @@ def _examples(ink: Mask, rate: float) -> Array:
 
     The choice ignores the centre, or it would distort the odds that are learnt.
     """
-    around = block_sums(ink, 3)[3:-3, 3:-3] - ink[RADIUS:-RADIUS, RADIUS:-RADIUS]
+    around = box_sums(ink.view(np.uint8), 3)[3:-3, 3:-3] - ink[RADIUS:-RADIUS, RADIUS:-RADIUS]
     by_chance = 1 + (rate > _NOISY) + (rate > _VERY_NOISY)
     chosen = (around > by_chance) & (around < 8 - by_chance // 2)
     chosen[::_FLAT_STRIDE, ::_FLAT_STRIDE] = True
@@ -129,9 +131,10 @@ def _window(codes: Array, y: int, x: int, step: int) -> Codes:
 @fast_kernel
 def _gather(codes: Array, places: Array, width: int, windows: Array) -> None:
     for index in range(len(places)):
-        window = _window(codes, places[index] // width, places[index] % width, 3)
+        y, x = places[index] // width, places[index] % width
         for block in range(_BLOCKS):
-            windows[index, block // 3, block % 3] = window[block]
+            down, across = block // 3, block % 3
+            windows[index, down, across] = codes[y + 3 * down, x + 3 * across]
 
 
 @inlined
@@ -186,7 +189,7 @@ def _learn(
         for unit in range(UNITS):
             hidden[unit] = _activity(tables, window, unit)
             log_odds += hidden[unit] * output[unit]
-        clean = 1 / (1 + np.exp(-min(max(log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS)))
+        clean = 1 / (1 + np.exp(-smaller(larger(log_odds, -_MOST_LOG_ODDS), _MOST_LOG_ODDS)))
         noisy = paper_rate + contrast * clean
         seen = 1.0 if window[_MIDDLE] & CENTRE_BIT else 0.0
         slope = (seen - noisy) / (noisy * (1 - noisy)) * contrast * clean * (1 - clean)

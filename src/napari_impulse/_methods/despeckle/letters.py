@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.jit import kernel
 from ..._core.types import Array, Mask
-from .dots import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP, find_dots
+from .dots import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP, Dots, find_dots
 from .sheet import SOLID, Sheet
 
 _MOST_AREA, _MOST_EXTENT = 6000, 200
@@ -36,8 +35,7 @@ class Letters:
         # On a grey scan, the faint edges of marks would join letters and fill them in.
         solid = sheet.marked & (sheet.ink > SOLID)
         dots = find_dots(solid, _MOST_AREA, _MOST_EXTENT)
-        table, outlines = dots.table, np.zeros(len(dots.table))
-        _add_outlines(dots.labels, table, outlines)
+        table, outlines = dots.table, _outlines(dots)
         areas, inked = table[:, AREA], table[:, INKED] == 1
         stroked = outlines**2 > _STROKED * areas
         lines = _outline_of_lines(solid, areas[inked].sum(), outlines[inked].sum())
@@ -73,12 +71,9 @@ def _outline_of_lines(solid: Mask, traced_area: float, traced_outline: float) ->
     return float(outline * thin)
 
 
-@kernel
-def _add_outlines(labels: Array, table: Array, outlines: Array) -> None:
+def _outlines(dots: Dots) -> Array:
     """Count the sides of pixels. Those that face up and left are half of them."""
-    for dot in range(1, len(table)):
-        for y in range(table[dot, TOP], table[dot, BOTTOM] + 1):
-            for x in range(table[dot, LEFT], table[dot, RIGHT] + 1):
-                if labels[y, x] == dot:
-                    outlines[dot] += 2 * (y == 0 or labels[y - 1, x] != dot)
-                    outlines[dot] += 2 * (x == 0 or labels[y, x - 1] != dot)
+    (places, owners), width = dots.pixels, dots.labels.shape[1]
+    up = (places < width) | (dots.labels.take(places - width) != owners)
+    left = (places % width == 0) | (dots.labels.take(places - 1) != owners)
+    return dots.sums(2.0 * up + 2.0 * left)

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ..._core.jit import kernel
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array, Mask
+from ..._kernels.padding import mirrored
 from .dots import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP, Dots, find_dots, longest_side
 from .sheet import FULL, SOLID, Sheet
 
@@ -38,8 +40,7 @@ class Marks:
     def of(cls, sheet: Sheet, size: int) -> "Marks":
         """Of up to `size` pixels. On a bilevel sheet, holes in the ink are marks too."""
         dots = find_dots(sheet.marked, traced_area(size), longest_side(traced_area(size)))
-        shapes = np.zeros((len(dots.table), 6), np.float32)
-        _measure(sheet.ink, dots.labels, dots.table, shapes)
+        shapes = _measure(sheet.ink, dots)
         small = (shapes[:, CORE] <= size) & (shapes[:, SIDE] <= longest_side(size))
         small &= shapes[:, PEAK] > _FAINTEST_PEAK
         if sheet.paper is not None:
@@ -73,7 +74,9 @@ class Marks:
     def beside_print(self, chosen: Array) -> Mask:
         """Which lie as close to a solid, larger mark of their own colour as accents do."""
         beside = np.zeros(len(chosen), np.bool_)
-        reaches = (_BESIDE_WIDTHS * np.sqrt(self.shapes[chosen, CORE])).clip(min=_BESIDE)
+        reaches = (
+            (_BESIDE_WIDTHS * np.sqrt(self.shapes[chosen, CORE])).clip(min=_BESIDE).astype(int)
+        )
         _find_print(self.sheet.ink, self.dots.labels, self.dots.table, chosen, reaches, beside)
         return beside
 
@@ -100,42 +103,42 @@ def _find_print(
 ) -> None:
     height, width = ink.shape
     for index in range(len(chosen)):
-        dot, reach = chosen[index], int(reaches[index])
+        dot, reach = chosen[index], reaches[index]
         top, left = table[dot, TOP], table[dot, LEFT]
         bottom, right = table[dot, BOTTOM], table[dot, RIGHT]
-        for y in range(max(top - reach, 0), min(bottom + reach + 1, height)):
-            for x in range(max(left - reach, 0), min(right + reach + 1, width)):
+        for y in range(larger(top - reach, 0), smaller(bottom + reach + 1, height)):
+            for x in range(larger(left - reach, 0), smaller(right + reach + 1, width)):
                 other = labels[y, x]
                 if (ink[y, x] > SOLID) == table[dot, INKED] and other != dot:
-                    square = max(top - y, y - bottom, 0) ** 2 + max(left - x, x - right, 0) ** 2
+                    down = larger(larger(top - y, y - bottom), 0)
+                    across = larger(larger(left - x, x - right), 0)
                     large = other == 0 or table[other, AREA] > _LEAST_PRINT
-                    beside[index] |= large and square <= reach**2
+                    beside[index] |= large and down * down + across * across <= reach * reach
 
 
-@kernel
-def _measure(ink: Array, labels: Array, table: Array, shapes: Array) -> None:
-    height, width = ink.shape
-    for dot in range(1, len(table)):
-        rows = range(table[dot, TOP], table[dot, BOTTOM] + 1)
-        columns = range(table[dot, LEFT], table[dot, RIGHT] + 1)
-        shape, hole = shapes[dot], table[dot, INKED] == 0
-        for y in rows:
-            for x in columns:
-                if labels[y, x] == dot:
-                    shape[PEAK] = max(shape[PEAK], FULL if hole else ink[y, x])
-        top, left, bottom, right = height, width, 0, 0
-        for y in rows:
-            for x in columns:
-                if labels[y, x] != dot:
-                    continue
-                value = float(FULL if hole else ink[y, x])
-                above, below = ink[max(y - 1, 0), x], ink[min(y + 1, height - 1), x]
-                before, after = ink[y, max(x - 1, 0)], ink[y, min(x + 1, width - 1)]
-                drop = value if hole else value - min(above, below, before, after)
-                shape[STEEPEST] = max(shape[STEEPEST], drop)
-                shape[MASS] += value
-                shape[PLATEAU] += 4 * value > 3 * shape[PEAK]
-                if 2 * value > shape[PEAK]:
-                    shape[CORE] += 1
-                    top, left, bottom, right = min(top, y), min(left, x), y, max(right, x)
-        shape[SIDE] = max(bottom - top, right - left) + 1
+def _lowest_around(ink: Array) -> Array:
+    """Of the four neighbours. Beyond the border, a pixel is its own."""
+    padded = mirrored(ink, 1, repeat_border=True)
+    lowest: Array = np.minimum(padded[:-2, 1:-1], padded[2:, 1:-1])
+    np.minimum(lowest, padded[1:-1, :-2], out=lowest)
+    np.minimum(lowest, padded[1:-1, 2:], out=lowest)
+    return lowest
+
+
+def _measure(ink: Array, dots: Dots) -> Array:
+    """`Marks.shapes`. A hole counts as solid, and drops to nothing."""
+    (places, owners), table = dots.pixels, dots.table
+    inked = (table[:, INKED] == 1).take(owners)
+    values = (ink.take(places) * inked + np.int16(FULL) * ~inked).astype(np.int16)
+    peaks = dots.largest(values)
+    drops = dots.largest(values - _lowest_around(ink).take(places) * inked)
+    own_peaks = peaks.take(owners)
+    core, plateau = 2 * values > own_peaks, 4 * values > 3 * own_peaks
+    ys = places // ink.shape[1]
+    tall, wide = (
+        dots.largest(core * (at + 1)) + dots.largest(core * (size - at)) - size
+        for at, size in zip((ys, places - ys * ink.shape[1]), ink.shape, strict=True)
+    )
+    sides = np.maximum(tall, wide).clip(min=0)
+    columns = peaks, dots.sums(core), sides, dots.sums(plateau), dots.sums(values), drops
+    return np.stack(columns, 1, dtype=np.float32)

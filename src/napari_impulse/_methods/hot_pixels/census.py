@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.jit import inlined, kernel
 from ..._core.types import Array
 from .relief import BLOCK, FLATNESS, LEVEL, MARGIN, PRESENT, Relief
 
 RUNGS = 72
 """Heights are counted on a ladder of half octaves, which starts at the floor."""
-_COUNT, _QUIET, _BRIGHT, _BUSY, _SHARP, _SOFT = range(6)
+_BRIGHT = 2
+"""The columns of a tally: the count, then quiet, bright, busy, sharp and soft."""
 _FEWEST_STEPS, _STEP_SHARE = 8, 0.005
 _ENOUGH_VALUES = 4096
 
 
 class Census(NamedTuple):
-    """In the units of the relief. Arrays, so that a kernel can take it whole."""
+    """In the units of the relief."""
 
     floor: float
     """Residuals up to this are the plane's ordinary grain."""
@@ -35,47 +35,55 @@ class Census(NamedTuple):
     peaks: Array
     """For each sign and rung, figures on the peaks at, above and below it."""
 
+    def peaks_like(self, excess: Array) -> Array:
+        """A row of those figures for each excess, from between the rungs."""
+        under, part = _rungs(np.abs(excess), self.floor)
+        peaks = self.peaks.reshape(2 * RUNGS, -1)
+        under += RUNGS * (excess < 0)
+        figures: Array = np.diff(peaks, axis=0).take(under, 0)
+        figures *= part.astype(np.float32)[:, None]
+        figures += peaks.take(under, 0)
+        return figures
+
 
 def thinned(values: Array) -> Array:
     """Enough of the values for a quantile."""
     return values.ravel()[:: values.size // _ENOUGH_VALUES | 1]
 
 
-@inlined
-def rung_of(height: float, floor: float) -> float:
-    return min(max(2 * np.log2(height / floor), 0.0), RUNGS - 1.001)
-
-
-@inlined
-def lean(excess: float, scale: float) -> float:
+def lean(excess: Array, scale: float) -> Array:
     """From -1 to 1."""
-    return excess / (abs(excess) + scale)
+    leaning: Array = excess / (np.abs(excess) + scale)
+    return leaning
 
 
-@kernel
-def _count_peaks(relief: Relief, places: Array, traits: Array, floor: float, tally: Array) -> None:
-    padded, width = relief.padded, relief.near.shape[1]
-    for place in places:
-        row, column = place // width, place % width
-        near = relief.near[row, column]
-        sign = np.float32(1 if near > 0 else -1)
-        own, rival = sign * padded[row + MARGIN, column + MARGIN], np.float32(-np.inf)
-        for y in range(row + MARGIN - 1, row + MARGIN + 2):
-            for x in range(column + MARGIN - 1, column + MARGIN + 2):
-                if x != column + MARGIN or (y != row + MARGIN and relief.near.shape[0] > 1):
-                    rival = max(rival, sign * padded[y, x])
-        if rival > own:
-            continue
-        height = max(sign * near, sign * relief.far[row, column])
-        sharpness = (own - rival) / height
-        rung = rung_of(height, floor)
-        for step in range(2):  # Shared between two rungs, so that rounding decides nothing.
-            weight, sums = 1 - abs(int(rung) + step - rung), tally[int(near < 0), int(rung) + step]
-            sums[_COUNT] += weight
-            for kind in range(_QUIET, _SHARP):
-                sums[kind] += weight * traits[kind - _QUIET, row // BLOCK, column // BLOCK]
-            sums[_SHARP] += weight * min(max(5 * sharpness - 3.5, 0.0), 1.0)
-            sums[_SOFT] += weight * min(max(3.5 - 5 * sharpness, 0.0), 1.0)
+def _rungs(heights: Array, floor: float) -> tuple[Array, Array]:
+    """The rung under each height, and the part of the way to the next."""
+    exact = (2 * np.log2(heights / np.float64(floor))).clip(0, RUNGS - 1.001)
+    under = exact.astype(np.intp)
+    return under, exact - under
+
+
+def _count_peaks(relief: Relief, places: Array, traits: Array, floor: float) -> Array:
+    """For each sign and rung, the number of peaks among these pixels, and their summed traits."""
+    (height, width), stride = relief.near.shape, relief.padded.shape[1]
+    rows, columns = np.divmod(places, width)
+    near, at = relief.near.take(places), (rows + MARGIN) * stride + columns + MARGIN
+    sign = np.sign(near)
+    steps = [y * stride + x for y in (-1, 0, 1) for x in (-1, 0, 1) if x or (y and height > 1)]
+    rival = (sign * relief.padded.take(np.add.outer(steps, at))).max(0)
+    lead = sign * relief.padded.take(at) - rival
+    peaks = np.flatnonzero(lead >= 0)
+    heights = np.maximum(sign * near, sign * relief.far.take(places))[peaks]
+    sharp = 5 * (lead[peaks] / heights).astype(float) - 3.5
+    own = traits[:, rows[peaks] // BLOCK, columns[peaks] // BLOCK]
+    under, part = _rungs(heights, floor)
+    # Shared between two rungs, so that rounding decides nothing.
+    slots = np.add.outer((0, 1), under + RUNGS * (near[peaks] < 0)).ravel()
+    shares = np.stack([1 - part, part])
+    figures = 1, *own, sharp.clip(0, 1), (-sharp).clip(0, 1)
+    sums = [np.bincount(slots, (shares * figure).ravel(), 2 * RUNGS) for figure in figures]
+    return np.stack(sums, -1, dtype=float).reshape(2, RUNGS, -1)
 
 
 def _peak_figures(tally: Array, pixels: float) -> Array:
@@ -116,13 +124,12 @@ def take_census(
     levels, flatness = blocks[..., LEVEL], blocks[..., FLATNESS]
     level, usual = mean(levels), mean(noise[1]) + tolerance
     spread = mean(np.abs(levels - level)) + tolerance
-    bright, busy = (levels - level) / (np.abs(levels - level) + spread), noise[1] / usual
+    bright, busy = lean(levels - level, spread), noise[1] / usual
     busy /= busy + 1
     quiet = (0.5 - 2 * bright).clip(0, 1)
     traits = np.stack([quiet, bright - mean(bright), 2 * (busy - mean(busy))])
-    tally = np.zeros((2, RUNGS, _SOFT + 1))
     raised = np.flatnonzero(np.abs(relief.near) > max(floor, 3.013 * quartile))
-    _count_peaks(relief, raised, traits, floor, tally)
+    tally = _count_peaks(relief, raised, traits, floor)
 
     solid = flatness == 1
     solids = mean(solid)

@@ -134,7 +134,7 @@ class Detector:
 
     def _accepted(self, view: View, places: Array, odds: Array) -> tuple[Array, Array, int]:
         """The marks whose groups pass, their excess, and how many groups nearly did."""
-        excess, groups = view.excess(places), Groups(places, view.plane.shape[1])
+        excess, groups = view.relief.excess(places), Groups(places, view.plane.shape[1])
         sizes = np.abs(excess)
         tops, needed = sizes == groups.largest(sizes), np.zeros(places.size)
         alone = groups.areas()[tops] == 1
@@ -155,7 +155,7 @@ class Detector:
             places = np.union1d(places, blots(view, self._census.floor, settings.max_cluster))
         if settings.has_limit:
             lone = lone_pixels(view)
-            excess = view.excess(lone).astype(float) * self._scale.unit * self._scale.sign
+            excess = view.relief.excess(lone).astype(float) * self._scale.unit * self._scale.sign
             places = np.union1d(places, lone[settings.allow(view, lone, excess, self._grain)])
         return places
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..._core.jit import kernel
+from ..._core.scalars import smaller
 from ..._core.types import Array
 from .relief import BLOCK
 from .view import View
@@ -20,21 +21,22 @@ def _number_groups(places: Array, width: int, groups: Array) -> None:
     """Name each group after its first member. The places are in order."""
     above = 0
     for number in range(places.size):
-        groups[number] = number
+        groups[number], column = number, places[number] % width
+        nearest, farthest = width - (column < width - 1), width + (column > 0)  # In the row above.
         while places[above] < places[number] - width - 1:
             above += 1
         for slot in range(4):
             other = number - 1 if slot == 3 else above + slot
             if not 0 <= other < number:
                 continue
-            rise = places[number] // width - places[other] // width
-            if rise <= 1 and abs(places[number] - places[other] - rise * width) <= 1:
+            behind = places[number] - places[other]
+            if (behind == 1 and column > 0) or nearest <= behind <= farthest:
                 first, second = other, number
                 while groups[first] != first:
                     first = groups[first]
                 while groups[second] != second:
                     second = groups[second]
-                groups[first] = groups[second] = groups[number] = min(first, second)
+                groups[first] = groups[second] = groups[number] = smaller(first, second)
     for number in range(places.size):
         groups[number] = groups[groups[number]]
 
@@ -75,9 +77,9 @@ def track_rims(view: View, places: Array) -> Array:
     """The raised pixels along bright tracks. Beside a thick one, the medians are raised too."""
     height, width = view.plane.shape
     places = places[
-        (Groups(places, width).areas() > 2 * LARGEST_LEARNED) & (view.excess(places) > 0)
+        (Groups(places, width).areas() > 2 * LARGEST_LEARNED) & (view.relief.excess(places) > 0)
     ]
-    (rows, columns), excess = np.divmod(places, width), view.excess(places)
+    (rows, columns), excess = np.divmod(places, width), view.relief.excess(places)
     noise = view.noise[1, rows // BLOCK, columns // BLOCK]
     least = view.plane.take(places) - excess + np.maximum(_RIM_SHARE * excess, _BLOT_SIGMAS * noise)
     steps = np.arange(-1, 2)[:, None]

@@ -7,6 +7,7 @@ from scipy import ndimage
 from scipy.special import rel_entr
 
 from ..._core.jit import kernel
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array, Plane
 from .gaps import run_starts
 from .relief import BLOCK, FAR_ROOT, LEVEL, MARGIN, PRESENT
@@ -22,6 +23,7 @@ _DENSE, _FAINTNESS_WEIGHTS = 0.008, (0.3, 1.4)
 _PLAIN_RIDGE, _STEEP_RIDGE, _ODDS_PER_RIDGE = 2, 8, 1.0
 """Ridges are measured in sigmas. Noise alone makes the first."""
 _FLAT_SHARE, _FEWEST_TONES, _BEYOND = 0.75, 3, 0.25
+_BESIDE = tuple((down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if down or across)
 
 
 def height_of_signal(view: View, places: Array, heights: Array) -> float:
@@ -65,7 +67,7 @@ def odds_needed(
     that is not marked is part of something larger.
     """
     height, width = view.plane.shape
-    (rows, columns), excess = np.divmod(tops, width), view.excess(tops)
+    (rows, columns), excess = np.divmod(tops, width), view.relief.excess(tops)
     unmarked = np.zeros((height + 2 * _PAD, width + 2 * _PAD), np.float32)
     inner = unmarked[_PAD:-_PAD, _PAD:-_PAD]
     inner[...] = view.relief.far
@@ -91,16 +93,16 @@ def _surroundings(
     for number in range(rows.size):
         y, x, sign = rows[number] + _PAD, columns[number] + _PAD, signs[number]
         near, far = np.float32(0), ridge[number]
+        for down, across in _BESIDE:
+            near = larger(near, sign * padded[y + down, x + across])
         for down in range(-MARGIN, MARGIN + 1):
             for across in range(-MARGIN, MARGIN + 1):
-                value, ring = sign * padded[y + down, x + across], max(abs(down), abs(across))
-                if ring == 1:
-                    near = max(near, value)
-                elif ring > 2 and value > far:
+                value = sign * padded[np.uintp(y + down), np.uintp(x + across)]
+                if value > far and larger(abs(down), abs(across)) > 2:
                     # The ridge need not pass through the middle of the top pixel.
                     for row in range(y - down - 1, y - down + 2):
                         for column in range(x - across - 1, x - across + 2):
-                            far = max(far, min(value, sign * padded[row, column]))
+                            far = larger(far, smaller(value, sign * padded[row, column]))
         beside[number], ridge[number] = near, far
 
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.jit import inlined, kernel
+from ..._core.jit import inlined, kernel, subroutine
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array
 
 MARGIN = 4
@@ -22,17 +23,23 @@ class Relief(NamedTuple):
     """Each pixel less the median of nine pixels two steps apart, which no small cluster moves."""
     blocks: Array
 
+    def excess(self, places: Array) -> Array:
+        """How far these pixels lie above their surroundings."""
+        near, far = self.near.take(places), self.far.take(places)
+        return np.where(np.abs(near) > 1.001 * np.abs(far), near, far)
+
 
 @inlined
 def _middle(a: float, b: float, c: float) -> float:
-    return max(min(a, b), min(max(a, b), c))
+    return larger(smaller(a, b), smaller(larger(a, b), c))
 
 
-@kernel
+@subroutine
 def _sort_columns(a: Array, b: Array, c: Array, low: Array, middle: Array, high: Array) -> None:
     for x in range(a.size):
         p, q, r = a[x], b[x], c[x]
-        low[x], middle[x], high[x] = min(p, q, r), _middle(p, q, r), max(p, q, r)
+        low[x], high[x] = smaller(smaller(p, q), r), larger(larger(p, q), r)
+        middle[x] = _middle(p, q, r)
 
 
 @kernel
@@ -47,11 +54,13 @@ def _less_median(padded: Array, step: int, work: Array, out: Array) -> None:
         own, row = padded[y + MARGIN, MARGIN:], out[y]
         for x in range(row.size):
             row[x] = own[x] - _middle(
-                max(l0[x], l1[x], l2[x]), _middle(m0[x], m1[x], m2[x]), min(h0[x], h1[x], h2[x])
+                larger(larger(l0[x], l1[x]), l2[x]),
+                _middle(m0[x], m1[x], m2[x]),
+                smaller(smaller(h0[x], h1[x]), h2[x]),
             )
 
 
-@kernel
+@subroutine
 def _add_row(own: Array, near: Array, far: Array, present: Array, sums: Array) -> None:
     # Short loops, because one that writes many arrays does not vectorise.
     near_root, far_root, roughness = sums[NEAR_ROOT], sums[FAR_ROOT], sums[ROUGHNESS]
@@ -62,7 +71,7 @@ def _add_row(own: Array, near: Array, far: Array, present: Array, sums: Array) -
         roughness[x] += abs(near[x])
     for x in range(near.size):
         far_root[x] += np.sqrt(abs(far[x]))
-        highest[x], lowest[x] = max(highest[x], far[x]), max(lowest[x], -far[x])
+        highest[x], lowest[x] = larger(highest[x], far[x]), larger(lowest[x], -far[x])
     for x in range(near.size):
         weight = np.float32(present[x])
         level[x] += weight * (own[x] - far[x])
@@ -75,18 +84,18 @@ def _sum_blocks(
     padded: Array, near: Array, far: Array, present: Array, sums: Array, blocks: Array
 ) -> None:
     for down in range(blocks.shape[0]):
-        sums.fill(0)
-        for y in range(down * BLOCK, min((down + 1) * BLOCK, near.shape[0])):
+        for y in range(down * BLOCK, smaller((down + 1) * BLOCK, near.shape[0])):
             _add_row(padded[y + MARGIN, MARGIN:], near[y], far[y], present[y], sums)
         for across in range(blocks.shape[1]):
             for kind in range(LOWEST + 1):
                 total, first = np.float32(0), np.uintp(across * BLOCK)
                 for x in range(BLOCK):
                     value = sums[kind, first + np.uintp(x)]
-                    total = total + value if kind < HIGHEST else max(total, value)
+                    sums[kind, first + np.uintp(x)] = 0  # For the next row of blocks.
+                    total = total + value if kind < HIGHEST else larger(total, value)
                 blocks[down, across, kind] = total
             for kind in range(PRESENT):
-                blocks[down, across, kind] /= max(blocks[down, across, PRESENT], np.float32(1))
+                blocks[down, across, kind] /= larger(blocks[down, across, PRESENT], np.float32(1))
 
 
 def measure_relief(padded: Array, present: Array) -> Relief:
@@ -100,6 +109,6 @@ def measure_relief(padded: Array, present: Array) -> Relief:
         far *= present
     down, across = (-(-size // BLOCK) for size in present.shape)
     blocks = np.empty((down, across, LOWEST + 1), np.float32)
-    sums = np.empty((LOWEST + 1, across * BLOCK), np.float32)
+    sums = np.zeros((LOWEST + 1, across * BLOCK), np.float32)
     _sum_blocks(padded, near, far, present.view(np.uint8), sums, blocks)
     return Relief(padded, near, far, blocks)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._core.jit import kernel
+from ..._core.scalars import smaller
 from ..._core.types import Array, Plane
 from .gaps import Gap
 
@@ -17,6 +18,32 @@ _EDGE_SIGMAS = 6
 """Opposite neighbours that differ by this many sigmas probably lie across an edge."""
 _SIGMA_PER_DISTANCE = 1.25
 _AROUND = np.delete(np.indices((3, 3)).reshape(2, -1) - 1, 4, 1)
+_BATCH = 2048
+
+
+def _windows(plane: Plane, places: Array, step: int, radius: int) -> Array:
+    """A row of values for each hole. Beyond the tile, the hole's own NaN is read."""
+    (height, width), size = plane.shape, 2 * radius + 1
+    down, across = step * (np.indices((size, size)).reshape(2, -1) - radius)
+    rows, columns = places[:, None] // width + down, places[:, None] % width + across
+    inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+    values: Array = plane.take(places[:, None] + inside * (down * width + across))
+    return values
+
+
+def nearest_medians(plane: Plane, places: Array, step: int, radius: int) -> Array:
+    """The median of the smallest window, up to `radius` steps, with enough values; else NaN."""
+    medians = np.empty(places.size, plane.dtype)
+    for start in range(0, places.size, _BATCH):
+        wanting = np.arange(start, min(start + _BATCH, places.size))
+        for reach in range(1, radius + 1):
+            values = np.sort(_windows(plane, places[wanting], step, reach))
+            counts, each = np.count_nonzero(values == values, 1), np.arange(wanting.size)
+            medians[wanting] = values[each, (counts - 1) // 2] / 2 + values[each, counts // 2] / 2
+            wanting = wanting[counts < _ENOUGH_FOR_A_MEDIAN]
+            if not wanting.size:
+                break
+    return medians
 
 
 @kernel
@@ -30,45 +57,12 @@ def _from_pairs(plane: Plane, places: Array, step: int, edge: float, out: Array)
             if dy <= y < height - dy and abs(dx) <= x < width - abs(dx):
                 a, b = float(plane[y - dy, x - dx]), float(plane[y + dy, x + dx])
                 if a == a and b == b:
-                    weight = nearness / (1 + min(abs(a - b) / edge, 1e6) ** 2)
+                    jump = smaller(abs(a - b) / edge, 1e6)
+                    weight = nearness / (1 + jump * jump)
                     reference = a if weights == 0 else reference
                     total += weight * ((a - reference) + (b - reference))
                     weights += weight
         out[number] = reference + total / (2 * weights)
-
-
-@kernel
-def _from_nearest(
-    plane: Plane, places: Array, step: int, most: int, held: Array, out: Array
-) -> None:
-    height, width = plane.shape
-    for number in range(places.size):
-        if out[number] == out[number]:
-            continue
-        row, column = places[number] // width, places[number] % width
-        count = reach = 0
-        while count < _ENOUGH_FOR_A_MEDIAN and reach < most:
-            count, reach = 0, reach + step
-            for y in range(row - reach, min(row + reach + 1, height), step):
-                for x in range(column - reach, min(column + reach + 1, width), step):
-                    if y >= 0 and x >= 0 and plane[y, x] == plane[y, x]:
-                        slot, count = count, count + 1
-                        while slot > 0 and held[slot - 1] > plane[y, x]:
-                            held[slot] = held[slot - 1]
-                            slot -= 1
-                        held[slot] = plane[y, x]
-        out[number] = held[(count - 1) // 2] / 2 + held[count // 2] / 2 if count else np.nan
-
-
-def _fill_rest(plane: Plane, places: Array, step: int, radius: int, out: Array) -> Array:
-    held = np.empty((2 * radius + 1) ** 2, plane.dtype)
-    _from_nearest(plane, places, step, radius * step, held, out)
-    return out
-
-
-def nearest_medians(plane: Plane, places: Array, step: int, radius: int) -> Array:
-    """The median of the smallest window, up to `radius` steps, with enough values; else NaN."""
-    return _fill_rest(plane, places, step, radius, np.full(places.size, np.nan, plane.dtype))
 
 
 def pair_means(plane: Plane, places: Array, step: int, edge: float) -> Array:
@@ -76,9 +70,11 @@ def pair_means(plane: Plane, places: Array, step: int, edge: float) -> Array:
 
     Neighbours lie `step` pixels away. A pair that differs by more than `edge` counts for less.
     """
-    out = np.empty(places.size, plane.dtype)
-    _from_pairs(plane, places, step, edge, out)
-    return _fill_rest(plane, places, step, _FARTHEST, out)
+    means = np.empty(places.size, plane.dtype)
+    _from_pairs(plane, places, step, edge, means)
+    unpaired = np.isnan(means)
+    means[unpaired] = nearest_medians(plane, places[unpaired], step, _FARTHEST)
+    return means
 
 
 @dataclass(frozen=True)

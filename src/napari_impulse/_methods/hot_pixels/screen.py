@@ -4,31 +4,24 @@ import numpy as np
 
 from ..._core.jit import kernel
 from ..._core.types import Array
+from ..._kernels.boxes import box_sums
 from .relief import BLOCK, FAR_ROOT, NEAR_ROOT, PRESENT, Relief
 
 _SIGMA_PER_ROOT = 1.8
 """Normal noise has this many times the squared mean root of its residuals as its sigma."""
 
 
-@kernel
-def _local_noise(blocks: Array, kind: int, noise: Array) -> None:
-    rows, columns = noise.shape
-    for down in range(rows):
-        for across in range(columns):
-            total = count = 0.0
-            for y in range(max(down - 1, 0), min(down + 2, rows)):
-                for x in range(max(across - 1, 0), min(across + 2, columns)):
-                    total += blocks[y, x, kind] * blocks[y, x, PRESENT]
-                    count += blocks[y, x, PRESENT]
-            noise[down, across] = _SIGMA_PER_ROOT * (total / max(count, 1.0)) ** 2
-
-
 def local_noise(relief: Relief) -> Array:
     """For each block, the sigma of the near and of the far residuals in and around it."""
-    noise = np.empty((2, *relief.blocks.shape[:2]), np.float32)
-    _local_noise(relief.blocks, NEAR_ROOT, noise[0])
-    _local_noise(relief.blocks, FAR_ROOT, noise[1])
-    return noise
+    (rows, columns, _), present = relief.blocks.shape, relief.blocks[..., PRESENT]
+    sums = np.zeros((3, rows + 2, columns + 2))
+    for plane, values in zip(
+        sums, (relief.blocks[..., NEAR_ROOT], relief.blocks[..., FAR_ROOT], 1), strict=True
+    ):
+        plane[1:-1, 1:-1] = values * present
+    *roots, count = (box_sums(plane, 3) for plane in sums)
+    noise: Array = _SIGMA_PER_ROOT * (roots / np.maximum(count, 1)) ** 2
+    return noise.astype(np.float32)
 
 
 @kernel

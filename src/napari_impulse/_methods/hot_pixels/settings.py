@@ -59,4 +59,5 @@ def lone_pixels(view: View) -> Array:
     places = np.flatnonzero(lead > view.scale.tolerance)
     rows, columns = np.divmod(places, view.plane.shape[1])
     slack = _LONE_SIGMAS * view.noise[0, rows // BLOCK, columns // BLOCK]
-    return np.asarray(places[lead.take(places) > _LONE_SHARE * np.abs(view.excess(places)) - slack])
+    heights = np.abs(view.relief.excess(places))
+    return np.asarray(places[lead.take(places) > _LONE_SHARE * heights - slack])

@@ -91,11 +91,6 @@ class View:
     def describer(self, census: Census) -> Describer:
         return Describer(self.relief, self.noise, census)
 
-    def excess(self, places: Array) -> Array:
-        """How far these pixels lie above their surroundings."""
-        near, far = self.relief.near.take(places), self.relief.far.take(places)
-        return np.where(np.abs(near) > 1.001 * np.abs(far), near, far)
-
 
 def _filled(plane: Array, present: Mask, step: int) -> Array:
     """Only the rim of a gap is ever read."""

@@ -9,7 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from ..._core.jit import fast_kernel, inlined, kernel
+from ..._core.jit import inlined, kernel, subroutine
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array, Plane
 from ..._kernels.blur import blur
 
@@ -46,13 +47,14 @@ def find_neighbours(known: Array, places: Array, steps: Array, found: Array) -> 
 def _gradient_products(guide: Plane, scale: float, products: Array) -> None:
     height, width = guide.shape
     for row in range(height):
-        above, centre, below = guide[max(row - 1, 0)], guide[row], guide[min(row + 1, height - 1)]
+        above, below = guide[larger(row - 1, 0)], guide[smaller(row + 1, height - 1)]
+        centre = guide[row]
         yy, xy, xx = products[0, row], products[1, row], products[2, row]
         right, inner = centre[2:], xx[1:]
         for x in range(width - 2):
             inner[x] = (right[x] - centre[x]) * scale
-        xx[0] = (centre[min(1, width - 1)] - centre[0]) * scale
-        xx[width - 1] = (centre[width - 1] - centre[max(width - 2, 0)]) * scale
+        xx[0] = (centre[smaller(1, width - 1)] - centre[0]) * scale
+        xx[width - 1] = (centre[width - 1] - centre[larger(width - 2, 0)]) * scale
         for x in range(width):
             down, across = np.float32((below[x] - above[x]) * scale), xx[x]
             yy[x], xy[x], xx[x] = down * down, down * across, across * across
@@ -76,7 +78,7 @@ def _covariance(down: float, across: float) -> float:
     return covariance
 
 
-@fast_kernel
+@subroutine
 def stretch(tensor: Array, inverse_range: float, downs: Array, acrosses: Array) -> None:
     """Map each lane's offsets by the root of its tensor, so that steps along an edge are short."""
     for lane in range(LANES):
@@ -95,7 +97,7 @@ def stretch(tensor: Array, inverse_range: float, downs: Array, acrosses: Array) 
             across[lane] *= tensor[2, lane]
 
 
-@fast_kernel
+@subroutine
 def fill_covariances(downs: Array, acrosses: Array, system: Array) -> None:
     """Those between the neighbours below the diagonal, and those with the target under them."""
     for i in range(len(downs)):
@@ -105,7 +107,7 @@ def fill_covariances(downs: Array, acrosses: Array, system: Array) -> None:
                 out[lane] = _covariance(y0[lane] - y1[lane], x0[lane] - x1[lane])
 
 
-@fast_kernel
+@subroutine
 def whiten(system: Array, products: Array) -> None:
     """Factorise by Cholesky, carrying the last three rows along, and take their six products."""
     count = system.shape[1]

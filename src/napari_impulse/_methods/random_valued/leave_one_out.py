@@ -7,6 +7,7 @@ doubted, and how badly the neighbours fit the covariance sets the scale of the v
 import numpy as np
 
 from ..._core.jit import kernel
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array
 from ..._kernels.aligned import aligned_zeros
 from ..._kernels.padding import framed
@@ -53,12 +54,12 @@ def _solve_all(
     downs, acrosses, tensor = work[:rows], work[rows : 2 * rows], work[2 * rows :]
     for batch in range(len(products)):
         for lane in range(work.shape[1]):
-            pixel = min(batch * LANES + lane, len(places) - 1)
+            pixel = smaller(batch * LANES + lane, len(places) - 1)
             tensor[0, lane], tensor[1, lane], tensor[2, lane] = yy[pixel], xy[pixel], xx[pixel]
             place, level = places[pixel], guide[pixel]
             for k in range(count):
                 exists = found[pixel, k] >= 0
-                rank = np.uint16(max(found[pixel, k], 0))
+                rank = np.uint16(larger(found[pixel, k], 0))
                 at = np.uint64(place + steps[rank])
                 downs[k, lane], acrosses[k, lane] = offsets[0, rank], offsets[1, rank]
                 system[k, k, lane] = np.float32(1) + (noise[at] if exists else np.float32(_ABSENT))

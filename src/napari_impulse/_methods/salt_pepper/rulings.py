@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._core.jit import kernel
+from ..._core.jit import kernel, subroutine
 from ..._core.types import Array, Mask
 
 _DENSEST = 0.8
@@ -14,19 +14,19 @@ _CHANCE_OVERSHOOT = 1e-2
 _FLANK = 2
 
 
-@kernel
-def _count(signs: Array, first: int, stop: int, step: int, sign: np.int64) -> int:
+@subroutine
+def _count(signs: Array, first: int, stop: int, step: int, sign: int) -> int:
     count = 0
     for at in range(first, stop, step):
         count += signs[at] == sign
     return count
 
 
-@kernel
+@subroutine
 def _line_sign(signs: Array, first: int, stop: int, step: int, pepper: float, salt: float) -> int:
     """1 or -1 if a run of extremes is a white or a black line with noise on it, else 0."""
     length = (stop - first) // step
-    whites = _count(signs, first, stop, step, np.int64(1))
+    whites = _count(signs, first, stop, step, 1)
     white = whites / length - salt > 1 - whites / length - pepper
     strays, expected = (length - whites, length * pepper) if white else (whites, length * salt)
     return (1 if white else -1) * (strays <= expected + 3 * math.sqrt(expected) + 1)
@@ -60,7 +60,7 @@ def _mark_lines(
             for side in (-_FLANK, _FLANK):  # A run through an area is left to the test for areas.
                 if 0 <= line + side < lines:
                     shift = side * across
-                    greys = _count(signs, first + shift, last + shift, along, np.int64(0))
+                    greys = _count(signs, first + shift, last + shift, along, 0)
                     sign *= greys >= (1 - pepper - salt) * (stop - start) / 2
             if sign:
                 for x in range(start + overshoot * (start > 0), stop - overshoot * (stop < length)):

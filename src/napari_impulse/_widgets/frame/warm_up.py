@@ -95,6 +95,7 @@ class WarmUp:
                 subprocess.Popen(
                     _COMMAND,
                     bufsize=0,
+                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # Idle ones spin at first.
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ...._core.jit import inlined, kernel
+from ...._core.scalars import larger
 from ...._core.types import Array, Mask, Plane
 from ...._engine.plan import Filter
 from ...._engine.survey import Survey
 from ...._kernels.adaptive import adaptive_median
 from ...._kernels.block_density import estimate_density
 from ...._kernels.levels import Levels, grey_levels
-from ...._kernels.nine import larger
 from ...._kernels.padding import mirrored
 from ...._kernels.ranks import sorted_windows
 from ...._kernels.ties import changed_only, tolerance
@@ -43,7 +43,7 @@ def _test_classes(windows: Array, values: Array, tie: float, outside: Mask) -> N
         if rank < lower:
             inwards, outwards = window[rank : lower + 1], window[: rank + 1]
         else:
-            rank = max(rank, upper)
+            rank = larger(rank, upper)
             inwards, outwards = window[upper : rank + 1], window[rank : last + 1]
         outside[pixel] = _widest_gap(outwards) < _widest_gap(inwards) - tie
 

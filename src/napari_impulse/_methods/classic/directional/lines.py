@@ -4,10 +4,10 @@ import numpy as np
 from scipy import ndimage
 
 from ...._core.jit import kernel
+from ...._core.scalars import smaller
 from ...._core.types import Array, Mask, Plane
 from ...._kernels.aligned import aligned_zeros
 from ...._kernels.levels import Levels
-from ...._kernels.nine import smaller
 from ...._kernels.padding import framed
 from ...._kernels.ties import tolerance
 

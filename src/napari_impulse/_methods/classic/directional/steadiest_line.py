@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...._core.jit import inlined, kernel
+from ...._core.scalars import smaller
 from ...._core.types import Array, Mask, Plane
-from ...._kernels.nine import smaller
 from ...._kernels.padding import mirrored
 from ...._kernels.ranks import middles
 

@@ -6,8 +6,8 @@ A median is the minimum if half the window is, so counting the extremes spares a
 import numpy as np
 
 from ...._core.jit import inlined, kernel
+from ...._core.scalars import larger, smaller
 from ...._core.types import Array, Plane
-from ...._kernels.nine import larger, smaller
 
 _LANES = 96
 """The pixels of a row that grow together, at vector speed, until the last one is settled."""

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ...._core.jit import inlined, kernel
+from ...._core.scalars import larger, smaller
 from ...._core.types import Array, Mask, Plane
 from ...._kernels.levels import Levels
-from ...._kernels.nine import larger, smaller
 
 _Tally = tuple[Any, Any, Any, Any]
 """Of some clean values: the smallest, the largest, their sum and their number."""
@@ -28,7 +28,7 @@ def _fill(plane: Plane, constants: Array, lines: Array, out: Plane, unfilled: Ma
     low, high, zero, one, nan = constants[0], constants[1], constants[2], constants[3], constants[4]
     a, b, c, means = lines[0], lines[1], lines[2], lines[3]
     for ahead in range(height + 1):
-        source, line = plane[min(ahead, height - 1)], lines[ahead % 3, 1:]
+        source, line = plane[smaller(ahead, height - 1)], lines[ahead % 3, 1:]
         for x in range(width):
             value = source[x]
             line[x] = value if (low < value) & (value < high) & (ahead < height) else nan

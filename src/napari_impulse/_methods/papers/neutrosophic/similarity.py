@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...._core.jit import kernel
+from ...._core.scalars import larger, smaller
 from ...._core.types import Mask, Plane
 
 # All in shares of the range.
@@ -23,8 +24,8 @@ def _similar_means(
             own, own_doubt = values[row, column], indeterminacy[row, column]
             smoothing = (_LEAST_SMOOTHING + own_doubt) ** 2
             total = weight = 0.0
-            for y in range(max(row - 1, 0), min(row + 2, height)):
-                for x in range(max(column - 1, 0), min(column + 2, width)):
+            for y in range(larger(row - 1, 0), smaller(row + 2, height)):
+                for x in range(larger(column - 1, 0), smaller(column + 2, width)):
                     difference = values[y, x] - own
                     if difference != difference or (y == row and x == column):
                         continue
