@@ -47,7 +47,7 @@ def thread_count() -> int:
         if not setting.isdecimal() or int(setting) < 1:
             raise ImpulseError(f"{_VARIABLE} must be a whole number from 1 up, not {setting!r}.")
         return int(setting)
-    return len(_cores())
+    return len(usable_cores())
 
 
 @contextmanager
@@ -105,7 +105,7 @@ def _share_out(
     work: Callable[[T], None], items: Sequence[T], finished: Callable[[], object] | None
 ) -> None:
     threads = thread_count()
-    workers, waiting, cores = min(threads, len(items)), deque(items), _cores()
+    workers, waiting, cores = min(threads, len(items)), deque(items), usable_cores()
     reports: SimpleQueue[bool] = SimpleQueue()
 
     def drain() -> None:
@@ -141,7 +141,7 @@ def _taken_from(waiting: deque[T]) -> Iterator[T]:
             yield waiting.popleft()
 
 
-def _cores() -> list[int]:
+def usable_cores() -> list[int]:
     """The cores that this thread may run on."""
     if hasattr(os, "sched_getaffinity"):
         return sorted(os.sched_getaffinity(0))

@@ -14,12 +14,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
+from ..._engine.threads import usable_cores
 from ..results import rehearsal
 
 # napari imports the last two, on the GUI thread, for its first Labels layer.
 _MODULES = ("napari_impulse._api.prepare", "pandas", "skimage.color.colorconv")
 _COMMAND = (sys.executable, "-P", "-m", rehearsal.__name__)
-_HELPERS = 4 if (os.cpu_count() or 1) > 4 else 2
+_HELPERS = 4 if len(usable_cores()) > 4 else 2
 _QUIET_SECONDS = 5
 """After a job, so long must pass without another before compiling goes on."""
 
