@@ -13,6 +13,7 @@ from .relief import BLOCK, FLATNESS, LEVEL, MARGIN, PRESENT, Relief
 
 RUNGS = 72
 """Heights are counted on a ladder of half octaves, which starts at the floor."""
+TOP_RUNG = RUNGS - 1.001
 _BRIGHT = 2
 """The columns of a tally: the count, then quiet, bright, busy, sharp and soft."""
 _FEWEST_STEPS, _STEP_SHARE = 8, 0.005
@@ -20,7 +21,7 @@ _ENOUGH_VALUES = 4096
 
 
 class Census(NamedTuple):
-    """In the units of the relief."""
+    """In the units of the relief. Arrays, so that a kernel can take it whole."""
 
     floor: float
     """Residuals up to this are the plane's ordinary grain."""
@@ -35,33 +36,10 @@ class Census(NamedTuple):
     peaks: Array
     """For each sign and rung, figures on the peaks at, above and below it."""
 
-    def peaks_like(self, excess: Array) -> Array:
-        """A row of those figures for each excess, from between the rungs."""
-        under, part = _rungs(np.abs(excess), self.floor)
-        peaks = self.peaks.reshape(2 * RUNGS, -1)
-        under += RUNGS * (excess < 0)
-        figures: Array = np.diff(peaks, axis=0).take(under, 0)
-        figures *= part.astype(np.float32)[:, None]
-        figures += peaks.take(under, 0)
-        return figures
-
 
 def thinned(values: Array) -> Array:
     """Enough of the values for a quantile."""
     return values.ravel()[:: values.size // _ENOUGH_VALUES | 1]
-
-
-def lean(excess: Array, scale: float) -> Array:
-    """From -1 to 1."""
-    leaning: Array = excess / (np.abs(excess) + scale)
-    return leaning
-
-
-def _rungs(heights: Array, floor: float) -> tuple[Array, Array]:
-    """The rung under each height, and the part of the way to the next."""
-    exact = (2 * np.log2(heights / np.float64(floor))).clip(0, RUNGS - 1.001)
-    under = exact.astype(np.intp)
-    return under, exact - under
 
 
 def _count_peaks(relief: Relief, places: Array, traits: Array, floor: float) -> Array:
@@ -77,9 +55,9 @@ def _count_peaks(relief: Relief, places: Array, traits: Array, floor: float) -> 
     heights = np.maximum(sign * near, sign * relief.far.take(places))[peaks]
     sharp = 5 * (lead[peaks] / heights).astype(float) - 3.5
     own = traits[:, rows[peaks] // BLOCK, columns[peaks] // BLOCK]
-    under, part = _rungs(heights, floor)
+    part, under = np.modf((2 * np.log2(heights / np.float64(floor))).clip(0, TOP_RUNG))
     # Shared between two rungs, so that rounding decides nothing.
-    slots = np.add.outer((0, 1), under + RUNGS * (near[peaks] < 0)).ravel()
+    slots = np.add.outer((0, 1), under.astype(np.intp) + RUNGS * (near[peaks] < 0)).ravel()
     shares = np.stack([1 - part, part])
     figures = 1, *own, sharp.clip(0, 1), (-sharp).clip(0, 1)
     sums = [np.bincount(slots, (shares * figure).ravel(), 2 * RUNGS) for figure in figures]
@@ -124,7 +102,7 @@ def take_census(
     levels, flatness = blocks[..., LEVEL], blocks[..., FLATNESS]
     level, usual = mean(levels), mean(noise[1]) + tolerance
     spread = mean(np.abs(levels - level)) + tolerance
-    bright, busy = lean(levels - level, spread), noise[1] / usual
+    bright, busy = (levels - level) / (np.abs(levels - level) + spread), noise[1] / usual
     busy /= busy + 1
     quiet = (0.5 - 2 * bright).clip(0, 1)
     traits = np.stack([quiet, bright - mean(bright), 2 * (busy - mean(busy))])

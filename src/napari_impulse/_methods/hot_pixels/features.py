@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.jit import inlined, kernel
 from ..._core.scalars import larger, smaller
 from ..._core.types import Array
-from .census import Census, lean
+from .census import TOP_RUNG, Census
 from .relief import BLOCK, FLATNESS, HIGHEST, LEVEL, LOWEST, MARGIN, ROUGHNESS, Relief
 
 REACH = 3
@@ -17,7 +17,7 @@ REACH = 3
 
 _SIDE = 2 * MARGIN + 1
 _PER_RING = 7
-_RIDGES = 2 * (MARGIN - 1)
+_AROUND = _PER_RING * REACH
 _RANKED, _SIZES, _PLAIN, _PEAKS, FEATURES = 81, 89, 134, 150, 178
 """Where each part of a row starts, and its length."""
 
@@ -108,59 +108,66 @@ def _describe_patches(values: Array, places: Array, width: int, gains: Array, ro
 
 
 @kernel
-def _squash(sizes: Array, heights: Array) -> None:
-    """To between -1 and 1, and to a half where a size is the pixel's height."""
-    for kind in range(sizes.shape[0]):
-        for number in range(heights.size):
-            size, height = sizes[kind, number], heights[number]
-            root = np.sqrt(abs(size) / height)
-            sizes[kind, number] = np.copysign(root / (root + np.float32(1)), size + 1e-3 * height)
+def _describe_setting(
+    relief: Relief,
+    noise: Array,
+    census: Census,
+    pixels: Array,
+    excesses: Array,
+    rings: Array,
+    rows: Array,
+) -> None:
+    """`pixels` has the y and x of each, and its row of `rings`. Their patches are described."""
+    padded, near, far, blocks = relief
+    for row in range(len(rows)):
+        y, x, excess, out = pixels[0, row], pixels[1, row], excesses[row], rows[row]
+        down, across, sizes = y // BLOCK, x // BLOCK, out[_SIZES:]
+        own, block = padded[y + MARGIN, x + MARGIN], blocks[down, across]
+        dark, size = np.intp(excess < 0), abs(excess)
+        out[0], sizes[0], sizes[1] = dark, noise[0, down, across], noise[1, down, across]
+        sizes[2], sizes[3], sizes[4] = block[ROUGHNESS], block[HIGHEST + dark], block[LOWEST - dark]
+        sizes[5], sizes[6] = near[y, x] * (1 - 2 * dark), far[y, x] * (1 - 2 * dark)
+        sizes[7], sizes[8] = own - census.values[0], census.values[1] - own
+        sizes[9], sizes[10] = own - excess - census.values[2], census.values[3] - (own - excess)
+        sizes[11] = own - census.values[3 - dark]
+        for kind in range(6):
+            sizes[12 + kind] = census.sizes[kind]
+        for kind in range(_AROUND):
+            sizes[18 + kind] = rings[pixels[2, row], kind]
+        for kind in range(_PLAIN - _SIZES):
+            root = np.sqrt(abs(sizes[kind]) / size)
+            sizes[kind] = np.copysign(root / (root + np.float32(1)), sizes[kind] + 1e-3 * size)
+
+        brighter, (height, width) = block[LEVEL] - census.level, near.shape
+        inset = smaller(y, height - 1 - y) if height > 1 else MARGIN
+        inset = smaller(smaller(x, width - 1 - x), smaller(inset, MARGIN))
+        out[_PLAIN + 8] = brighter / (abs(brighter) + census.spread)
+        out[_PLAIN + 9], out[_PLAIN + 10] = block[FLATNESS], inset / MARGIN - 2 * (height == 1)
+        for kind in range(5):
+            out[_PLAIN + 11 + kind] = census.shares[kind]
+        rung = smaller(larger(2 * np.log2(size / census.floor), 0.0), TOP_RUNG)
+        under = np.intp(rung)
+        below, above = census.peaks[dark, under], census.peaks[dark, under + 1]
+        part = np.float32(rung - under)
+        for kind in range(FEATURES - _PEAKS):
+            out[_PEAKS + kind] = below[kind] + part * (above[kind] - below[kind])
 
 
 class Describer:
     """Describes pixels of one tile, a batch at a time."""
 
     def __init__(self, relief: Relief, noise: Array, census: Census) -> None:
-        self._relief, self._noise, self._census = relief, noise.reshape(2, -1), census
+        self._tile = relief, noise, census
 
     def __call__(self, places: Array) -> Array:
-        (padded, near, far, blocks), census = self._relief, self._census
-        height, width = near.shape
-        y, x = np.divmod(places, width)
-        excess = self._relief.excess(places)
-        dark, at = excess < 0, (y + MARGIN) * padded.shape[1] + x + MARGIN
-        rows = np.empty((places.size, FEATURES), np.float32)
-        _describe_patches(padded.ravel(), at, padded.shape[1], 1 / excess.astype(float), rows)
-        rows[:, 0] = dark
-
-        home = y // BLOCK * blocks.shape[1] + x // BLOCK
-        block = blocks.reshape(-1, blocks.shape[2]).take(home, 0).T
-        own, sign = padded.take(at), np.sign(excess)
-        lowest, highest, darkest, brightest = census.values
-        sizes = np.empty((_PLAIN - _SIZES, places.size), np.float32)
-        sizes[:2], sizes[2] = self._noise.take(home, 1), block[ROUGHNESS]
-        sizes[3:5] = np.where(dark, block[[LOWEST, HIGHEST]], block[[HIGHEST, LOWEST]])
-        sizes[5:7] = near.take(places) * sign, far.take(places) * sign
-        sizes[7:9] = own - lowest, highest - own
-        sizes[9:11] = own - excess - darkest, brightest - (own - excess)
-        sizes[11], sizes[12:18] = own - np.where(dark, darkest, brightest), census.sizes[:, None]
-        sizes[18:-_RIDGES] = self._rings(2 * home + dark).T
-        sizes[-_RIDGES:] = rows[:, _PLAIN - _RIDGES : _PLAIN].T
-        _squash(sizes, np.abs(excess))
-        rows[:, _SIZES:_PLAIN] = sizes.T
-
-        inset = np.minimum(x, width - 1 - x)
-        if height > 1:
-            inset = np.minimum(inset, np.minimum(y, height - 1 - y))
-        rows[:, _PLAIN + 8] = lean(block[LEVEL] - np.float64(census.level), census.spread)
-        rows[:, _PLAIN + 9] = block[FLATNESS]
-        rows[:, _PLAIN + 10] = np.minimum(inset, MARGIN) / MARGIN - 2 * (height == 1)
-        rows[:, _PLAIN + 11 : _PEAKS] = census.shares
-        rows[:, _PEAKS:] = census.peaks_like(excess)
+        relief = self._tile[0]
+        (y, x), excess = np.divmod(places, relief.near.shape[1]), relief.excess(places)
+        rows, stride = np.empty((places.size, FEATURES), np.float32), relief.padded.shape[1]
+        at = (y + MARGIN) * stride + x + MARGIN
+        _describe_patches(relief.padded.ravel(), at, stride, 1 / excess.astype(float), rows)
+        blocks = y // BLOCK * relief.blocks.shape[1] + x // BLOCK
+        homes, each = np.unique(2 * blocks + (excess < 0), return_inverse=True)
+        rings = np.empty((homes.size, _AROUND), np.float32)
+        _describe_rings(relief.blocks, homes, rings)
+        _describe_setting(*self._tile, np.stack([y, x, each]), excess, rings, rows)
         return rows
-
-    def _rings(self, homes: Array) -> Array:
-        homes, each = np.unique(homes, return_inverse=True)
-        rings = np.empty((homes.size, _PER_RING * REACH), np.float32)
-        _describe_rings(self._relief.blocks, homes, rings)
-        return rings.take(each, 0)
