@@ -74,9 +74,8 @@ class Marks:
     def beside_print(self, chosen: Array) -> Mask:
         """Which lie as close to a solid, larger mark of their own colour as accents do."""
         beside = np.zeros(len(chosen), np.bool_)
-        reaches = (
-            (_BESIDE_WIDTHS * np.sqrt(self.shapes[chosen, CORE])).clip(min=_BESIDE).astype(int)
-        )
+        reaches = _BESIDE_WIDTHS * np.sqrt(self.shapes[chosen, CORE])
+        reaches = reaches.clip(min=_BESIDE).astype(int)
         _find_print(self.sheet.ink, self.dots.labels, self.dots.table, chosen, reaches, beside)
         return beside
 

@@ -22,13 +22,13 @@ _BATCH = 2048
 
 
 def _windows(plane: Plane, places: Array, step: int, radius: int) -> Array:
-    """A row of values for each hole. Beyond the tile, the hole's own NaN is read."""
-    (height, width), size = plane.shape, 2 * radius + 1
-    down, across = step * (np.indices((size, size)).reshape(2, -1) - radius)
-    rows, columns = places[:, None] // width + down, places[:, None] % width + across
-    inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
-    values: Array = plane.take(places[:, None] + inside * (down * width + across))
-    return values
+    """A row of values for each hole, with NaN beyond the tile."""
+    (height, width), steps = plane.shape, step * np.arange(-radius, radius + 1)[:, None]
+    rows, columns = (at + steps for at in np.divmod(places, width))
+    values: Array = plane.take(width * rows[:, None] + columns, mode="clip")
+    beyond = ((rows < 0) | (rows >= height))[:, None] | (columns < 0) | (columns >= width)
+    values[beyond] = np.nan
+    return values.reshape(-1, places.size).T
 
 
 def nearest_medians(plane: Plane, places: Array, step: int, radius: int) -> Array:
@@ -37,10 +37,12 @@ def nearest_medians(plane: Plane, places: Array, step: int, radius: int) -> Arra
     for start in range(0, places.size, _BATCH):
         wanting = np.arange(start, min(start + _BATCH, places.size))
         for reach in range(1, radius + 1):
-            values = np.sort(_windows(plane, places[wanting], step, reach))
-            counts, each = np.count_nonzero(values == values, 1), np.arange(wanting.size)
-            medians[wanting] = values[each, (counts - 1) // 2] / 2 + values[each, counts // 2] / 2
-            wanting = wanting[counts < _ENOUGH_FOR_A_MEDIAN]
+            values = _windows(plane, places[wanting], step, reach)
+            counts = (values == values).sum(1, np.int16)
+            done = (counts >= _ENOUGH_FOR_A_MEDIAN) | (reach == radius)
+            middles = (counts[done, None] - (1, 0)) // 2
+            lower, upper = np.take_along_axis(np.sort(values[done]), middles, 1).T
+            medians[wanting[done]], wanting = lower / 2 + upper / 2, wanting[~done]
             if not wanting.size:
                 break
     return medians

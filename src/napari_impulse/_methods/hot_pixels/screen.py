@@ -13,12 +13,10 @@ _SIGMA_PER_ROOT = 1.8
 
 def local_noise(relief: Relief) -> Array:
     """For each block, the sigma of the near and of the far residuals in and around it."""
-    (rows, columns, _), present = relief.blocks.shape, relief.blocks[..., PRESENT]
-    sums = np.zeros((3, rows + 2, columns + 2))
-    for plane, values in zip(
-        sums, (relief.blocks[..., NEAR_ROOT], relief.blocks[..., FAR_ROOT], 1), strict=True
-    ):
-        plane[1:-1, 1:-1] = values * present
+    blocks = np.moveaxis(relief.blocks, -1, 0)
+    sums = np.zeros((3, blocks.shape[1] + 2, blocks.shape[2] + 2))
+    for plane, values in zip(sums, (blocks[NEAR_ROOT], blocks[FAR_ROOT], 1), strict=True):
+        plane[1:-1, 1:-1] = values * blocks[PRESENT]
     *roots, count = (box_sums(plane, 3) for plane in sums)
     noise: Array = _SIGMA_PER_ROOT * (roots / np.maximum(count, 1)) ** 2
     return noise.astype(np.float32)
