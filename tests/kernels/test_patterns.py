@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from napari_impulse._kernels.boxes import box_sums
+from napari_impulse._kernels.boxes import box_medians, box_sums
 from napari_impulse._kernels.patterns import block_codes, block_sums
 
 
@@ -15,3 +15,10 @@ def test_sums_and_codes_of_blocks(shape, size):
     np.testing.assert_array_equal(block_sums(ink, size), blocks.sum(axis=-1))
     np.testing.assert_array_equal(box_sums(ink * 0.5, size), blocks.sum(axis=-1) / 2)
     np.testing.assert_array_equal(block_codes(ink, size), blocks @ 2 ** np.arange(size * size))
+
+
+@pytest.mark.parametrize("shape", [(3, 3), (14, 19)])
+def test_box_medians(shape):
+    values = np.random.default_rng(0).integers(0, 9, shape)
+    squares = np.lib.stride_tricks.sliding_window_view(values, (3, 3))
+    np.testing.assert_array_equal(box_medians(values), np.median(squares, (2, 3)))

@@ -1,4 +1,4 @@
-"""Sums and extremes over square windows."""
+"""Sums, extremes and medians over square windows."""
 
 import numpy as np
 
@@ -59,3 +59,15 @@ def box_extremes(extreme: np.ufunc, values: Array, size: int) -> Array:
         values = extreme(values[:, step:], values[:, :-step])
         covered += step
     return values
+
+
+def box_medians(values: Array) -> Array:
+    """As `box_sums`, for the median of 3 x 3 values that are not NaN."""
+    columns = _in_order(values[:-2], values[1:-1], values[2:])
+    lows, middles, highs = (_in_order(a[:, :-2], a[:, 1:-1], a[:, 2:]) for a in columns)
+    return _in_order(lows[2], middles[1], highs[0])[1]
+
+
+def _in_order(first: Array, second: Array, third: Array) -> tuple[Array, Array, Array]:
+    low, high = np.minimum(first, second), np.maximum(first, second)
+    return np.minimum(low, third), np.minimum(np.maximum(low, third), high), np.maximum(high, third)

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
 from scipy.special import rel_entr
 
 from ..._core.jit import kernel
 from ..._core.scalars import larger, smaller
 from ..._core.types import Array, Plane
+from ..._kernels.boxes import box_medians
+from ..._kernels.padding import mirrored
 from .gaps import run_starts
 from .relief import BLOCK, FAR_ROOT, LEVEL, MARGIN, PRESENT
 from .view import View
@@ -39,9 +40,8 @@ def height_of_signal(view: View, places: Array, heights: Array) -> float:
     if not held.any():
         return 0.0
     # The median, so that the marks themselves make no block bright or busy.
-    levels, roots = (
-        ndimage.median_filter(view.relief.blocks[..., k], 3) for k in (LEVEL, FAR_ROOT)
-    )
+    planes = (view.relief.blocks[..., kind] for kind in (LEVEL, FAR_ROOT))
+    levels, roots = (box_medians(mirrored(plane, 1, repeat_border=True)) for plane in planes)
     noise = roots**2
     ranked, usual = np.sort(levels[held]), float(noise[held].mean())
     parts = [levels > ranked[int(share * ranked.size)] for share in (0.7, 0.9, 0.97)]
