@@ -42,8 +42,8 @@ def _source_digest(function: Callable[..., Any]) -> str:
 
 
 def tracked(function: F) -> F:
-    """Mark a function that generates code, so that kernels beside its uses follow its file."""
-    setattr(function, "source_digest", _file_digest(function.__code__.co_filename))  # noqa: B010
+    """Mark code that is compiled into kernels, so that their cache follows its source."""
+    setattr(function, "source_digest", _source_digest(function))  # noqa: B010
     return function
 
 
@@ -82,8 +82,7 @@ def fast_kernel(function: F) -> F:
 
 def _for_kernels(function: F, **options: Any) -> F:
     """Unlike a kernel, this is not compiled anew for each constant that it is called with."""
-    setattr(function, "source_digest", _source_digest(function))  # noqa: B010
-    return cast(F, register_jitable(**_OPTIONS, **options)(function))
+    return cast(F, register_jitable(**_OPTIONS, **options)(tracked(function)))
 
 
 def subroutine(function: F) -> F:

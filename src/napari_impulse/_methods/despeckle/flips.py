@@ -131,10 +131,9 @@ def _window(codes: Array, y: int, x: int, step: int) -> Codes:
 @fast_kernel
 def _gather(codes: Array, places: Array, width: int, windows: Array) -> None:
     for index in range(len(places)):
-        y, x = places[index] // width, places[index] % width
+        window = _window(codes, places[index] // width, places[index] % width, 3)
         for block in range(_BLOCKS):
-            down, across = block // 3, block % 3
-            windows[index, down, across] = codes[y + 3 * down, x + 3 * across]
+            windows[index, block // 3, block % 3] = window[block]
 
 
 @inlined
