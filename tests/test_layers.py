@@ -1,8 +1,9 @@
-"""Imports point down the list of layers, and the backend stays free of the viewer."""
+"""Imports point down the list of layers and form no circle. The backend knows no viewer."""
 
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import napari_impulse
@@ -49,6 +50,23 @@ def test_imports_point_down():
             if height > HEIGHT[layer]:
                 upward.append(f"{path.relative_to(PACKAGE)} imports {'.'.join(name)}")
     assert not upward
+
+
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
+
+
+def test_imports_form_no_circle():
+    """Those inside functions and under TYPE_CHECKING count too."""
+    paths = {module_name(path): path for path in PACKAGE.rglob("*.py")}
+    graph = TopologicalSorter()
+    for module, path in paths.items():
+        for name in imports(path):
+            is_module = ".".join(name) in paths
+            graph.add(module, ".".join(name if is_module else name[:-1]))
+    graph.prepare()  # Raises a CycleError that names the modules.
 
 
 def test_a_folder_of_the_widgets_uses_only_those_below_it():

@@ -18,7 +18,7 @@ from napari_impulse._document.corrections import erase, from_map, paint
 from napari_impulse._document.document import Channel, Document, Scene, open_document
 from napari_impulse._document.repairs import places_at, rows_and_columns
 from napari_impulse._document.saving import Save
-from napari_impulse._document.settings import Settings
+from napari_impulse._document.settings import CleaningSettings
 from napari_impulse._document.summary import headline, merged
 from napari_impulse._document.version import Version
 from napari_impulse._io.image import Spacing
@@ -37,7 +37,7 @@ def version_of(data, **kind):
 
 
 def clean(version, channel, box=None, method=METHOD, **more):
-    task = Task(channel, box or channel.everything, Settings(method), **more)
+    task = Task(channel, box or channel.everything, CleaningSettings(method), **more)
     version.add(Cleaner().clean_all([task], quiet))
 
 

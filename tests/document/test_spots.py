@@ -4,7 +4,7 @@ from napari_impulse._api.results import Result
 from napari_impulse._document.cleaner import Task, run_of
 from napari_impulse._document.cleaning import Cleaning
 from napari_impulse._document.document import Channel
-from napari_impulse._document.settings import Settings
+from napari_impulse._document.settings import CleaningSettings
 from napari_impulse._document.spots import MOST_PIXELS, find_spots
 
 
@@ -12,7 +12,7 @@ def zeroed(data, rgb=False):
     """The cleaning that sets every pixel to 0."""
     channel = Channel(name="a", data=data, rgb=rgb, channel_axis=-1 if rgb else None)
     result = Result(0 * data, (data > 0).astype(np.uint8), "median", {})
-    task = Task(channel, channel.everything, Settings())
+    task = Task(channel, channel.everything, CleaningSettings())
     return Cleaning(channel, (run_of(task, data, result, (), lambda *_: None),))
 
 

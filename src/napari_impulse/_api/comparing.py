@@ -30,7 +30,7 @@ DEFAULT_DENSITIES = {
 }
 
 
-class Sweep(NamedTuple):
+class SweepResult(NamedTuple):
     """The rows of every density, and the images of the middle one alone, for a report's crops."""
 
     rows: list[dict[str, Any]]
@@ -116,7 +116,7 @@ def sweep(
     data_range: float | None = None,
     progress: Progress | None = None,
     **channels: Any,
-) -> Sweep:
+) -> SweepResult:
     """As `compare`. `white` is the largest value of a file whose depth is less than its dtype's."""
     clean = np.asarray(as_image(image))
     kind = KIND.check(default_kind(clean) if kind is None else kind)
@@ -143,7 +143,7 @@ def sweep(
         rows += [{"method": trial.label, "density": density, **trial.row} for trial in trials]
         baseline.append({"method": NOISY_INPUT, "density": density, **trials[0].baseline})
         pictured = trials if density == middle else pictured
-    return Sweep(rows, middle, pictured, baseline)
+    return SweepResult(rows, middle, pictured, baseline)
 
 
 def sweep_several(
@@ -154,10 +154,10 @@ def sweep_several(
     kind: str,
     seeds: Sequence[int],
     progress: Progress,
-) -> Sweep:
+) -> SweepResult:
     """Each image with each seed, which every row names. The first of both is pictured."""
     runs = [(subject, seed) for subject in subjects for seed in seeds]
-    sweeps: list[Sweep] = []
+    sweeps: list[SweepResult] = []
     for number, ((name, image, options), seed) in enumerate(runs):
         step, run = share(progress, number, len(runs)), {"image": name, "seed": seed}
         try:
@@ -165,7 +165,9 @@ def sweep_several(
         except ImpulseError as error:
             raise ImpulseError(f"{name}: {error}") if len(subjects) > 1 else error from None
         rows, baseline = ([row | run for row in each] for each in (one.rows, one.baseline))
-        sweeps.append(Sweep(rows, one.pictured_density, [] if sweeps else one.pictured, baseline))
+        sweeps.append(
+            SweepResult(rows, one.pictured_density, [] if sweeps else one.pictured, baseline)
+        )
     return sweeps[0]._replace(
         rows=[row for each in sweeps for row in each.rows],
         baseline=[row for each in sweeps for row in each.baseline],

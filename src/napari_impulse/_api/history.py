@@ -13,19 +13,19 @@ from .._engine.tiling import BLOCK_SHAPE, grid, is_huge
 
 if TYPE_CHECKING:
     from .._engine.job import Job
-    from .._engine.streaming import Witness
+    from .._engine.streaming import Observer
 
 _SPARSE = 1 / 32
 """Above this share of changed pixels, copying the input is quicker than picking them out."""
 
 
 def show_planes(
-    witness: "Witness", layout: Layout, before: Array, after: Array, noise_map: Array
+    observer: "Observer", layout: Layout, before: Array, after: Array, noise_map: Array
 ) -> None:
-    """Show a witness an image that was cleaned in memory."""
+    """Show an observer an image that was cleaned in memory."""
     for index in layout.indices():
         key = layout.key(index)
-        witness.add(index, layout.whole_plane, before[key], after[key], noise_map[key])
+        observer.add(index, layout.whole_plane, before[key], after[key], noise_map[key])
 
 
 def read_pieces(
@@ -40,17 +40,17 @@ def read_pieces(
         progress(done, len(pieces))
 
 
-class Witnesses:
+class Observers:
     """Several as one."""
 
-    def __init__(self, first: "Witness", *others: "Witness") -> None:
+    def __init__(self, first: "Observer", *others: "Observer") -> None:
         self.remarks, self._all = first.remarks, (first, *others)
 
     def add(
         self, index: Index, window: Window, before: Array, after: Array, noise_map: Array
     ) -> None:
-        for witness in self._all:
-            witness.add(index, window, before, after, noise_map)
+        for observer in self._all:
+            observer.add(index, window, before, after, noise_map)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +73,13 @@ class Kept:
         places = np.flatnonzero(noise_map.view(bool))  # Several times as fast as on bytes.
         return cls(planes, noise_map, places, image.flat[places], remarks)
 
-    def replay(self, witness: "Witness") -> None:
+    def replay(self, observer: "Observer") -> None:
         before, after = self.old, np.asarray(self.planes.source)
         if self.places is not None:
             before = after.copy()
             before.flat[self.places] = self.old
-        witness.remarks.update(self.remarks)
-        show_planes(witness, self.planes.layout, before, after, self.noise_map)
+        observer.remarks.update(self.remarks)
+        show_planes(observer, self.planes.layout, before, after, self.noise_map)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +91,10 @@ class Rerun:
     remarks: set[str]
     """On the pieces of the lazy result that have been computed so far."""
 
-    def replay(self, witness: "Witness") -> None:
+    def replay(self, observer: "Observer") -> None:
         from .._engine.streaming import stream
 
-        stream(self.job, self.planes.source, _ignore, _ignore, witness)
+        stream(self.job, self.planes.source, _ignore, _ignore, observer)
 
 
 def _ignore(*_: object) -> None:

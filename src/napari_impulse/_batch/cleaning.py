@@ -10,7 +10,7 @@ import numpy as np
 
 from .._api.audit import Audit
 from .._api.changes import ChangeList
-from .._api.history import Witnesses, read_pieces, show_planes
+from .._api.history import Observers, read_pieces, show_planes
 from .._api.prepare import Prepared, prepare
 from .._core.arrays import is_lazy
 from .._core.classes import UNTOUCHED
@@ -19,20 +19,20 @@ from .._core.layout import Layout
 from .._core.progress import share
 from .._core.types import Array, Progress
 from .._engine.in_memory import run_in_memory
-from .._engine.streaming import Witness, active_client, stream
+from .._engine.streaming import Observer, active_client, stream
 from .._io.disk_space import check_room
 from .._io.formats.table import format_to_write
 from .._io.image import ChannelChoice, Image, ImageFile
-from .._io.limits import Limits
+from .._io.limits import ReadLimits
 from .._io.problems import naming
 from .._io.read import read_image
 from .._io.write import Destination, filling, map_of
 from .parts import ImagePart, parts_of
-from .report import CleanedPart, Report
+from .report import CleanedPart, FileReport
 
 
 @dataclass(frozen=True)
-class Settings:
+class BatchSettings:
     method: str
     params: Mapping[str, Any]
     channel_axis: ChannelChoice = None
@@ -45,9 +45,9 @@ def clean_file(
     output: Destination,
     noise_map: Destination | None,
     changes: Destination | None,
-    settings: Settings,
+    settings: BatchSettings,
     progress: Progress,
-) -> Report:
+) -> FileReport:
     target = format_to_write(output[0])
     file = read_image(
         source, max_pixels=settings.max_pixels, stream=not target.dtypes, dataset=settings.dataset
@@ -81,14 +81,14 @@ def clean_file(
             with _naming_once(file):
                 call = _prepare(file, image, part, settings, given)
                 audit, listed = Audit(call.planes, call.noise), ChangeList()
-                _run(call, result, marks, step, Witnesses(audit, listed) if changes else audit)
+                _run(call, result, marks, step, Observers(audit, listed) if changes else audit)
             cleaned.append(CleanedPart(_name(file, number, part), bool(part.channel), call, audit))
             tables.append((number, part.layout, part.in_image(listed.table(), call.job.layout)))
     if changes:
         from .change_table import write_file_changes  # It loads dask.
 
         write_file_changes(changes[1], file, tables)
-    return Report.of(cleaned, sum(image.size for image in file.images), notes)
+    return FileReport.of(cleaned, sum(image.size for image in file.images), notes)
 
 
 def _name(file: ImageFile, number: int, part: ImagePart) -> str:
@@ -117,7 +117,11 @@ def _naming_once(file: ImageFile) -> Iterator[None]:
 
 
 def _prepare(
-    file: ImageFile, image: Image, part: ImagePart, settings: Settings, given: Mapping[str, Any]
+    file: ImageFile,
+    image: Image,
+    part: ImagePart,
+    settings: BatchSettings,
+    given: Mapping[str, Any],
 ) -> Prepared:
     # One batch may hold both colour and grey files.
     params = {**given, "alpha": None if part.channel_axis is None else part.layout.alpha}
@@ -126,7 +130,7 @@ def _prepare(
     call = prepare(part.of(image.data), settings.method, part.channel_axis, params)
     if call.job.whole_planes:
         with naming(file.path):
-            Limits(settings.max_pixels).check(call.job.layout.plane_shape)
+            ReadLimits(settings.max_pixels).check(call.job.layout.plane_shape)
     return call
 
 
@@ -138,8 +142,10 @@ def _copy(source: Any, image: Any, noise_map: Any, progress: Progress) -> None:
             noise_map[layout.key(index, window)] = np.full(pixels.shape, UNTOUCHED, np.uint8)
 
 
-def _run(call: Prepared, image: Any, noise_map: Any, progress: Progress, witness: Witness) -> None:
-    """Fill the arrays with the results, and show the witness what changed."""
+def _run(
+    call: Prepared, image: Any, noise_map: Any, progress: Progress, observer: Observer
+) -> None:
+    """Fill the arrays with the results, and show the observer what changed."""
 
     def receive(key: Any, cleaned: Array, found: Array) -> None:
         image[key] = cleaned
@@ -148,9 +154,9 @@ def _run(call: Prepared, image: Any, noise_map: Any, progress: Progress, witness
 
     source = call.planes.source
     if is_lazy(source) or active_client():
-        stream(call.job, source, receive, progress, witness)
+        stream(call.job, source, receive, progress, observer)
     else:
         before = np.asarray(source)
-        after, found = run_in_memory(call.job, before, progress, witness.remarks)
-        show_planes(witness, call.job.layout, before, after, found)
+        after, found = run_in_memory(call.job, before, progress, observer.remarks)
+        show_planes(observer, call.job.layout, before, after, found)
         receive(slice(None), after, found)

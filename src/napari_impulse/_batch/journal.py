@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from .._core.version import __version__
-from .cleaning import Settings
+from .cleaning import BatchSettings
 
 JOURNAL_NAME = ".napari-impulse-journal"
 _VERSION = 1
@@ -37,7 +37,7 @@ def stamp(path: Path) -> str:
     return digest.hexdigest()[:32]
 
 
-def fingerprint(settings: Settings) -> str:
+def fingerprint(settings: BatchSettings) -> str:
     """Differs for settings that could give another result."""
     parts = (__version__, settings.method, settings.channel_axis, settings.params)
     named = () if settings.dataset is None else (settings.dataset,)

@@ -27,7 +27,7 @@ class CleanedPart:
 
 
 @dataclass
-class Report:
+class FileReport:
     """What the journal and the summary hold of a file. `Outcome` explains the fields."""
 
     method: str = ""
@@ -43,7 +43,7 @@ class Report:
     channels: str = ""
 
     @classmethod
-    def of(cls, parts: Sequence[CleanedPart], values: int, notes: Iterable[str]) -> "Report":
+    def of(cls, parts: Sequence[CleanedPart], values: int, notes: Iterable[str]) -> "FileReport":
         ran = (SavedSettings.of(part.call.method, part.call.params).as_json() for part in parts)
         return cls(
             method=", ".join(dict.fromkeys(part.call.method for part in parts)),

@@ -18,10 +18,10 @@ from .._io.limits import MAX_PIXELS
 from .._io.problems import cause
 from .._methods.table import find_method
 from .._report.tables import write_csv
-from .cleaning import Settings, clean_file
+from .cleaning import BatchSettings, clean_file
 from .ignored import Ignored, ignored_among
 from .journal import Journal, fingerprint, stamp
-from .report import Report
+from .report import FileReport
 from .targets import (
     PathName,
     Target,
@@ -119,7 +119,7 @@ def run_batch(
     for each suffix, of the files in a folder or pattern that are of no format that is read.
     """
     checked = _checked_params(method, params or {})
-    settings = Settings(method, checked, channel_axis, MAX_PIXELS.check(max_pixels), dataset)
+    settings = BatchSettings(method, checked, channel_axis, MAX_PIXELS.check(max_pixels), dataset)
     to_file, folder = names_a_file(output), as_path(output)
     inputs = list(inputs)
     targets = plan_targets(find_inputs(inputs, folder), output, suffix, noise_maps, changes)
@@ -187,7 +187,7 @@ def _write_summary(table: Path, rows: Sequence[Mapping[str, Any]], journal: Jour
 
 @dataclass(frozen=True)
 class _Batch:
-    settings: Settings
+    settings: BatchSettings
     fingerprint: str
     journal: Journal
     overwrite: bool
@@ -224,9 +224,9 @@ class _Batch:
         )
         return entry if same_input and entry.get("settings") == self.fingerprint else {}
 
-    def _earlier_report(self, target: Target) -> Report | None:
+    def _earlier_report(self, target: Target) -> FileReport | None:
         entries = [self._own_entry(path, target) for path in target.paths]
-        return Report(**entries[0]["report"]) if all(entries) else None
+        return FileReport(**entries[0]["report"]) if all(entries) else None
 
     def _check_outputs(self, target: Target) -> None:
         for path in target.paths:
@@ -239,7 +239,7 @@ class _Batch:
                 )
             check_replaceable(path, self.overwrite or ours, target.source)
 
-    def _clean(self, target: Target, progress: Progress) -> Report:
+    def _clean(self, target: Target, progress: Progress) -> FileReport:
         self._check_outputs(target)
         facts = {
             "source": os.path.realpath(target.source),

@@ -138,8 +138,8 @@ class Planes:
         if nodata is None and mask is None:
             return cls(source, layout)
         value = None if nodata is None else as_stored(nodata, source.dtype)
-        masks = None if mask is None else PlaneMasks.of(mask, layout)
-        return cls(source, layout, NoData(source.dtype, value, masks))
+        read_mask = None if mask is None else PlaneMasks.of(mask, layout).read
+        return cls(source, layout, NoData(source.dtype, value, read_mask))
 
     def __getitem__(self, index: Index) -> Sliceable:
         stored = self.stored(index)

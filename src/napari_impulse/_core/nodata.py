@@ -1,7 +1,8 @@
 """Pixels that hold no measurement: those of a `nodata` value, and a masked array's masked ones."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,6 @@ from .classes import UNTOUCHED
 from .errors import ImpulseError
 from .types import Array, Index, Plane, Sliceable, Window
 
-if TYPE_CHECKING:
-    from .layout import PlaneMasks
-
 
 @dataclass(frozen=True)
 class NoData:
@@ -20,7 +18,8 @@ class NoData:
 
     dtype: np.dtype[Any]
     value: float | None
-    masks: "PlaneMasks | None"
+    read_mask: Callable[[Index, Window], Array] | None
+    """Returns the masked pixels in a window of a plane, if the image has a mask."""
 
     @property
     def float_dtype(self) -> np.dtype[Any]:
@@ -31,8 +30,8 @@ class NoData:
         plane = to_plane(stored, self.float_dtype)
         if self.value is not None:
             plane[plane == self.value] = np.nan
-        if self.masks:
-            plane[self.masks.read(index, window)] = np.nan
+        if self.read_mask:
+            plane[self.read_mask(index, window)] = np.nan
         return plane
 
     def avoid(self, image: Array, noise_map: Array) -> None:

@@ -17,7 +17,7 @@ from .._io.formats.units import is_length
 from .._io.image import FileProblem, Image, ImageFile
 from .._io.patching import Patch, Patches
 from .._io.read import read_image
-from .._io.views import View, channel_views, find_view
+from .._io.views import FileView, channel_views, find_view
 from .boxes import sliceable
 from .calibration import Calibration, calibrated, differences
 from .cleaning import Cleaning
@@ -57,7 +57,7 @@ class Assembly:
     """A file, and where each part lies in it."""
 
     file: ImageFile
-    places: list[tuple[Part, View]]
+    places: list[tuple[Part, FileView]]
     warnings: list[str] = field(default_factory=list)
     """How it will differ from what is on screen."""
 
@@ -106,7 +106,7 @@ def _old_file(document: Document, parts: Sequence[Part]) -> Assembly:
 
 def _located(file: ImageFile, parts: Sequence[Part]) -> Assembly:
     """Find the parts in a file that another reader opened, or that has changed since."""
-    views: list[View] = []
+    views: list[FileView] = []
     for part in parts:
         view = _view_in(file, part.channel, views)
         if view is None:
@@ -117,7 +117,7 @@ def _located(file: ImageFile, parts: Sequence[Part]) -> Assembly:
     return Assembly(file, list(zip(parts, views, strict=True)))
 
 
-def _view_in(file: ImageFile, channel: Channel, taken: Sequence[View]) -> View | None:
+def _view_in(file: ImageFile, channel: Channel, taken: Sequence[FileView]) -> FileView | None:
     view, data = channel.view, channel.data
     if view and view.image < len(file.images):
         image = file.images[view.image]
@@ -187,7 +187,7 @@ def _calibrate(assembly: Assembly, target: Format, *, complete: bool) -> None:
 def _new_file(parts: Sequence[Part]) -> Assembly:
     """Parts that are alike become the channels of one image, and others an image each."""
     images = [_described(part) for part in parts]
-    views = [View(number, tuple(range(len(image.axes)))) for number, image in enumerate(images)]
+    views = [FileView(number, tuple(range(len(image.axes)))) for number, image in enumerate(images)]
     first = images[0]
     alike = len({(i.data.shape, i.data.dtype, i.axes) for i in images}) == 1
     if len(images) > 1 and alike and first.channel_axis is None:

@@ -9,7 +9,7 @@ from .._io.formats.units import in_unit, is_known, is_length
 from .._io.image import Image, Spacing
 
 if TYPE_CHECKING:
-    from .._io.views import View
+    from .._io.views import FileView
 
 UNCALIBRATED = Spacing(1, "pixel")
 
@@ -33,7 +33,7 @@ class Calibration:
         return (letters if "Z" in letters else "Z".join(letters.rsplit("Q", 1))) + "YX"
 
 
-def calibration_of(image: Image, view: "View", count: int) -> Calibration:
+def calibration_of(image: Image, view: "FileView", count: int) -> Calibration:
     """Return how a layer of `count` axes shows a view of a file's image."""
     axes = view.axes[:count]
     letters = ["TZ"[min(at, 1)] if a is None else image.axes[a] for at, a in enumerate(axes)]
@@ -54,7 +54,7 @@ def _in_one_unit(steps: Sequence[Spacing]) -> tuple[Spacing, ...]:
 
 
 def differences(
-    image: Image, view: "View", wanted: Calibration, *, complete: bool
+    image: Image, view: "FileView", wanted: Calibration, *, complete: bool
 ) -> dict[int, Spacing]:
     """Return the wanted steps that the image does not have, by the layer's axis.
 
@@ -75,7 +75,7 @@ def _same(step: Spacing, other: Spacing) -> bool:
     return size is not None and math.isclose(step.size, size, rel_tol=1e-6)
 
 
-def calibrated(image: Image, view: "View", wanted: Calibration, *, complete: bool) -> Image:
+def calibrated(image: Image, view: "FileView", wanted: Calibration, *, complete: bool) -> Image:
     """Return the image with the wanted steps, as far as it has axes for them."""
     if not (changed := differences(image, view, wanted, complete=complete)):
         return image

@@ -19,7 +19,7 @@ from .cleaning import Cleaning
 from .document import Channel
 from .found_values import found_values
 from .run import Findings, Pending, Run, examine, examine_pending
-from .settings import Settings
+from .settings import CleaningSettings
 
 if TYPE_CHECKING:
     from .._api.prepare import Prepared
@@ -33,7 +33,7 @@ _MOST_LOADED_BYTES = 2**28
 class Task:
     channel: Channel
     box: Box
-    settings: Settings
+    settings: CleaningSettings
     focus: Box | None = None
     """The part of a lazy channel to examine. Without one, a small channel is not left lazy."""
     on_top_of: Cleaning | None = None
@@ -79,7 +79,7 @@ class Cleaner:
     """Remembers what the parts of an image share, which makes a moving preview quick."""
 
     def __init__(self) -> None:
-        self._calls: dict[object, tuple[Settings, Prepared]] = {}
+        self._calls: dict[object, tuple[CleaningSettings, Prepared]] = {}
         self._surveys: dict[object, SurveyMemory] = {}
 
     def clean_all(self, tasks: Sequence[Task], progress: Progress, click: object = None) -> Cleaned:

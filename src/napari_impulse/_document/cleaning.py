@@ -12,7 +12,7 @@ from .._core.types import Array, Index, Progress, Window
 from .._engine.tiling import BLOCK_SHAPE, is_huge, overlap
 from .boxes import Box, box_shape, contains, cut
 from .document import Channel
-from .repairs import NO_PLACES, NO_REPAIRS, Repairs, lie_in, rows_and_columns
+from .repairs import NO_PLACES, NO_REPAIRS, RepairedPixels, lie_in, rows_and_columns
 from .run import Run
 from .totals import Totals
 
@@ -24,7 +24,7 @@ class Cleaning:
     channel: Channel
     runs: tuple[Run, ...] = ()
     """The oldest first."""
-    painted: Mapping[Index, Repairs] = field(default_factory=dict)
+    painted: Mapping[Index, RepairedPixels] = field(default_factory=dict)
     given_back: Mapping[Index, Array] = field(default_factory=dict)
     """The places that keep their original values."""
     _totals: dict[object, Totals] = field(default_factory=dict, init=False)
@@ -49,20 +49,20 @@ class Cleaning:
         """While these stay the same, so does what is `proposed`."""
         return [*(run.findings for run in self.runs), *self.painted.values()]
 
-    def repairs(self, index: Index, window: Window) -> Repairs:
+    def repairs(self, index: Index, window: Window) -> RepairedPixels:
         """Return those that stand in a window of a plane. A lazy run is computed there."""
         found = self._stacked(index, window, lambda run, part: run.repairs(index, part))
         return found.without(self.given_back.get(index, NO_PLACES))
 
-    def proposed(self) -> dict[Index, Repairs]:
+    def proposed(self) -> dict[Index, RepairedPixels]:
         """Return the known repairs of each plane, with those that were given back."""
         planes = {index for run in self.runs for index in run.findings.repairs} | {*self.painted}
         return {index: found for index in sorted(planes) if (found := self.proposed_on(index))}
 
-    def proposed_on(self, index: Index) -> Repairs:
+    def proposed_on(self, index: Index) -> RepairedPixels:
         return self._stacked(index, self.channel.layout.whole_plane, lambda r, _: r.known(index))
 
-    def standing(self) -> dict[Index, Repairs]:
+    def standing(self) -> dict[Index, RepairedPixels]:
         """Return the known repairs of each plane, without those that were given back."""
         return {
             index: repairs.without(self.given_back.get(index, NO_PLACES))
@@ -89,8 +89,8 @@ class Cleaning:
         return self._array(self._read_given_back, np.dtype(bool), False)
 
     def _stacked(
-        self, index: Index, window: Window, repairs_of: Callable[[Run, Window], Repairs]
-    ) -> Repairs:
+        self, index: Index, window: Window, repairs_of: Callable[[Run, Window], RepairedPixels]
+    ) -> RepairedPixels:
         found = NO_REPAIRS
         for run in self.runs:
             if (own := run.window_on(index)) and (part := overlap(own, window)):

@@ -18,7 +18,7 @@ from .document import Channel
 from .repairs import (
     NO_PLACES,
     NO_REPAIRS,
-    Repairs,
+    RepairedPixels,
     are_among,
     lie_in,
     places_at,
@@ -37,7 +37,7 @@ class Correction:
     """What one stroke or click does to one channel."""
 
     channel: Channel
-    painted: Mapping[Index, Repairs] = field(default_factory=dict)
+    painted: Mapping[Index, RepairedPixels] = field(default_factory=dict)
     given_back: Mapping[Index, Array] = field(default_factory=dict)
     repaired_again: Mapping[Index, Array] = field(default_factory=dict)
 
@@ -73,7 +73,7 @@ def paint(cleaning: Cleaning, plane: Box, places: Array) -> Correction:
         after = np.asarray(restore(cleaning.read(box).reshape(mask.shape), mask, nodata=nodata))
         old, new = (to_plane(values, np.dtype(float)) for values in (before, after))
         classes = np.select([new < old, new > old, new != old], [TOO_BRIGHT, TOO_DARK, REPLACED])
-        painted[index] = Repairs.of(window, before, after, (classes * mask).astype(np.uint8))
+        painted[index] = RepairedPixels.of(window, before, after, (classes * mask).astype(np.uint8))
         # Where the original value comes out again, an earlier repair must go.
         earlier = cleaning.repairs(index, window).without(painted[index].places).places
         unchanged[index] = earlier[are_among(earlier, places)]

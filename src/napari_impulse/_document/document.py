@@ -13,7 +13,7 @@ from .boxes import Box
 
 if TYPE_CHECKING:
     from .._io.image import Image, ImageFile
-    from .._io.views import View
+    from .._io.views import FileView
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,7 +29,7 @@ class Channel:
     smaller_levels: tuple[Any, ...] = ()
     title: str = ""
     """What tells it from the other channels of its scene."""
-    view: "View | None" = None
+    view: "FileView | None" = None
     """Where it lies in the file, if we read that."""
     is_alpha: bool = False
 

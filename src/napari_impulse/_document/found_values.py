@@ -8,13 +8,13 @@ import numpy as np
 from .._api.results import Result
 from .._core.layout import Planes, spread
 from .._core.types import Index
-from .repairs import Repairs, changes_of
+from .repairs import RepairedPixels, changes_of
 
 _DIGITS = 3
 
 
 def found_values(
-    result: Result, examined: Any, channel_axis: int | None, repairs: Mapping[Index, Repairs]
+    result: Result, examined: Any, channel_axis: int | None, repairs: Mapping[Index, RepairedPixels]
 ) -> dict[str, float]:
     """Levels, density and flip rate are those of the middle plane of the part `examined`."""
     from .._engine.survey import survey_plane
@@ -42,7 +42,7 @@ def found_values(
     return {name: found[name] for name in found if name in wanted}
 
 
-def _smallest_excess(repairs: Mapping[Index, Repairs]) -> float:
+def _smallest_excess(repairs: Mapping[Index, RepairedPixels]) -> float:
     """Among the spots' peaks; rounded down, so that a threshold this high lets that spot pass."""
     sizes = np.abs(changes_of(repairs).difference)
     if not (sizes := sizes[sizes > 0]).size:

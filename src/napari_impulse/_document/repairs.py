@@ -47,7 +47,7 @@ def are_among(places: Array, others: Array) -> Mask:
 
 
 @dataclass(frozen=True, eq=False)
-class Repairs:
+class RepairedPixels:
     """Columns with an entry for each pixel."""
 
     places: Array
@@ -56,14 +56,14 @@ class Repairs:
     classes: Array
 
     @classmethod
-    def of(cls, window: Window, before: Array, after: Array, noise_map: Array) -> "Repairs":
+    def of(cls, window: Window, before: Array, after: Array, noise_map: Array) -> "RepairedPixels":
         """Pick them out of arrays that hold a window of the plane."""
         rows, columns = at = np.divmod(np.flatnonzero(noise_map != 0), noise_map.shape[1])
         places = places_at(rows + window[0].start, columns + window[1].start)
         return cls(places, np.asarray(before)[at], np.asarray(after)[at], noise_map[at])
 
     @classmethod
-    def joined(cls, parts: Sequence["Repairs"]) -> "Repairs":
+    def joined(cls, parts: Sequence["RepairedPixels"]) -> "RepairedPixels":
         """Join lists that have no pixel in common."""
         if len(parts) == 1:
             return parts[0]
@@ -81,24 +81,24 @@ class Repairs:
             sizes: Array = np.abs(new - old)
         return sizes
 
-    def where(self, chosen: Mask) -> "Repairs":
+    def where(self, chosen: Mask) -> "RepairedPixels":
         if chosen.all():
             return self
-        return Repairs(*(values[chosen] for values in vars(self).values()))
+        return RepairedPixels(*(values[chosen] for values in vars(self).values()))
 
-    def inside(self, window: Window) -> "Repairs":
+    def inside(self, window: Window) -> "RepairedPixels":
         return self.where(lie_in(self.places, window))
 
-    def without(self, places: Array) -> "Repairs":
+    def without(self, places: Array) -> "RepairedPixels":
         return self.where(~are_among(self.places, places))
 
-    def under(self, newer: "Repairs") -> "Repairs":
+    def under(self, newer: "RepairedPixels") -> "RepairedPixels":
         """Return both, with the newer value of a pixel that both have."""
         if not (self and newer):
             return self or newer
-        return Repairs.joined([self.without(newer.places), newer])
+        return RepairedPixels.joined([self.without(newer.places), newer])
 
-    def then(self, later: "Repairs") -> "Repairs":
+    def then(self, later: "RepairedPixels") -> "RepairedPixels":
         """Add the repairs that were made to the result of these."""
         _, first, second = np.intersect1d(self.places, later.places, True, return_indices=True)
         original = later.before.copy()
@@ -106,10 +106,10 @@ class Repairs:
         return self.under(replace(later, before=original))
 
 
-NO_REPAIRS = Repairs(NO_PLACES, *np.empty((3, 0), np.uint8))
+NO_REPAIRS = RepairedPixels(NO_PLACES, *np.empty((3, 0), np.uint8))
 
 
-def changes_of(planes: Mapping[Index, Repairs]) -> Changes:
+def changes_of(planes: Mapping[Index, RepairedPixels]) -> Changes:
     """Return the groups of touching pixels, as `Result.changes` lists them."""
     found = ChangeList()
     for index, repairs in planes.items():

@@ -18,8 +18,8 @@ from .._engine.tiling import within
 from .._methods.auto.estimate import NoiseEstimate
 from .boxes import Box, box_shape, contains, cut, relative
 from .document import Channel
-from .repairs import NO_REPAIRS, Repairs
-from .settings import Settings
+from .repairs import NO_REPAIRS, RepairedPixels
+from .settings import CleaningSettings
 
 _LEAST_FREE_BYTES = 2**28
 _SPARSE_SHARE = 0.005
@@ -30,7 +30,7 @@ class Findings:
     """What a run did inside a box."""
 
     box: Box
-    repairs: Mapping[Index, Repairs]
+    repairs: Mapping[Index, RepairedPixels]
     signal: Mapping[Index, float]
     """Of each plane, as `Audit` measures it."""
     cautions: tuple[str, ...]
@@ -53,7 +53,7 @@ def examine(
     has_alpha = layout.alpha if has_alpha is None else has_alpha
     has_alpha = has_alpha and given.shape[-1] == layout.shape[-1]
     planes = Planes.of(given, channel.channel_axis, has_alpha, result.params.get("nodata"))
-    audit, pieces = Audit(planes, result.noise), dict[Index, list[Repairs]]()
+    audit, pieces = Audit(planes, result.noise), dict[Index, list[RepairedPixels]]()
     first = np.array([sides[axis].start for axis in layout.index_axes], int)
     top, left = (side.start for side in channel.window_in(box))
     arrays = given, result.image, result.noise_map
@@ -63,7 +63,7 @@ def examine(
             slice(top + rows.start, top + rows.stop),
             slice(left + columns.start, left + columns.stop),
         )
-        if found := Repairs.of(window, *piece):
+        if found := RepairedPixels.of(window, *piece):
             pieces.setdefault(tuple((first + index).tolist()), []).append(found)
             if virtual_memory().available < _LEAST_FREE_BYTES:
                 raise ImpulseError(
@@ -71,7 +71,7 @@ def examine(
                 )
     audit.remarks.update(remarks)  # Last, since a lazy result adds to them as it is read.
     signal = {tuple((first + at).tolist()): sums.signal for at, sums in audit.planes.items()}
-    repairs = {index: Repairs.joined(found) for index, found in pieces.items()}
+    repairs = {index: RepairedPixels.joined(found) for index, found in pieces.items()}
     return Findings(box, repairs, signal, audit.cautions, audit.hints)
 
 
@@ -90,7 +90,7 @@ class Run:
 
     channel: Channel
     box: Box
-    asked: Settings
+    asked: CleaningSettings
     method: str
     params: dict[str, Any]
     noise: NoiseEstimate | None
@@ -113,10 +113,10 @@ class Run:
         window = self.channel.window_in(self.box)
         return window if contains(self.box, self.channel.box_of(index, window)) else None
 
-    def known(self, index: Index) -> Repairs:
+    def known(self, index: Index) -> RepairedPixels:
         return self.findings.repairs.get(index, NO_REPAIRS)
 
-    def repairs(self, index: Index, window: Window) -> Repairs:
+    def repairs(self, index: Index, window: Window) -> RepairedPixels:
         """Return those in a window that lies in the box, computing them if need be."""
         channel, findings = self.channel, self.findings
         if self.pending is None or contains(findings.box, channel.box_of(index, window)):
@@ -125,7 +125,7 @@ class Run:
         own = tuple(at - sides[a].start for at, a in zip(index, layout.index_axes, strict=True))
         key = layout.key(own, within(window, channel.window_in(self.box)))
         arrays = self.pending.given, self.pending.result.image, self.pending.result.noise_map
-        return Repairs.of(window, *(load(array[key]) for array in arrays))
+        return RepairedPixels.of(window, *(load(array[key]) for array in arrays))
 
     def examine(self, box: Box, progress: Progress) -> None:
         """Learn what a lazy run does in a part of its box, unless that is known."""

@@ -8,7 +8,7 @@ from .region import Region
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
+class CleaningSettings:
     method: str = "auto"
     params: dict[str, Any] = field(default_factory=dict)
     region: Region | None = None

@@ -10,7 +10,7 @@ from .._api.audit import Sums
 from .._core.classes import CLASS_NAMES, REPLACED
 from .._core.types import Index
 from .document import Channel
-from .repairs import Repairs, union
+from .repairs import RepairedPixels, union
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,13 @@ class Totals:
 
     @classmethod
     def of(
-        cls, channel: Channel, standing: Mapping[Index, Repairs], signal: Mapping[Index, float]
+        cls,
+        channel: Channel,
+        standing: Mapping[Index, RepairedPixels],
+        signal: Mapping[Index, float],
     ) -> "Totals":
         sums = {index: Sums(signal=each) for index, each in signal.items()}
-        pictures: dict[Index, list[Repairs]] = {}
+        pictures: dict[Index, list[RepairedPixels]] = {}
         colour = channel.layout.is_colour
         for index, repairs in standing.items():
             # Filling a gap removes nothing.

@@ -12,7 +12,7 @@ from .cleaning import Cleaning
 from .corrections import Correction
 from .repairs import are_among, rows_and_columns, union
 from .run import Run
-from .settings import Settings
+from .settings import CleaningSettings
 from .spots import position_of
 
 
@@ -32,7 +32,7 @@ def find_unsure(cleaning: Cleaning, run: Run, plane: Box, progress: Progress) ->
     channel = cleaning.channel
     params = {**run.params, "cleaning": "thorough"}
     params.pop("channel_axis", None)
-    thorough = Cleaner().clean(Task(channel, plane, Settings(run.method, params)), progress)
+    thorough = Cleaner().clean(Task(channel, plane, CleaningSettings(run.method, params)), progress)
     more = {
         index: repairs.without(cleaning.proposed_on(index).places)
         for index, repairs in thorough.findings.repairs.items()

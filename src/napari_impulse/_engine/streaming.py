@@ -23,7 +23,7 @@ Receiver = Callable[[tuple[int | slice, ...], Array, Array], object]
 """Gets the subscript of a window of a plane, its cleaned pixels and their noise map."""
 
 
-class Witness(Protocol):
+class Observer(Protocol):
     """Is shown what happened to each plane that may change: all of it, or a block at a time."""
 
     remarks: set[str]
@@ -55,9 +55,9 @@ def stream(
     source: Sliceable,
     receive: Receiver,
     progress: Progress,
-    witness: Witness | None = None,
+    observer: Observer | None = None,
 ) -> None:
-    """Hand every piece of the result to `receive` and to the witness, on this thread."""
+    """Hand every piece of the result to `receive` and to the observer, on this thread."""
     if 0 in job.layout.shape:
         return
     total = len(piece_windows(job)) * (len(job.plan.groups) + len(untouched_planes(job)))
@@ -69,9 +69,9 @@ def stream(
         for done, (indices, window, future) in enumerate(finishing, 1):
             piece = future.result()
             for index, before, result in zip(indices, piece.before, piece.results, strict=True):
-                if witness and index in written:
-                    witness.remarks.update(piece.remarks)
-                    witness.add(index, window, before, *result)
+                if observer and index in written:
+                    observer.remarks.update(piece.remarks)
+                    observer.add(index, window, before, *result)
                 receive(job.layout.key(index, window), *result)
             progress(done, total)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .formats.table import FITS, MRC, NPY, ZARR, Format
 from .image import NOISE_MAP, FileProblem, ImageFile
-from .limits import Limits
+from .limits import ReadLimits
 
 
 def _size_in_bytes(file: ImageFile) -> int:
@@ -15,7 +15,7 @@ def _size_in_bytes(file: ImageFile) -> int:
 
 def waits_on_disk(file: ImageFile, target: Format) -> bool:
     """Whether the result is gathered, uncompressed, in a scratch file before it is encoded."""
-    streams = Limits(stream=not target.dtypes).streams(_size_in_bytes(file))
+    streams = ReadLimits(stream=not target.dtypes).streams(_size_in_bytes(file))
     return streams and target not in (ZARR, NPY)
 
 

@@ -22,7 +22,7 @@ MAX_PIXELS = Parameter(
 
 
 @dataclass(frozen=True)
-class Limits:
+class ReadLimits:
     """Pixels are counted over all planes and channels."""
 
     max_pixels: int | None = None
@@ -45,7 +45,7 @@ class Limits:
             )
 
 
-def within_limits(images: Sequence[Image], limits: Limits) -> list[Image]:
+def within_limits(images: Sequence[Image], limits: ReadLimits) -> list[Image]:
     """Check a file's images while they are still unread, then load them unless they stream."""
     streamed = limits.streams(sum(image.size * image.data.dtype.itemsize for image in images))
     limits.check([sum(image.size for image in images)], streamed=streamed)

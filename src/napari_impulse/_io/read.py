@@ -10,7 +10,7 @@ from .._core.errors import ImpulseError
 from .._core.types import Mask
 from .formats.table import format_to_read
 from .image import FileProblem, ImageFile
-from .limits import Limits
+from .limits import ReadLimits
 from .problems import cause, reading
 
 
@@ -26,15 +26,15 @@ def read_image(
     With `stream`, the pixels of a large file stay on disk until sliced, if its format allows.
     `dataset` names one array of a FITS or HDF5 file.
     """
-    return _read(Path(path), Limits(max_pixels, stream), dataset)
+    return _read(Path(path), ReadLimits(max_pixels, stream), dataset)
 
 
 def read_outline(path: Path) -> ImageFile:
     """For a file's axes and metadata: no pixel is read if its format allows that."""
-    return _read(path, Limits(stream=True, whatever_the_size=True), None)
+    return _read(path, ReadLimits(stream=True, whatever_the_size=True), None)
 
 
-def _read(path: Path, limits: Limits, dataset: str | None) -> ImageFile:
+def _read(path: Path, limits: ReadLimits, dataset: str | None) -> ImageFile:
     notes: list[str] = []
     with reading(path):
         found = format_to_read(path, notes)

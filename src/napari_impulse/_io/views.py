@@ -27,7 +27,7 @@ Reading = Literal["as shown", "inverted", "indices"]
 
 
 @dataclass(frozen=True)
-class View:
+class FileView:
     """An array that is one image of a file, or one channel of it."""
 
     image: int
@@ -107,18 +107,18 @@ def layer_names(file: ImageFile, number: int) -> list[str]:
     return (names if count > 1 else [title]) + [f"{title} alpha"] * has_alpha_layer(image)
 
 
-def channel_views(number: int, image: Image) -> list[View]:
+def channel_views(number: int, image: Image) -> list[FileView]:
     """One for each channel. Colour stays together."""
     last = "S" if shows_colour(image) else ""
     order = sorted(range(len(image.axes)), key=lambda axis: image.axes[axis] == last)
     splits = [axis for axis in ("C" if shows_colour(image) else "CS") if axis in image.axes]
     if not splits:
-        return [View(number, tuple(order))]
+        return [FileView(number, tuple(order))]
     order.remove(axis := image.axes.index(splits[0]))
-    return [View(number, tuple(order), (axis, at)) for at in range(image.data.shape[axis])]
+    return [FileView(number, tuple(order), (axis, at)) for at in range(image.data.shape[axis])]
 
 
-def find_view(file: ImageFile, data: Any, taken: Collection[View] = ()) -> View | None:
+def find_view(file: ImageFile, data: Any, taken: Collection[FileView] = ()) -> FileView | None:
     """Where in a file an array comes from, told by its pixels, whichever reader opened it."""
     scores = {}
     for number, image in enumerate(file.images):
@@ -143,7 +143,7 @@ def _readings(image: Image, data: Any) -> Iterator[Reading]:
         yield "indices"
 
 
-def _views_shaped(number: int, image: Image, shape: tuple[int, ...]) -> Iterator[View]:
+def _views_shaped(number: int, image: Image, shape: tuple[int, ...]) -> Iterator[FileView]:
     """Readers differ in the order of the axes outside the plane, and in keeping those of 1."""
     sizes, plane = image.data.shape, [image.axes.rindex(axis) for axis in "YX"]
     long = [axis for axis, size in enumerate(sizes) if size > 1]
@@ -153,7 +153,7 @@ def _views_shaped(number: int, image: Image, shape: tuple[int, ...]) -> Iterator
             upright = [axis for axis in order if axis in plane] == [a for a in plane if a in long]
             if upright and [sizes[axis] for axis in order] == [n for n in shape if n > 1]:
                 axes = iter(order)
-                yield View(number, tuple(next(axes) if n > 1 else None for n in shape), channel)
+                yield FileView(number, tuple(next(axes) if n > 1 else None for n in shape), channel)
 
 
 def _agreement(ours: Any, theirs: Any) -> float:

@@ -12,7 +12,7 @@ from qtpy.QtWidgets import QFileDialog, QPlainTextEdit
 
 from .._core.errors import ImpulseError
 from .._core.types import Progress
-from .controls.basic import Fold, Group, Note, heading, line, row
+from .controls.basic import Fold, Note, WidgetGroup, heading, line, row
 from .controls.table import ResultTable
 from .frame.panel import Panel
 from .results.pace import Pace
@@ -51,7 +51,7 @@ class Batch(Panel):
         self.inputs.setFixedHeight(72)
         self.inputs.setStyleSheet("border: 1px solid rgba(128, 128, 128, 110);")
         inputs, files, folder = (
-            Group(),
+            WidgetGroup(),
             PushButton(text="Add files…"),
             PushButton(text="Add folder…"),
         )

@@ -13,22 +13,23 @@ from .._document.boxes import cut
 from .._document.cleaner import Cleaned, Task, run_of
 from .._document.document import Channel
 from .._document.run import Run
-from .._document.settings import Settings
-from .controls.basic import Group, Note, line, row, set_shown, tip
+from .._document.settings import CleaningSettings
+from .controls.basic import Note, WidgetGroup, line, row, set_shown, tip
 from .controls.pickers import ImagePicker, LayerPicker
 from .controls.table import ResultTable
 from .frame.drawer import Drawer
 from .frame.panel import Panel
+from .layers.display import Display
 from .layers.gallery import Gallery
 from .layers.reading import likely_noise, read_map, read_matching, read_source
 from .layers.roles import is_map
 from .layers.stage import Stage
 from .results.comparison import Comparison, compare_on, differences
 from .results.wording import counted, on_screen, short
-from .sections.exports import Exports, Findings
+from .sections.exports import Exportable, Exports
 from .sections.method_ticks import MethodTicks
 from .sections.review import Review
-from .sections.scope import Scope
+from .sections.scope import ScopeSwitch
 
 _HELD_OUT = (
     "spoils a few clean pixels on purpose, and ranks the methods by how well they repair those. "
@@ -47,7 +48,7 @@ class Compare(Panel):
         self._truth_row = row("True map", self.truth, "If known, adds misses and false alarms.")
         self.hold_out = CheckBox(text="Rank by repairing held-out clean pixels")
         self.hold_out.tooltip = tip(f"This {_HELD_OUT}")
-        self.methods, self.scope = MethodTicks(self), Scope(self.viewer, self.image)
+        self.methods, self.scope = MethodTicks(self), ScopeSwitch(self.viewer, self.image)
         self.compare = self.action("Compare", self._compare, main=True)
         self.gallery: Gallery | None = None
         self.results, self.review = self._result_controls(), Review(self)
@@ -73,7 +74,7 @@ class Compare(Panel):
         self.listen(self.viewer.layers.events.inserted, self._layer_added)
         self._inputs_changed()
 
-    def _result_controls(self) -> Group:
+    def _result_controls(self) -> WidgetGroup:
         self.table, self.exports, self.hint = ResultTable(), Exports(self), Note(quiet=True)
         self.difference = CheckBox(text="Difference")
         self.difference.tooltip = tip("Show what each method removed: input minus result.")
@@ -87,7 +88,7 @@ class Compare(Panel):
         self.difference.changed.connect(self._arrange)
         self.changes.changed.connect(self._arrange)
         self.drawer = Drawer(self, self.table)
-        return Group(
+        return WidgetGroup(
             self.hint,
             line(self.difference, self.changes),
             line(self.side_by_side, self.keep, self.discard),
@@ -127,7 +128,10 @@ class Compare(Panel):
         )
 
     def _show(
-        self, comparison: Comparison, facts: dict[str, str], compared: tuple[Stage, Channel]
+        self,
+        comparison: Comparison,
+        facts: dict[str, str],
+        compared: tuple[Stage[Display], Channel],
     ) -> None:
         self._compared = compared
         self._close_gallery()
@@ -135,7 +139,7 @@ class Compare(Panel):
         self.gallery = Gallery(self.viewer, comparison)
         rows = [trial.row for trial in comparison.trials]
         name = comparison.source.name
-        self.exports.findings = Findings(name, rows, trials=comparison.trials, facts=facts)
+        self.exports.findings = Exportable(name, rows, trials=comparison.trials, facts=facts)
         self.methods.unfold(False)
         self.results.visible = True
         self.table.list(rows)
@@ -202,7 +206,7 @@ class Compare(Panel):
         documents = self.review.documents
         stage, channel = self._compared
         settings, earlier = (
-            Settings(result.method, result.params),
+            CleaningSettings(result.method, result.params),
             documents.display_of(source.layer),
         )
         under = earlier.version.of(channel) if earlier else None

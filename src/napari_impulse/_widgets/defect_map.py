@@ -11,7 +11,7 @@ from .._core.classes import CLASS_COLOURS, TOO_BRIGHT
 from .._core.errors import ImpulseError
 from .._core.types import Progress
 from .._core.wording import pixels
-from .._document.settings import Settings
+from .._document.settings import CleaningSettings
 from .._methods.stack_outliers.defect_map import DefectMap
 from .controls.basic import Note, heading, line, row
 from .controls.dialogs import ask_what_to_open, ask_where_to_save
@@ -145,7 +145,9 @@ class Defects(Panel):
         given: str | DefectMap = defects
         if self._file and self._file[0].is_file() and np.array_equal(self._file[1], defects):
             given = str(self._file[0])
-        self.review.clean(self.image.value, Settings("stack_outliers", {"defect_map": given}))
+        self.review.clean(
+            self.image.value, CleaningSettings("stack_outliers", {"defect_map": given})
+        )
         self._drop_rings()
         self.map.value.visible = False
 

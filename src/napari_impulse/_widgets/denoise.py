@@ -8,7 +8,7 @@ from magicgui.widgets import Label
 from .._api.neutrosophic import neutrosophic_sets
 from .._core.arrays import is_lazy
 from .._core.types import Array, Progress
-from .._document.settings import Settings
+from .._document.settings import CleaningSettings
 from .controls.basic import line, row, set_shown
 from .controls.pickers import ImagePicker
 from .frame.panel import MAIN_STYLE, Panel
@@ -98,9 +98,9 @@ class Denoise(Panel):
         self._image_changed()
         self._form_edited()
 
-    def settings(self, layer: Any = None) -> Settings:
+    def settings(self, layer: Any = None) -> CleaningSettings:
         region = self.region.region(self.image.value if layer is None else layer)
-        return Settings(self.form.method.name, self.form.params(), region)
+        return CleaningSettings(self.form.method.name, self.form.params(), region)
 
     def _take_shared(self) -> None:
         self._shared.give_to(self.form)

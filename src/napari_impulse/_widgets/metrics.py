@@ -18,7 +18,7 @@ from .frame.panel import Panel
 from .layers.reading import full_resolution, read_map, read_matching, read_source
 from .layers.roles import Role, is_map, is_reference, is_result, related, role_of
 from .results.source import Source
-from .sections.exports import Exports, Findings
+from .sections.exports import Exportable, Exports
 
 _PEAK_HINT = "The peak of PSNR and SSIM. By default the range the reference seems to be stored in."
 
@@ -127,7 +127,7 @@ class Metrics(Panel):
         return next((other for other in maps if other.metadata["params"] is params), None)
 
     def _show(self, name: str, rows: list[dict[str, Any]]) -> None:
-        self.exports.findings = Findings(f"{name} metrics", rows)
+        self.exports.findings = Exportable(f"{name} metrics", rows)
         self.exports.visible = True
         self.table.list(rows)
         self.drawer.open()

@@ -5,15 +5,16 @@ from typing import Any
 from .._core.types import Progress
 from .._document.cleaner import Cleaned, Cleaner
 from .._document.cleaning import Cleaning
-from .._document.settings import Settings
+from .._document.settings import CleaningSettings
 from .controls.basic import Legend, Note, row
 from .controls.pickers import ImagePicker, LayerPicker
 from .frame.panel import Panel
+from .layers.display import Display
 from .layers.making import add, discard, map_layer
 from .layers.reading import read_map, read_source
 from .layers.roles import Role, is_map, result_facts
 from .layers.scopes import Scope, tasks_for
-from .layers.stage import Stage, View
+from .layers.stage import Stage, ViewMode
 from .results.source import Source
 from .results.verdict import VERDICT_COLOURS, VERDICT_NAMES, Verdict
 from .sections.method_form import MethodForm
@@ -50,7 +51,10 @@ class NoiseMap(Panel):
         )
 
     def _detect(self) -> None:
-        layer, settings = self.image.value, Settings(self.form.method.name, self.form.params())
+        layer, settings = (
+            self.image.value,
+            CleaningSettings(self.form.method.name, self.form.params()),
+        )
         documents = self.review.documents
         ((stage, tasks),) = tasks_for(documents, [layer], Scope.CHANNEL, lambda _: settings).items()
         source = read_source(layer)
@@ -64,14 +68,14 @@ class NoiseMap(Panel):
         self.run("Detecting…", work, lambda found: self._show(stage, source, *found))
 
     def _show(
-        self, stage: Stage, source: Source, cleaned: Cleaned, verdict: Verdict | None
+        self, stage: Stage[Display], source: Source, cleaned: Cleaned, verdict: Verdict | None
     ) -> None:
         discard(self.viewer, self.verdict)
         self.review.open(stage, cleaned, with_image=False)
         self.score.say(str(verdict or ""))
         self.legend.list(VERDICT_NAMES if verdict else {}, VERDICT_COLOURS, {})
         if verdict:
-            self.review.look_at(View.AFTER)  # The verdict takes the place of the map.
+            self.review.look_at(ViewMode.AFTER)  # The verdict takes the place of the map.
             run, name = cleaned.runs[-1][1], f"{source.name} hits and misses"
             facts = result_facts(Role.AID, source, method=run.method, params=run.params)
             layer = map_layer(source, verdict.overlay, name, facts, VERDICT_NAMES, VERDICT_COLOURS)

@@ -13,7 +13,7 @@ from .._core.types import Progress
 from .._core.wording import percent
 from .._report.spread import over_runs, seed_words
 from .._report.tables import Rows
-from .controls.basic import Fold, Group, Note, row
+from .controls.basic import Fold, Note, WidgetGroup, row
 from .controls.noise_kind import KindPicker
 from .controls.pickers import ImagePicker, LayerTicks
 from .controls.plot import SweepPlot
@@ -22,9 +22,9 @@ from .frame.panel import Panel
 from .layers.reading import read_source
 from .layers.roles import is_clean
 from .results.source import Source
-from .sections.exports import Exports, Findings
+from .sections.exports import Exportable, Exports
 from .sections.method_ticks import MethodTicks
-from .sections.scope import Scope
+from .sections.scope import ScopeSwitch
 
 _PLOT_HEIGHT = 0.62
 
@@ -36,12 +36,12 @@ class Sweep(Panel):
         super().__init__(napari_viewer)
         self.image = ImagePicker(self.viewer, prefers=is_clean)
         self.kind, self.densities = KindPicker(self.image), LineEdit()
-        self.methods, self.scope = MethodTicks(self), Scope(self.viewer, self.image)
+        self.methods, self.scope = MethodTicks(self), ScopeSwitch(self.viewer, self.image)
         self.sweep = self.action("Sweep", self._sweep, main=True)
         self.plot, self.exports = SweepPlot(self.viewer), Exports(self)
         self.drawer, self.results = (
             Drawer(self, self.plot),
-            Group(row("Plot", self.plot.metric), self.exports),
+            WidgetGroup(row("Plot", self.plot.metric), self.exports),
         )
         self.others = LayerTicks(self.viewer, lambda layer: False)
         self.seed = SpinBox(value=0, min=0, max=2**31 - 1, step=1)
@@ -89,7 +89,7 @@ class Sweep(Panel):
             self._show,
         )
 
-    def _show(self, findings: Findings) -> None:
+    def _show(self, findings: Exportable) -> None:
         self.exports.findings = findings
         self.methods.unfold(False)
         self.results.visible = True
@@ -132,7 +132,7 @@ def _findings(
     kind: str,
     seeds: range,
     progress: Progress,
-) -> Findings:
+) -> Exportable:
     subjects = [
         Subject(s.name + s.subscript, s.data, {"channel_axis": s.channel_axis}) for s in sources
     ]
@@ -147,4 +147,4 @@ def _findings(
         "noise added": f"{kind}, {seed_words(seeds)}",
         "crops": f"{subjects[0].name} at {percent(middle)}, seed {seeds[0]}",
     }
-    return Findings(sources[0].name, rows, trials=pictured, sweep=[*baseline, *rows], facts=facts)
+    return Exportable(sources[0].name, rows, trials=pictured, sweep=[*baseline, *rows], facts=facts)

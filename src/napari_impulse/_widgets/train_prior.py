@@ -6,7 +6,7 @@ from typing import Any
 from .._api.training import train_prior
 from .._core.errors import ImpulseError
 from .._core.types import Progress
-from .._document.settings import Settings
+from .._document.settings import CleaningSettings
 from .._methods.papers.block_prior.prior import BLOCK_SIZE, Prior
 from .controls.basic import Note, heading, line, row
 from .controls.dialogs import ask_what_to_open, ask_where_to_save
@@ -97,4 +97,4 @@ class TrainPrior(Panel):
         """A saved prior goes by its file, which the command line can name too."""
         prior = self._chosen()
         given = str(self._file) if self._file and self._file.is_file() else prior
-        self.review.clean(self.image.value, Settings("block_prior", {"prior": given}))
+        self.review.clean(self.image.value, CleaningSettings("block_prior", {"prior": given}))

@@ -7,14 +7,14 @@ import imagecodecs
 from PIL.BmpImagePlugin import BmpImageFile
 
 from ..image import Image, picture
-from ..limits import Limits
+from ..limits import ReadLimits
 from .pillow import METRES_PER_INCH, details_of, pixels_of, to_pillow
 
 _DEPTH_OFFSET = 28
 _DEPTHS_NOT_WRITTEN = {4: 8, 16: 24}
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     with path.open("rb") as file, BmpImageFile(file) as opened:
         limits.check((*opened.size, len(opened.getbands())))
         data, palette = pixels_of(opened)

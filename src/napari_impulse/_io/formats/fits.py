@@ -20,7 +20,7 @@ from ..._core.atomic import scratch_path
 from ..._core.types import Array
 from ..frames import Converted, RawFrames, band_keys
 from ..image import FileProblem, Image
-from ..limits import Limits, within_limits
+from ..limits import ReadLimits, within_limits
 from .fits_checksum import update_checksums
 from .fits_survey import candidates_in
 from .selection import choose
@@ -114,7 +114,9 @@ def _opened(path: Path) -> Iterator[Any]:
             units.close(output_verify="ignore")
 
 
-def read(path: Path, limits: Limits, notes: list[str], dataset: str | None = None) -> list[Image]:
+def read(
+    path: Path, limits: ReadLimits, notes: list[str], dataset: str | None = None
+) -> list[Image]:
     with _opened(path) as units:
         found = candidates_in(units)
         _check_complete(path, units)

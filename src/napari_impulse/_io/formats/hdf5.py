@@ -14,7 +14,7 @@ import h5py
 import numpy as np
 
 from ..image import FileProblem, Image, Spacing, named_array
-from ..limits import Limits, within_limits
+from ..limits import ReadLimits, within_limits
 from .hdf5_dataset import Dataset, store
 from .hdf5_links import links_to_other_files, missing_source, node_at
 from .hdf5_survey import as_text, candidates_in, is_velox_image, words
@@ -29,7 +29,9 @@ _VOXEL_SIZE = "element_size_um"
 _CHUNK_SIDE = 1024
 
 
-def read(path: Path, limits: Limits, notes: list[str], dataset: str | None = None) -> list[Image]:
+def read(
+    path: Path, limits: ReadLimits, notes: list[str], dataset: str | None = None
+) -> list[Image]:
     if not h5py.is_hdf5(path):
         raise FileProblem("does not hold HDF5 data")
     with h5py.File(path) as file:
@@ -46,7 +48,7 @@ def read(path: Path, limits: Limits, notes: list[str], dataset: str | None = Non
         return within_limits([_image(path, file, at, limits, notes) for at in addresses], limits)
 
 
-def _image(path: Path, file: Any, address: bytes, limits: Limits, notes: list[str]) -> Image:
+def _image(path: Path, file: Any, address: bytes, limits: ReadLimits, notes: list[str]) -> Image:
     stored, name = file[address], as_text(address)
     check_readable(stored, notes)
     limits.check(stored.shape, streamed=limits.stream)

@@ -5,7 +5,7 @@ from pathlib import Path
 from PIL.JpegImagePlugin import JpegImageFile
 
 from ..image import Image, picture
-from ..limits import Limits
+from ..limits import ReadLimits
 from .pillow import details_of, pixels_of
 
 SMEARED = (
@@ -14,7 +14,7 @@ SMEARED = (
 )
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     with JpegImageFile(path) as opened:
         limits.check((*opened.size, len(opened.getbands())))
         notes.append(SMEARED)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..image import FileProblem, Image
-from ..limits import Limits
+from ..limits import ReadLimits
 from . import jpeg_2000_codec as codec
 from .jpeg_2000_codec import Box, Header
 from .pillow import METRES_PER_INCH
@@ -20,7 +20,7 @@ _LARGEST_TERM = 2**16 - 1
 """Of the fraction in which a resolution is stored."""
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     data = path.read_bytes()
     header = Header.of(data)
     limits.check((header.height, header.width, header.samples))

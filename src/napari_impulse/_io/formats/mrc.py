@@ -13,7 +13,7 @@ from mrcfile.utils import data_dtype_from_header, data_shape_from_header, mode_f
 
 from ..frames import RawFrames, band_keys
 from ..image import FileProblem, Image, Spacing
-from ..limits import Limits, within_limits
+from ..limits import ReadLimits, within_limits
 from .units import in_unit
 
 _MODES = (0, 1, 2, 6, 12)
@@ -22,7 +22,7 @@ _DTYPES = ("int8", "uint8", "int16", "uint16", "float16", "float32")
 _IMOD_STAMP, _IMOD_STAMP_AT = 1146047817, 152
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     header = _header(path)
     limits.check(data_shape_from_header(header), streamed=limits.stream)
     frames = _frames(path, header)

@@ -15,7 +15,7 @@ from PIL.PpmImagePlugin import PpmImageFile
 
 from ..._core.types import Array
 from ..image import FileProblem, Image, picture
-from ..limits import Limits
+from ..limits import ReadLimits
 from .pillow import pixels_of, to_pillow
 
 _SUFFIX_CONTENT = {".pbm": ("P4", "bilevel"), ".pgm": ("P5", "grey"), ".ppm": ("P6", "RGB")}
@@ -23,7 +23,7 @@ _COMMENT = re.compile(rb"#[^\r\n]*")
 _NEXT_IMAGE = re.compile(rb"\s*P[1-6]\s")
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     with PpmImageFile(path) as opened:
         shape = (opened.height, opened.width, 3)[: 2 + (opened.mode == "RGB")]
         limits.check(shape)

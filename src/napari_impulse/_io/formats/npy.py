@@ -9,14 +9,14 @@ import numpy as np
 
 from ..frames import RawFrames, blank_frames
 from ..image import MOST_CHANNELS, FileProblem, Image, bare_array
-from ..limits import Limits
+from ..limits import ReadLimits
 
 
 def _interleaved(shape: tuple[int, ...]) -> bool:
     return len(shape) > 2 and shape[-1] <= MOST_CHANNELS
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     with path.open("rb") as file:
         first_version = np.lib.format.read_magic(file) == (1, 0)
         shape, fortran_order, dtype = (

@@ -16,7 +16,7 @@ from ..._core.types import Array, Window
 from ..._engine.recent import Recent
 from ..frames import Frames
 from ..image import FileProblem, Image
-from ..limits import Limits, within_limits
+from ..limits import ReadLimits, within_limits
 from .jpeg import SMEARED
 from .pdf_joining import JoinedImage, PdfImage, join
 from .pdf_pages import Key, Placed, Streams, entry, mask_of, open_document, scanned_pages
@@ -47,7 +47,7 @@ def _with_long_streams(path: Path) -> AbstractContextManager[Any]:
     return pypdf.apply_configuration(maximum_declared_stream_length=path.stat().st_size)
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     images, recent = [], Recent(_REMEMBERED_BYTES)
     with _with_long_streams(path):
         document = open_document(path)
@@ -77,7 +77,7 @@ def _pieces(
     page: int,
     placed: Sequence[Placed],
     streams: dict[Key, list[Any]],
-    limits: Limits,
+    limits: ReadLimits,
     notes: list[str],
 ) -> Iterator[PdfImage]:
     """What is to be cleaned. Of the upper layer of a compact scan, that is its mask: the ink."""

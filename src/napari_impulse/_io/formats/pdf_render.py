@@ -11,7 +11,7 @@ from ..._core.types import Array, Window
 from ..._engine.recent import Recent
 from ..frames import Frames
 from ..image import Image
-from ..limits import Limits
+from ..limits import ReadLimits
 from .pdf_pages import PDFIUM, POINTS_PER_INCH
 
 _ROUNDING = 1e-4
@@ -42,7 +42,7 @@ def drawn_page(path: Path, page: int, dpi: float, recent: Recent) -> Image:
     scale = dpi / POINTS_PER_INCH * (1 - _ROUNDING)
     with PDFIUM, pypdfium2.PdfDocument(path) as document:
         width, height = (math.ceil(side * scale) for side in document[page - 1].get_size())
-    Limits().check((height, width, 3))
+    ReadLimits().check((height, width, 3))
     colour = bool(np.ptp(_draw(path, page, min(scale, 1))[..., :3], axis=2).any())
     shape = (height, width, 3) if colour else (height, width)
     data = _Drawn(path, shape, np.dtype(np.uint8), colour, page, scale, recent)

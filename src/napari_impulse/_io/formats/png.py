@@ -18,7 +18,7 @@ from PIL.PngImagePlugin import PngImageFile
 
 from ..._core.types import Array
 from ..image import FileProblem, Image, picture
-from ..limits import Limits
+from ..limits import ReadLimits
 from .pillow import METRES_PER_INCH, details_of, pixels_of, to_pillow
 from .table import PNG
 
@@ -66,7 +66,7 @@ def _join(chunks: Sequence[Chunk]) -> bytes:
     )
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     with PngImageFile(path) as opened:
         limits.check((*opened.size, len(opened.getbands())))
         chunks = list(_split(path.read_bytes()))

@@ -13,7 +13,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, RESUNIT, TIFF, TiffF
 
 from ..._core.types import Array
 from ..image import FileProblem, Image
-from ..limits import Limits
+from ..limits import ReadLimits
 from ..palette import look_up
 from . import tiff_metadata
 from .jpeg import SMEARED
@@ -62,7 +62,7 @@ class _Run:
         return math.prod(self.shape) * np.dtype(self.key.dtype).itemsize
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     check_directories(path, notes)
     with captured(), _open(path, notes) as tiff:
         first = tiff.pages.first
@@ -203,7 +203,7 @@ def _redescribed(tags: tuple[Tag, ...], change: Callable[[bytes], bytes]) -> tup
     return tuple((*t[:3], change(t[3]), True) if t[0] == DESCRIPTION else t for t in tags)
 
 
-def _check_segments(run: _Run, limits: Limits, notes: list[str]) -> None:
+def _check_segments(run: _Run, limits: ReadLimits, notes: list[str]) -> None:
     """tifffile would fill what is missing with zeros."""
     key, end = run.key, run.key.parent.filehandle.size
     if key.dtype is None or key.compression not in TIFF.DECOMPRESSORS:

@@ -13,7 +13,7 @@ import zarr
 from ..._core.arrays import OnDemand
 from ..._core.types import Array
 from ..image import FileProblem, Image, named_array
-from ..limits import Limits, within_limits
+from ..limits import ReadLimits, within_limits
 from ..problems import reading
 from . import ome_zarr
 from .table import is_zarr
@@ -51,7 +51,7 @@ class _Streamed(OnDemand):
             return self.array[key]
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     root: Any = zarr.open(path.absolute(), mode="r")
     series = ome_zarr.series_paths(root) if isinstance(root, zarr.Group) else []
     nodes = {name: root[name] for name in series} or {"": root}
@@ -60,7 +60,7 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
     )
 
 
-def _image(path: Path, root: Any, series: str, limits: Limits, notes: list[str]) -> Image:
+def _image(path: Path, root: Any, series: str, limits: ReadLimits, notes: list[str]) -> Image:
     attributes, is_ome = root.attrs.asdict(), isinstance(root, zarr.Group)
     if is_ome:
         multiscale = _only_multiscale(root)

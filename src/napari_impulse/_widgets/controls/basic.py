@@ -28,7 +28,7 @@ _LONG_UNIT = 12
 _SPACING = 4
 
 
-class Group(Container[Any]):
+class WidgetGroup(Container[Any]):
     """Widgets in a column or a line, without magicgui's margins and labels."""
 
     def __init__(self, *widgets: Widget, layout: str = "vertical") -> None:
@@ -94,11 +94,11 @@ def waiting() -> Iterator[None]:
         QApplication.restoreOverrideCursor()
 
 
-def line(*widgets: Widget) -> Group:
-    return Group(*widgets, layout="horizontal")
+def line(*widgets: Widget) -> WidgetGroup:
+    return WidgetGroup(*widgets, layout="horizontal")
 
 
-def row(label: str, control: Widget, hint: str = "", unit: str = "") -> Group:
+def row(label: str, control: Widget, hint: str = "", unit: str = "") -> WidgetGroup:
     """A labelled control. Labels share one width, so rows line up across groups."""
     caption = Label(value=label)
     caption.native.setFixedWidth(_LABEL_WIDTH)
@@ -141,7 +141,7 @@ class _ScrollArea(QScrollArea):
         event.ignore()
 
 
-def scrolling(column: Group) -> QScrollArea:
+def scrolling(column: WidgetGroup) -> QScrollArea:
     """napari would take the column out of one of magicgui's own scrollable containers."""
     area = _ScrollArea()
     area.setWidgetResizable(True)
@@ -198,11 +198,11 @@ def set_shown(widget: Widget, shown: bool) -> None:
         widget.visible = shown
 
 
-class Fold(Group):
+class Fold(WidgetGroup):
     """A heading that unfolds its widgets."""
 
     def __init__(self, title: str, *widgets: Widget, unfolded: bool = False) -> None:
-        self._heading, self._content, self._title = PushButton(), Group(*widgets), title
+        self._heading, self._content, self._title = PushButton(), WidgetGroup(*widgets), title
         self._top = line(self._heading)
         super().__init__(self._top, self._content)
         self._heading.native.setCheckable(True)
@@ -229,7 +229,7 @@ class Fold(Group):
         self._heading.text = f"{'▾' if self._heading.native.isChecked() else '▸'}  {title}"
 
 
-class Switch(Group):
+class Switch(WidgetGroup):
     """A line of buttons of which one is down."""
 
     def __init__(self, options: Iterable[str], chosen: Callable[[], object]) -> None:
@@ -251,7 +251,7 @@ class Switch(Group):
         self.buttons[option].native.setChecked(True)
 
 
-class Levels(Switch):
+class ChoiceSwitch(Switch):
     """A parameter's few choices, all in sight."""
 
     changed = Signal(object)

@@ -12,7 +12,7 @@ from qtpy.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from ..._core.types import Array
 from ..._report.tables import cell_text
-from .basic import Group, tip
+from .basic import WidgetGroup, tip
 
 _ROW_HEIGHT = 22
 _ROLE = Qt.ItemDataRole
@@ -65,7 +65,7 @@ class _Model(QAbstractTableModel):
         return None
 
 
-class LongTable(Group):
+class LongTable(WidgetGroup):
     picked = Signal(int)
     """With the row's place among those given, however they are sorted."""
 

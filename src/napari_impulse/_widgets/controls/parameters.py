@@ -13,7 +13,7 @@ from qtpy.QtCore import QLocale
 from ..._core.errors import ImpulseError
 from ..._core.parameter import Parameter
 from ..results.wording import title_of
-from .basic import Group, Levels, row, tip
+from .basic import ChoiceSwitch, WidgetGroup, row, tip
 
 _NO_LIMIT = 10**9
 
@@ -28,7 +28,7 @@ def typed_number(text: str) -> int | float | str:
     return text
 
 
-class Form(Group):
+class Form(WidgetGroup):
     """A control for each parameter, under its name in `controls`."""
 
     edited = Signal()
@@ -72,7 +72,7 @@ def _control(parameter: Parameter) -> Any:
     if parameter.kind == "bool" and default is not None:
         return CheckBox(value=default, text=title_of(parameter.name))
     if parameter.name == "cleaning":
-        return Levels(parameter.choices, str(default))
+        return ChoiceSwitch(parameter.choices, str(default))
     if parameter.kind in ("bool", "choice"):
         choices: list[tuple[str, Any]] = [(c.replace("_", " "), c) for c in parameter.choices]
         choices = choices or [("yes", True), ("no", False)]

@@ -12,7 +12,7 @@ from ..layers.documents import documents_of
 from ..layers.links import link_of
 from ..layers.roles import input_behind, is_image, is_input, related
 from ..layers.selection import chosen_by_user, select
-from .basic import Group, OwnList, heading, scrolling, tip
+from .basic import OwnList, WidgetGroup, heading, scrolling, tip
 
 Test = Callable[[Any], bool]
 
@@ -130,14 +130,14 @@ class ImagePicker(LayerPicker):
         select(self._viewer, self.value)
 
 
-class Ticks(Group):
+class Ticks(WidgetGroup):
     """A scrolling list in which any number of entries can be ticked."""
 
     ticked_changed = Signal()
 
     def __init__(self, height: int) -> None:
         super().__init__()
-        self._column = Group()
+        self._column = WidgetGroup()
         self._column.margins = (5, 5, 5, 5)
         self._column.native.layout().setAlignment(Qt.AlignmentFlag.AlignTop)
         self._column.native.layout().setSpacing(3)

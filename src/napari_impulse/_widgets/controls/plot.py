@@ -6,12 +6,12 @@ from magicgui.widgets import ComboBox
 from napari.utils.theme import get_theme
 
 from ..._report.tables import Rows, heading
-from .basic import Group
+from .basic import WidgetGroup
 
 _LEAST_HEIGHT = 200
 
 
-class SweepPlot(Group):
+class SweepPlot(WidgetGroup):
     """The dock places `metric`. matplotlib is loaded with the first rows."""
 
     def __init__(self, viewer: Any) -> None:

@@ -11,7 +11,7 @@ from qtpy.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate
 
 from ..._api.trials import EXPLANATIONS
 from ..._report.tables import Rows, cell_text, columns, heading
-from .basic import Group, tip
+from .basic import WidgetGroup, tip
 
 _FIRST = ("held_out_rank", "psnr", "ssim", "changed", "seconds")
 """A small screen may not show all columns at once."""
@@ -29,7 +29,7 @@ _NAME_WIDTH = 170
 _MOST_ROWS_SHOWN = 9
 
 
-class ResultTable(Group):
+class ResultTable(WidgetGroup):
     """The first value of a row names it, and stays in sight while the others scroll."""
 
     picked = Signal(int)

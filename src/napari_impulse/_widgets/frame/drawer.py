@@ -4,7 +4,7 @@ from magicgui.widgets import Widget
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QDockWidget, QWidget
 
-from ..controls.basic import Group
+from ..controls.basic import WidgetGroup
 from .panel import Panel
 
 _AREA = Qt.DockWidgetArea
@@ -14,7 +14,7 @@ _CORNERS = {
 }
 
 
-class Drawer(Group):
+class Drawer(WidgetGroup):
     """Once open, it shows whenever its dock does."""
 
     def __init__(self, panel: Panel, *widgets: Widget, layout: str = "vertical") -> None:

@@ -18,7 +18,7 @@ from qtpy.QtWidgets import QDockWidget, QMainWindow, QSizePolicy, QTabBar
 
 from ..._core.errors import ImpulseError
 from ..._core.types import Progress
-from ..controls.basic import Group, Note, line, scrolling, tip
+from ..controls.basic import Note, WidgetGroup, line, scrolling, tip
 from ..layers.roles import is_image
 from ..layers.versions import version_obstacle
 from ..results.rehearsal import acts_for
@@ -41,7 +41,7 @@ _ERROR_COLOUR, _CAUTION_COLOUR, _HINT_COLOUR = "#D55E00", "#E69F00", "#56B4E9"
 _log = logging.getLogger("napari_impulse")
 
 
-class Status(Group):
+class Status(WidgetGroup):
     """Progress and Cancel while a job runs, then its result or its error."""
 
     def __init__(self) -> None:
@@ -89,7 +89,7 @@ class _CloseGuard(QObject):
         return False
 
 
-class Panel(Group):
+class Panel(WidgetGroup):
     """Subclasses `fill` the column, with `status` somewhere in it."""
 
     closing = Signal()
@@ -113,7 +113,7 @@ class Panel(Group):
         super().__init__()
         # napari's proxy would also wrap our own objects, and hide which layer is which.
         self.viewer = inspect.unwrap(napari_viewer)
-        self.status, self.body = Status(), Group()
+        self.status, self.body = Status(), WidgetGroup()
         self.runner = Runner(self.native, self._advanced)
         self._guard: Any = _CloseGuard(self)
         self._actions: dict[PushButton, bool] = {}

@@ -39,7 +39,12 @@ class Display:
     changed = Signal()
 
     def __init__(
-        self, stage: Stage, owner: str = "", *, with_image: bool = True, preview: bool = False
+        self,
+        stage: Stage["Display"],
+        owner: str = "",
+        *,
+        with_image: bool = True,
+        preview: bool = False,
     ) -> None:
         """`owner` is the method of the dock that it belongs to, if that has only one."""
         self.stage, self.version = stage, Version(stage.document)

@@ -35,8 +35,8 @@ class Documents:
         self._viewer = ref(viewer)
         # napari's kind of signal lets go of a listener whose dock has been deleted.
         self.turned = EventEmitter(type_name="turned")
-        self.stages: list[Stage] = []
-        self._withheld: list[tuple[Stage, list[Channel]]] = []
+        self.stages: list[Stage[Display]] = []
+        self._withheld: list[tuple[Stage[Display], list[Channel]]] = []
         self._untidy = False
         self.arrived_hidden: Any = None
         """A layer that napari has only just opened. It selects that, but the user has not."""
@@ -62,7 +62,7 @@ class Documents:
     def displays(self) -> list[Display]:
         return [display for stage in self.stages for display in stage.displays]
 
-    def find(self, layer: Any) -> tuple[Stage, Channel] | None:
+    def find(self, layer: Any) -> tuple[Stage[Display], Channel] | None:
         """Return the channel that a layer shows, as it was opened or cleaned, if it has one yet."""
         for stage in self.stages:
             for channel, original in stage.originals.items():
@@ -77,7 +77,7 @@ class Documents:
     def display_of(self, layer: Any) -> Display | None:
         return next((display for display in self.displays if layer in display.layers), None)
 
-    def open(self, layer: Any) -> tuple[Stage, Channel]:
+    def open(self, layer: Any) -> tuple[Stage[Display], Channel]:
         """As `find`, but a layer that our reader did not open becomes a document now."""
         source = read_source(layer)
         self.tidy()
@@ -100,7 +100,7 @@ class Documents:
         assert found is not None
         return found
 
-    def reopen(self, stage: Stage) -> None:
+    def reopen(self, stage: Stage[Display]) -> None:
         """A result that arrives after its layers were removed is still shown."""
         if stage not in self.stages:
             stage.displays.clear()
@@ -150,7 +150,7 @@ class Documents:
                     break
         self._select_on_show()
 
-    def _turned(self, stage: Stage) -> None:
+    def _turned(self, stage: Stage[Display]) -> None:
         self.turned()
         if not self.viewer.layers.selection:  # The selected result went with its page.
             select(self.viewer, *stage.pictures(stage.scene.channels[0])[-1:])
@@ -162,7 +162,7 @@ class Documents:
             select(self.viewer, *found[0].pictures(found[0].scene.channels[0])[-1:])
         self.changed.emit()
 
-    def _add(self, document: Document, scene: int) -> Stage:
+    def _add(self, document: Document, scene: int) -> Stage[Display]:
         self.stages.append(Stage(self.viewer, document, document.scenes[scene]))
         self.stages[-1].turned.connect(self._turned)
         return self.stages[-1]

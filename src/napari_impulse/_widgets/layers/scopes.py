@@ -9,7 +9,7 @@ from ..._document.boxes import Box, contains
 from ..._document.cleaner import Task
 from ..._document.corrections import pixel_box
 from ..._document.document import Channel
-from ..._document.settings import Settings
+from ..._document.settings import CleaningSettings
 from ..._engine.tiling import is_huge
 from .display import Display
 from .documents import Documents
@@ -30,10 +30,10 @@ def tasks_for(
     documents: Documents,
     layers: Iterable[Any],
     scope: Scope,
-    settings_for: Callable[[Any], Settings],
-) -> dict[Stage, list[Task]]:
+    settings_for: Callable[[Any], CleaningSettings],
+) -> dict[Stage[Display], list[Task]]:
     """A result that is chosen as the image is cleaned further."""
-    tasks: dict[Stage, list[Task]] = {}
+    tasks: dict[Stage[Display], list[Task]] = {}
     for layer in layers:
         stage, own = documents.open(layer)
         settings, display = settings_for(layer), documents.display_of(layer)
@@ -50,7 +50,7 @@ def tasks_for(
     return tasks
 
 
-def tasks_again(display: Display, settings: Settings) -> tuple[list[Task], object]:
+def tasks_again(display: Display, settings: CleaningSettings) -> tuple[list[Task], object]:
     """Return the tasks that redo the cleaning on display with other settings, and its click."""
     stage = display.stage
     on_display = [
@@ -71,7 +71,7 @@ def tasks_again(display: Display, settings: Settings) -> tuple[list[Task], objec
     return tasks, click
 
 
-def _channels(stage: Stage, own: Channel, scope: Scope) -> list[Channel]:
+def _channels(stage: Stage[Display], own: Channel, scope: Scope) -> list[Channel]:
     """The chosen one comes first. Alpha is cleaned only if it is that one."""
     others = {
         Scope.FILE: stage.document.channels,
@@ -84,18 +84,18 @@ def _channels(stage: Stage, own: Channel, scope: Scope) -> list[Channel]:
     return [own, *(c for c in usable if c is not own and not c.is_alpha)]
 
 
-def _focus(stage: Stage, channel: Channel) -> Box | None:
+def _focus(stage: Stage[Display], channel: Channel) -> Box | None:
     if not channel.lazy or len(stage.document.scenes) > 1:
         return None
     return focus(stage.viewer, stage.source(channel))
 
 
-def _middle(stage: Stage, channel: Channel) -> Box:
+def _middle(stage: Stage[Display], channel: Channel) -> Box:
     """Return the pixel in the middle of what is on display."""
     return pixel_box([(s.start + s.stop) // 2 for s in _box_on_display(stage, channel)])
 
 
-def _box_on_display(stage: Stage, channel: Channel) -> Box:
+def _box_on_display(stage: Stage[Display], channel: Channel) -> Box:
     viewer, source = stage.viewer, stage.source(channel)
     box = (shown_box if viewer.dims.ndisplay == 2 else shown_planes)(viewer, source)
     if not is_stack(source.layer) or (source.lazy and is_huge(source.layout.plane_shape)):

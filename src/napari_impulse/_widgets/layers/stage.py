@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from napari.layers import Image
@@ -19,19 +19,38 @@ from .opening import MOST_SCENES, calibration_in, colour_in, layer_data
 from .reading import PLACEMENT, read_source
 from .view import fit_to, slide_into
 
-if TYPE_CHECKING:
-    from .display import Display
-
 LOOK = ("contrast_limits", "gamma", "colormap")
 
 
-class View(StrEnum):
+class ViewMode(StrEnum):
     BEFORE = "Before"
     AFTER = "After"
     CHANGES = "Changes"
 
 
-class Stage:
+class ResultLayers(Protocol):
+    """What a stage needs of a `Display`: the layers that show one version of its document."""
+
+    images: dict[Channel, Any]
+    maps: dict[Channel, Any]
+
+    @property
+    def layers(self) -> list[Any]: ...
+
+    @property
+    def too_slow(self) -> bool: ...
+
+    def layers_of(self, channel: Channel) -> list[Any]: ...
+
+    def take_edits(self) -> None: ...
+
+    def draw(self) -> None: ...
+
+
+D = TypeVar("D", bound=ResultLayers)
+
+
+class Stage(Generic[D]):
     """An original and its results are versions of one picture, and are never shown mixed."""
 
     turned = Signal(object)
@@ -42,9 +61,9 @@ class Stage:
         self.viewer, self.document, self.scene = viewer, document, scene
         self.originals: dict[Channel, Any] = {}
         """Also those that the user has removed from the viewer."""
-        self.displays: list[Display] = []
-        self.front: Display | None = None
-        self.view = View.AFTER
+        self.displays: list[D] = []
+        self.front: D | None = None
+        self.view = ViewMode.AFTER
         self._left: dict[Channel, dict[str, Any]] = {}
         """The last state of layers that went when the page was turned."""
         self._own_looks: dict[Any, dict[str, Any]] = {}
@@ -100,7 +119,7 @@ class Stage:
         return shown or [c for c in opaque if self.pictures(c)] or opaque
 
     def show(
-        self, display: "Display | None", view: View, channels: Iterable[Channel] | None = None
+        self, display: D | None, view: ViewMode, channels: Iterable[Channel] | None = None
     ) -> None:
         """Show this version of the channels on show, and no other."""
         channels = self.shown_channels() if channels is None else [*channels]
@@ -110,13 +129,13 @@ class Stage:
         wanted = []
         for channel in channels:
             original, result = self.original(channel), usable and usable.images.get(channel)
-            if result and view is not View.BEFORE:
+            if result and view is not ViewMode.BEFORE:
                 wanted += [result, original] if self._hides(result, original) else [result]
             else:
                 self._bring_back(original, under=result)
                 self._lend_look(original, result)
                 wanted.append(original)
-            if usable and view is View.CHANGES and channel in usable.maps:
+            if usable and view is ViewMode.CHANGES and channel in usable.maps:
                 self._bring_back(usable.maps[channel])
                 wanted.append(usable.maps[channel])
         for layer in sorted(self.layers, key=wanted.__contains__):

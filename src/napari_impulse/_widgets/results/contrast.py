@@ -11,12 +11,14 @@ from ..._document.boxes import Box, cut
 from ..._document.cleaning import Cleaning
 from .source import Source
 
-Limits = tuple[float, float]
+ContrastLimits = tuple[float, float]
 
 _MOST_PIXELS = 2**24
 
 
-def limits_for(source: Source, cleaning: Cleaning, pixels: Any, focus: Box) -> Limits | None:
+def limits_for(
+    source: Source, cleaning: Cleaning, pixels: Any, focus: Box
+) -> ContrastLimits | None:
     """Of a large or lazy result, only the part in `focus` is looked at."""
     if _keeps_its_limits(source):
         return source.limits
@@ -30,7 +32,9 @@ def _keeps_its_limits(source: Source) -> bool:
     return bool(source.limits) and (source.rgb or source.data.dtype.itemsize == 1)
 
 
-def display_limits(source: Source, before: Array, after: Array, *, whole: bool) -> Limits | None:
+def display_limits(
+    source: Source, before: Array, after: Array, *, whole: bool
+) -> ContrastLimits | None:
     """The source's own, except for a limit that the removed spikes had stretched."""
     if _keeps_its_limits(source):
         return source.limits

@@ -21,7 +21,7 @@ _LAZY = "The rest is cleaned as you look at it, and when it is saved. Audit coun
 
 
 @dataclass(frozen=True)
-class Report:
+class StatusText:
     headline: str
     caution: str
     hint: str
@@ -35,7 +35,7 @@ class Report:
 
 def report_on(
     document: Document, cleanings: Cleanings, scene: Scene, refusals: Mapping[Channel, str]
-) -> Report:
+) -> StatusText:
     """Hints and details are of the scene on show; cautions are of the whole file."""
     own = {channel: cleanings[channel] for channel in scene.channels if channel in cleanings}
     ordered = own | {c: cleanings[c] for c in document.channels if c in cleanings}
@@ -59,4 +59,4 @@ def report_on(
     if len(cautions) > 1:
         caution += f" See More for {counted(len(cautions) - 1, 'other caution')}."
     sentences = caution, hints[0] if hints else "", " ".join(filter(None, details))
-    return Report(headline(document, cleanings), *map(on_screen, sentences))
+    return StatusText(headline(document, cleanings), *map(on_screen, sentences))

@@ -19,7 +19,7 @@ from ..._document.spots import Spot, position_of
 from ..._document.summary import names_of, plane_rows
 from ..._report.changes import plane_text, write_changes
 from ..._report.tables import write_csv
-from ..controls.basic import Group, Note, line, tip
+from ..controls.basic import Note, WidgetGroup, line, tip
 from ..controls.dialogs import ask_where_to_save
 from ..controls.long_table import Column, LongTable
 from ..frame.drawer import Drawer
@@ -201,11 +201,11 @@ def _place_name(display: Display, channel: Channel) -> str:
     return f"{name}, {channel.title}" if both else name
 
 
-def _titled(table: LongTable, title: Note, *buttons: PushButton) -> Group:
+def _titled(table: LongTable, title: Note, *buttons: PushButton) -> WidgetGroup:
     title.native.setWordWrap(False)
     heading = line(title, *buttons)
     heading.native.layout().setStretch(0, 1)
-    return Group(heading, table)
+    return WidgetGroup(heading, table)
 
 
 def _columns(spots: dict[Channel, Changes], *, several: bool) -> list[Column]:

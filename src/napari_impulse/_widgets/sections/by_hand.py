@@ -11,14 +11,14 @@ from ..._core.errors import ImpulseError
 from ..._document.corrections import erase, paint
 from ..._document.repairs import places_at
 from ..._engine.tiling import is_huge
-from ..controls.basic import Group, tip, waiting
+from ..controls.basic import WidgetGroup, tip, waiting
 from ..frame.panel import Panel
 from ..layers.display import Display
 from ..layers.making import add, discard, labels_layer
 from ..layers.reading import plane_placement
 from ..layers.roles import Role, metadata
 from ..layers.selection import select
-from ..layers.stage import View
+from ..layers.stage import ViewMode
 from ..layers.view import focus, shown_planes, shows_planes
 
 _FINE_BRUSH = 3
@@ -30,10 +30,10 @@ _UNDO, _REDO = "Control-Z", "Control-Shift-Z"
 _ONE_PLANE = "Switch to the 2-D view of a plane to paint or erase."
 
 
-class ByHand(Group):
+class ByHand(WidgetGroup):
     """Strokes go on a layer of their own, so that they reach every channel, lazy or not."""
 
-    def __init__(self, panel: Panel, show: Callable[[View], None]) -> None:
+    def __init__(self, panel: Panel, show: Callable[[ViewMode], None]) -> None:
         self._panel, self._show = panel, show
         self._display: Display | None = None
         self._scene: object = None
@@ -108,7 +108,11 @@ class ByHand(Group):
         size = self.brush.brush_size if self.brush else self._brush_size(source.layout.plane_shape)
         self.put_down()
         tool.native.setChecked(True)
-        self._show(View.CHANGES if tool is self.erase or stage.view is View.CHANGES else View.AFTER)
+        self._show(
+            ViewMode.CHANGES
+            if tool is self.erase or stage.view is ViewMode.CHANGES
+            else ViewMode.AFTER
+        )
         colour = CLASS_COLOURS[REPLACED] if tool is self.paint else _ERASER_COLOUR
         blank, name = np.zeros(source.layout.plane_shape, np.uint8), tool.text.lower()
         placement, facts = plane_placement(source), metadata(Role.AID)

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from ..._api.trials import Trial
 from ..._report.tables import Rows, write_csv
-from ..controls.basic import Group
+from ..controls.basic import WidgetGroup
 from ..controls.dialogs import ask_where_to_save
 from ..frame.panel import Panel
 
 
 @dataclass(frozen=True)
-class Findings:
+class Exportable:
     """`rows` are the CSV; the rest is the report."""
 
     name: str
@@ -22,10 +22,10 @@ class Findings:
     facts: Mapping[str, object] = field(default_factory=dict)
 
 
-class Exports(Group):
+class Exports(WidgetGroup):
     def __init__(self, panel: Panel, *, with_report: bool = True) -> None:
         self._panel = panel
-        self.findings = Findings("", [])
+        self.findings = Exportable("", [])
         self.csv = panel.action("Save CSV…", self._save_csv)
         self.report = panel.action(
             "Save report…",

@@ -11,7 +11,7 @@ from qtpy.QtWidgets import QStyle, QStyledItemDelegate
 from ..._methods.common import OPTIONS
 from ..._methods.method import Method
 from ..._methods.table import METHODS, families
-from ..controls.basic import Fold, Group, Note, line, row, tip
+from ..controls.basic import Fold, Note, WidgetGroup, line, row, tip
 from ..controls.parameters import Form
 from .method_help import show_help
 
@@ -54,7 +54,7 @@ class MethodPicker(ComboBox):
         """magicgui would empty the list."""
 
 
-class MethodForm(Group):
+class MethodForm(WidgetGroup):
     """Each method keeps its values while another is chosen. The dock places `advanced`."""
 
     edited = Signal()
@@ -66,7 +66,7 @@ class MethodForm(Group):
         self.help = PushButton(text="?", tooltip="About this method and its parameters")
         self.help.native.setFixedWidth(26)
         self._describing = True
-        self._main, self._rare = Group(), Group()
+        self._main, self._rare = WidgetGroup(), WidgetGroup()
         self._forms: dict[str, tuple[Form, Form]] = {}
         self._options = Form(_OPTIONS)
         self.advanced = Fold("Advanced", self._rare, self._options)

@@ -4,16 +4,17 @@ from magicgui.widgets import PushButton
 
 from ..._document.document import Scene
 from ..._document.summary import doubted_scenes
-from ..controls.basic import Group, OwnList, line, row, set_shown, tip
+from ..controls.basic import OwnList, WidgetGroup, line, row, set_shown, tip
 from ..controls.pickers import ImagePicker
 from ..frame.panel import Panel
+from ..layers.display import Display
 from ..layers.documents import documents_of
 from ..layers.stage import Stage
 
 _MARK = "⚠"
 
 
-class Pages(Group):
+class Pages(WidgetGroup):
     """Hidden unless the image is one of several in its file."""
 
     def __init__(self, panel: Panel, image: ImagePicker) -> None:
@@ -56,7 +57,7 @@ class Pages(Group):
         self.previous.enabled, self.next.enabled = at > 0, at < len(scenes) - 1
         self.next_doubted.visible = bool(doubted)
 
-    def _stage(self) -> Stage | None:
+    def _stage(self) -> Stage[Display] | None:
         found = self._documents.find(self._image.value)
         return found[0] if found and len(found[0].document.scenes) > 1 else None
 
@@ -72,5 +73,5 @@ class Pages(Group):
             self._turn_to(next((number for number in numbers if number > at), min(numbers)))
 
 
-def _doubted(stage: Stage) -> list[Scene]:
+def _doubted(stage: Stage[Display]) -> list[Scene]:
     return doubted_scenes(stage.document, stage.front.version.cleanings) if stage.front else []

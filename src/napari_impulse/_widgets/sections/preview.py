@@ -9,7 +9,7 @@ from magicgui.widgets import CheckBox
 from ..._core.errors import ImpulseError
 from ..._document.boxes import Box, contains
 from ..._document.cleaner import Cleaned, Cleaner
-from ..._document.settings import Settings
+from ..._document.settings import CleaningSettings
 from ..._document.version import State
 from ..controls.basic import tip
 from ..frame.panel import Panel
@@ -35,14 +35,14 @@ class LivePreview(CheckBox):
         panel: Panel,
         review: Review,
         layer: Callable[[], Any],
-        settings: Callable[[], Settings],
+        settings: Callable[[], CleaningSettings],
     ) -> None:
         super().__init__(text="Live preview")
         self.tooltip = tip("Shows, for the plane on display, exactly what Clean will give.")
         self._panel, self._review = panel, review
         self._get_layer, self._get_settings = layer, settings
         self._cleaner = Cleaner()
-        self._settings: Settings | None = None
+        self._settings: CleaningSettings | None = None
         self._box: Box | None = None
         self._connections: list[tuple[Any, Any]] = []
         self._timer = panel.pause_timer(self._update)
@@ -121,7 +121,7 @@ class LivePreview(CheckBox):
                 failed=self._withdraw,
             )
 
-    def _show(self, stage: Stage, cleaned: Cleaned) -> None:
+    def _show(self, stage: Stage[Display], cleaned: Cleaned) -> None:
         """It has what the result has elsewhere, and its corrections, as cleaning would."""
         review, display = self._review, self._review.display
         if stage not in review.documents.stages:

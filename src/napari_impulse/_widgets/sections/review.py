@@ -12,15 +12,15 @@ from ..._core.types import Progress
 from ..._document.cleaner import Cleaned, Cleaner, Task
 from ..._document.cleaning import examine_all
 from ..._document.run import are_sparse
-from ..._document.settings import Settings
-from ..controls.basic import Fold, Group, Legend, Note, OwnList, Switch, line, tip
+from ..._document.settings import CleaningSettings
+from ..controls.basic import Fold, Legend, Note, OwnList, Switch, WidgetGroup, line, tip
 from ..frame.panel import Panel
 from ..layers.display import Display
 from ..layers.documents import documents_of
 from ..layers.making import has_stand_in_levels
 from ..layers.scopes import Scope, tasks_for
 from ..layers.selection import select
-from ..layers.stage import Stage, View
+from ..layers.stage import Stage, ViewMode
 from ..results.report import report_on
 from .audit import AuditTables
 from .by_hand import ByHand
@@ -34,7 +34,7 @@ _ONE_OF_SEVERAL = "Select each of the other images to check and save it."
 _ZOOM_IN = "Zoom in to see the result: its smaller levels are the original's."
 
 
-class Review(Group):
+class Review(WidgetGroup):
     """Hidden until there is something to review. One dock of a viewer reviews at a time."""
 
     changed = Signal()
@@ -45,8 +45,8 @@ class Review(Group):
         self.display: Display | None = None
         self._last: Display | None = None
         self._refusals: dict[Any, str] = {}
-        self.view, self.legend = Switch(View, self._view_chosen), Legend()
-        self.view.buttons[View.BEFORE].tooltip = tip("Or hold the key B down.")
+        self.view, self.legend = Switch(ViewMode, self._view_chosen), Legend()
+        self.view.buttons[ViewMode.BEFORE].tooltip = tip("Or hold the key B down.")
         self.compute = panel.action("Compute all planes", self._compute)
         self.spots = SpotWalk(panel)
         self.audit = AuditTables(panel, self.spots)
@@ -79,11 +79,11 @@ class Review(Group):
         panel.on_show_changed.connect(self._resume)
         panel.closing.connect(self.leave)
 
-    def clean(self, layer: Any, settings: Settings) -> None:
+    def clean(self, layer: Any, settings: CleaningSettings) -> None:
         """Clean all of the document that a layer belongs to."""
         self.run(tasks_for(self.documents, [layer], Scope.FILE, lambda _: settings))
 
-    def run(self, tasks: Mapping[Stage, Sequence[Task]], click: object = None) -> None:
+    def run(self, tasks: Mapping[Stage[Display], Sequence[Task]], click: object = None) -> None:
         """Clean, and review the last of these documents."""
         every = [task for own in tasks.values() for task in own]
 
@@ -103,7 +103,7 @@ class Review(Group):
 
     def open(
         self,
-        stage: Stage,
+        stage: Stage[Display],
         cleaned: Cleaned,
         *,
         apart: bool = False,
@@ -122,8 +122,8 @@ class Review(Group):
         if len(results := [d for d in stage.displays if d.with_image and not d.preview]) > 1:
             for each in results:
                 each.name_by_method()
-        if not as_before or stage.view is View.BEFORE:
-            stage.view = view_for(cleaned) if with_image else View.CHANGES
+        if not as_before or stage.view is ViewMode.BEFORE:
+            stage.view = view_for(cleaned) if with_image else ViewMode.CHANGES
         display.update()
         stage.bring_forward()
         self.attach(display)
@@ -133,7 +133,7 @@ class Review(Group):
         self._panel.reveal(self)
         return display
 
-    def own_display(self, stage: Stage, *, with_image: bool = True) -> Display | None:
+    def own_display(self, stage: Stage[Display], *, with_image: bool = True) -> Display | None:
         """Return the version that this dock's next cleaning goes into, if there is one."""
         usable = (d for d in stage.displays if not (d.kept or d.preview) and d.owner == self._owner)
         return next((d for d in usable if d.with_image == with_image), None)
@@ -161,26 +161,26 @@ class Review(Group):
         self._tell_sections()
         if display.preview:
             display.remove()
-        elif display.stage.view is View.BEFORE and display.stage.layers:
-            display.stage.show(display.stage.front, View.AFTER)
+        elif display.stage.view is ViewMode.BEFORE and display.stage.layers:
+            display.stage.show(display.stage.front, ViewMode.AFTER)
 
     def end_preview(self) -> None:
         if self.display and self.display.preview:
             self.leave()
             self._resume()
 
-    def look_at(self, view: View) -> None:
+    def look_at(self, view: ViewMode) -> None:
         if self.display:
             self.display.stage.show(self.display, view)
             self.view.choose(view)
             self.spots.take(self.display)  # The user may have hidden a channel since.
 
     def _view_chosen(self) -> None:
-        self.look_at(View(self.view.chosen))
+        self.look_at(ViewMode(self.view.chosen))
 
     def _while_held(self) -> Iterator[None]:
-        view = View(self.view.chosen)
-        self.look_at(View.BEFORE)
+        view = ViewMode(self.view.chosen)
+        self.look_at(ViewMode.BEFORE)
         yield
         self.look_at(view)
 
@@ -269,11 +269,11 @@ class Review(Group):
         )
 
 
-def view_for(cleaned: Cleaned) -> View:
-    return View.CHANGES if are_sparse([run for _, run in cleaned.runs]) else View.AFTER
+def view_for(cleaned: Cleaned) -> ViewMode:
+    return ViewMode.CHANGES if are_sparse([run for _, run in cleaned.runs]) else ViewMode.AFTER
 
 
-def _place_in(tasks: Mapping[Stage, Sequence[Task]]) -> Callable[[int, int], str] | None:
+def _place_in(tasks: Mapping[Stage[Display], Sequence[Task]]) -> Callable[[int, int], str] | None:
     """Word the progress through a book."""
     places = [
         stage.document.scene_of(task.channel).name for stage in tasks for task in tasks[stage]

@@ -12,7 +12,7 @@ from ..results.source import Source
 _IN_VIEW, _ALL = "Plane in view", "Whole image"
 
 
-class Scope(Switch):
+class ScopeSwitch(Switch):
     """Offered for a stack, and for a large plane, of which only the part in sight is in view."""
 
     def __init__(self, viewer: Any, image: LayerPicker) -> None:

@@ -2,7 +2,7 @@
 
 from ..._io.settings_file import SavedSettings, load_settings, save_settings
 from ..._methods.table import METHODS
-from ..controls.basic import Group
+from ..controls.basic import WidgetGroup
 from ..controls.dialogs import ask_what_to_open, ask_where_to_save
 from ..frame.panel import Panel
 from ..results.wording import on_screen, short
@@ -12,7 +12,7 @@ _KIND, _SUFFIX = "Impulse settings", ".json"
 _ADVICE = "Batch opens them too, and the command line takes them with --settings."
 
 
-class SettingsButtons(Group):
+class SettingsButtons(WidgetGroup):
     def __init__(self, panel: Panel) -> None:
         self._panel, self._shared = panel, shared_settings(panel.viewer)
         self.open = panel.action("Open settings…", self._open)

@@ -8,7 +8,7 @@ from psygnal import Signal
 
 from ..._api.trials import describe_params
 from ..._core.errors import ImpulseError
-from ..._document.settings import Settings
+from ..._document.settings import CleaningSettings
 from ..._methods.table import METHODS
 from .method_form import MethodForm
 
@@ -21,11 +21,11 @@ class SharedSettings:
     """They came from a file, so a form must follow them."""
 
     def __init__(self) -> None:
-        self._settings, self._fault = Settings(), ""
+        self._settings, self._fault = CleaningSettings(), ""
 
     def take_from(self, form: MethodForm) -> None:
         try:
-            self._settings, self._fault = Settings(form.method.name, form.params()), ""
+            self._settings, self._fault = CleaningSettings(form.method.name, form.params()), ""
         except ImpulseError as error:
             self._fault = f"In Denoise, {error}"
         self.changed.emit()
@@ -41,11 +41,11 @@ class SharedSettings:
         defaults = METHODS[method].check({})
         checked = METHODS[method].check(params)
         given = {name: value for name, value in checked.items() if value != defaults.get(name)}
-        self._settings, self._fault = Settings(method, given), ""
+        self._settings, self._fault = CleaningSettings(method, given), ""
         self.opened.emit()
         self.changed.emit()
 
-    def get(self) -> Settings:
+    def get(self) -> CleaningSettings:
         if self._fault:
             raise ImpulseError(self._fault)
         return self._settings

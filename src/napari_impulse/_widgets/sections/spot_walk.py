@@ -10,7 +10,7 @@ from ..._document.cleaning import Cleaning
 from ..._document.corrections import is_given_back, is_proposed, pixel_box, toggle_spot
 from ..._document.run import Run, are_sparse
 from ..._document.spots import Spot, Spots, find_spots
-from ..controls.basic import Group, Note, line, tip
+from ..controls.basic import Note, WidgetGroup, line, tip
 from ..frame.panel import Panel
 from ..layers.display import Display
 from ..layers.making import add, discard, place_rings, ring_layer
@@ -20,7 +20,7 @@ _FEW_SPOTS = 150
 """Up to this many spots to a plane, rings help more than they clutter."""
 
 
-class SpotWalk(Group):
+class SpotWalk(WidgetGroup):
     """A lazy result is examined where the user is looking, and again when that changes."""
 
     def __init__(self, panel: Panel) -> None:

@@ -8,7 +8,7 @@ from ..._core.errors import ImpulseError
 from ..._document.boxes import contains
 from ..._document.run import Run
 from ..._document.unsure import UnsureMark, find_unsure, may_have_unsure
-from ..controls.basic import Group, Note, line
+from ..controls.basic import Note, WidgetGroup, line
 from ..frame.panel import Panel
 from ..layers.display import Display
 from ..layers.making import add, discard, ring_layer
@@ -19,7 +19,7 @@ _COLOUR = "#00A651"  # Unlike the rings around what was removed, and unlike the 
 _NUMBER = "mark"
 
 
-class UnsureMarks(Group):
+class UnsureMarks(WidgetGroup):
     def __init__(self, panel: Panel) -> None:
         self._panel = panel
         self._display: Display | None = None

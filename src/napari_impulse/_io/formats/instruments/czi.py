@@ -17,7 +17,7 @@ from ...._core.types import Array, Window
 from ...._engine.tiling import overlap, shape_of, within
 from ...frames import Frames
 from ...image import FileProblem, Image, Spacing
-from ...limits import Limits, within_limits
+from ...limits import ReadLimits, within_limits
 from .czi_tiles import Tile, decode_tile, tiles_of, time_stamps
 from .opened import Opened
 from .series import from_metres, series_of, time_step
@@ -40,7 +40,7 @@ class _CziFrames(Frames):
         return block
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     with warnings.catch_warnings(action="ignore"):  # Of damage, which is worded below.
         opened = Opened(czifile.CziFile, path)
         header = opened.file.header

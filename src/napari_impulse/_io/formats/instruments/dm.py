@@ -8,7 +8,7 @@ import numpy as np
 
 from ...frames import Frames, RawFrames
 from ...image import FileProblem, Image, Spacing
-from ...limits import Limits, within_limits
+from ...limits import ReadLimits, within_limits
 from ..units import is_length, ome_unit
 from .dm_tags import Tags
 from .series import BlueFirst, series_of
@@ -18,7 +18,7 @@ _DTYPES |= {39: "i8", 40: "u8"}
 _COLOUR_TYPES = (8, 23)
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     with path.open("rb") as file:
         tags = Tags(file)
         thumbnails = {entry["ImageIndex"] for entry in tags.root.get("Thumbnails", {}).values()}
@@ -29,7 +29,9 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
     return within_limits(images, limits)
 
 
-def _images(path: Path, tags: Tags, entry: Any, limits: Limits, notes: list[str]) -> list[Image]:
+def _images(
+    path: Path, tags: Tags, entry: Any, limits: ReadLimits, notes: list[str]
+) -> list[Image]:
     stored, name = entry["ImageData"], tags.text(entry.get("Name"))
     shape = tuple(stored["Dimensions"].values())[::-1]
     colour = stored["DataType"] in _COLOUR_TYPES

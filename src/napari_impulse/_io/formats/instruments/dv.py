@@ -8,7 +8,7 @@ import numpy as np
 
 from ...frames import RawFrames
 from ...image import FileProblem, Image, Spacing
-from ...limits import Limits, within_limits
+from ...limits import ReadLimits, within_limits
 from .series import series_of, time_step
 
 _HEADER_BYTES = 1024
@@ -17,7 +17,7 @@ _SEQUENCES = ("CTZ", "TZC", "TCZ")
 """The order of the planes, slowest axis first."""
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     with path.open("rb") as file:
         header = file.read(_HEADER_BYTES)
     order = "<" if header[96] == 0xA0 else ">"

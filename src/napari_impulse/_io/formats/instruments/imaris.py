@@ -11,7 +11,7 @@ import numpy as np
 from ...._core.types import Array, Window
 from ...frames import Frames
 from ...image import FileProblem, Image, Spacing, hex_colour
-from ...limits import Limits, within_limits
+from ...limits import ReadLimits, within_limits
 from ..hdf5 import check_readable
 from ..hdf5_dataset import Dataset
 from ..hdf5_survey import as_text
@@ -32,7 +32,7 @@ class _Volumes(Frames):
         return self.first.at(self.addresses[volume])[(plane, *window)][..., None]
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     if not h5py.is_hdf5(path):
         raise FileProblem("is not in the format of Imaris 5.5 or later; save it again in Imaris")
     with h5py.File(path) as file:
@@ -45,7 +45,9 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
     return within_limits(images, limits)
 
 
-def _images(path: Path, file: Any, number: str, limits: Limits, notes: list[str]) -> list[Image]:
+def _images(
+    path: Path, file: Any, number: str, limits: ReadLimits, notes: list[str]
+) -> list[Image]:
     levels, info = file[f"DataSet{number}"], file.get(f"DataSetInfo{number}", {})
     if len(levels) > 1:
         notes.append("Not kept: pyramid levels.")

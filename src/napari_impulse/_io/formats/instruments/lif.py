@@ -12,7 +12,7 @@ from PIL import ImageColor
 from ...._core.types import Array, Window
 from ...frames import Frames, RawFrames
 from ...image import FileProblem, Image, Spacing, hex_colour
-from ...limits import Limits, within_limits
+from ...limits import ReadLimits, within_limits
 from .opened import Opened
 from .series import BlueFirst, from_metres, series_of
 
@@ -38,7 +38,7 @@ class _LoadedFrames(Frames):
         return np.array(whole.reshape(-1, *self.frame_shape)[frame][window])
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     opened, images = Opened(liffile.LifFile, path), []
     for number, image in enumerate(opened.file.images):
         scanned = [] if image.is_flim else [d for d in image.dims if d[0] not in "CS"]
@@ -69,7 +69,12 @@ def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
 
 
 def _frames(
-    path: Path, opened: Opened, number: int, axes: list[str], channels: list[Any], limits: Limits
+    path: Path,
+    opened: Opened,
+    number: int,
+    axes: list[str],
+    channels: list[Any],
+    limits: ReadLimits,
 ) -> Frames:
     image = opened.file.images[number]
     block, colour = image.memory_block, "S" in image.dims

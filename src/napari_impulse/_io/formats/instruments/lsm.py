@@ -8,7 +8,7 @@ from tifffile import TiffFile
 from ...._core.types import Array, Window
 from ...frames import Frames
 from ...image import FileProblem, Image, Spacing, hex_colour
-from ...limits import Limits, within_limits
+from ...limits import ReadLimits, within_limits
 from .. import tiff
 from ..tiff_frames import frames_of
 from ..tiff_log import captured
@@ -27,7 +27,7 @@ class _Separated(Frames):
         return self.stored.read(number, window)[..., sample : sample + 1]
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     check_directories(path, notes)
     with captured(), TiffFile(path) as file:
         if not (described := file.lsm_metadata):

@@ -12,7 +12,7 @@ import numpy as np
 from ...._core.types import Array, Window
 from ...frames import Frames
 from ...image import Image, Spacing, hex_colour
-from ...limits import Limits, within_limits
+from ...limits import ReadLimits, within_limits
 from .opened import Opened
 from .series import BlueFirst, series_of, time_step
 
@@ -48,7 +48,7 @@ class _Nd2Frames(Frames):
         return np.array(planes[channel][window])
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     opened = Opened(_open, path)
     file = opened.file
     loops = {axis: size for axis, size in file.sizes.items() if axis not in "CYXS"}

@@ -12,7 +12,7 @@ from tifffile import TiffFile
 from ...._core.types import Array, Window
 from ...frames import Frames
 from ...image import Image, Spacing, hex_colour
-from ...limits import Limits, within_limits
+from ...limits import ReadLimits, within_limits
 from ..tiff_log import captured, decoding
 from ..units import ome_unit
 from .opened import Opened
@@ -37,7 +37,7 @@ class _OibFrames(Frames):
         return np.array(plane[window])
 
 
-def read(path: Path, limits: Limits, notes: list[str]) -> list[Image]:
+def read(path: Path, limits: ReadLimits, notes: list[str]) -> list[Image]:
     opened, images = Opened(oiffile.OifFile, path), []
     file = opened.file
     for series in file.series:
