@@ -21,7 +21,7 @@ from ..._core.types import Progress
 from ..controls.basic import Note, WidgetGroup, line, scrolling, tip
 from ..layers.roles import is_image
 from ..layers.versions import version_obstacle
-from ..results.rehearsal import acts_for
+from ..results.warm_up_tasks import likely_tasks
 from ..results.wording import on_screen, short
 from .keys import keys_of
 from .runner import Runner
@@ -155,13 +155,13 @@ class Panel(WidgetGroup):
         self._listening.append((event, callback))
 
     def action(
-        self, text: str, act: Callable[[], object], hint: str = "", *, main: bool = False
+        self, text: str, task: Callable[[], object], hint: str = "", *, main: bool = False
     ) -> PushButton:
         """A button that reports its errors in the dock, and is disabled while a job runs."""
 
         def clicked() -> None:
             with self.reporting():
-                act()
+                task()
 
         button = PushButton(text=text, tooltip=tip(hint))
         button.clicked.connect(clicked)
@@ -173,10 +173,10 @@ class Panel(WidgetGroup):
     def set_usable(self, action: PushButton, usable: bool) -> None:
         self._actions[action], action.enabled = usable, usable and not self.locked
 
-    def bind_key(self, key: str, act: Callable[[], object]) -> None:
+    def bind_key(self, key: str, task: Callable[[], object]) -> None:
         """For as long as this dock is on show. A generator goes on when the key is let go."""
-        keys_of(self.viewer).bind(key, act, lambda: self.on_show and not self.closed)
-        self.closing.connect(lambda: keys_of(self.viewer).unbind(key, act))
+        keys_of(self.viewer).bind(key, task, lambda: self.on_show and not self.closed)
+        self.closing.connect(lambda: keys_of(self.viewer).unbind(key, task))
 
     def share_keys(self, layer: Any, *keys: str) -> None:
         keys_of(self.viewer).extend_to(layer, keys)
@@ -287,11 +287,11 @@ class Panel(WidgetGroup):
         else:
             self.later(self._share_tabs)
 
-    def later(self, act: Callable[[], object]) -> None:
+    def later(self, task: Callable[[], object]) -> None:
         """Act once the present event is over."""
         timer = QTimer(self.native)  # Owned by the dock, so it cannot fire after that has gone.
         timer.setSingleShot(True)
-        timer.timeout.connect(lambda: self.closed or act())
+        timer.timeout.connect(lambda: self.closed or task())
         timer.timeout.connect(timer.deleteLater)
         timer.start(0)
 
@@ -300,12 +300,12 @@ class Panel(WidgetGroup):
             self.on_show = not self.on_show
             self.on_show_changed.emit()
 
-    def pause_timer(self, act: Callable[[], object]) -> QTimer:
+    def pause_timer(self, task: Callable[[], object]) -> QTimer:
         """Acts once it has not been restarted for a moment, as when a slider comes to rest."""
         timer = QTimer(self.native)
         timer.setSingleShot(True)
         timer.setInterval(_PAUSE_MS)
-        timer.timeout.connect(act)
+        timer.timeout.connect(task)
         self._pauses.append(timer)
         self.closing.connect(lambda: timer.stop())
         return timer
@@ -342,7 +342,7 @@ def _stop_listening(listening: list[tuple[Any, Callable[..., object]]], *_: obje
 
 def _compile_for(layer: Any) -> None:
     if WARM_UP.has_work and is_image(layer):
-        WARM_UP.prefer(acts_for(layer.data, getattr(layer, "rgb", False)))
+        WARM_UP.prefer(likely_tasks(layer.data, getattr(layer, "rgb", False)))
 
 
 def _compile_for_new_layer(event: Any) -> None:

@@ -32,7 +32,7 @@ class _Request:
 
     def run(self, work: Callable[[Progress], Any]) -> Any:
         self.progress(0, 0)
-        with WARM_UP.giving_way():
+        with WARM_UP.paused():
             return work(self.progress)
 
 

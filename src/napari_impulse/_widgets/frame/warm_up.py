@@ -15,20 +15,23 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 
 from ..._engine.threads import usable_cores
-from ..results import rehearsal
+from ..results import warm_up_tasks
 
 # napari imports the last two, on the GUI thread, for its first Labels layer.
 _MODULES = ("napari_impulse._api.prepare", "pandas", "skimage.color.colorconv")
-_COMMAND = (sys.executable, "-P", "-m", rehearsal.__name__)
+_COMMAND = (sys.executable, "-P", "-m", warm_up_tasks.__name__)
 _HELPERS = 4 if len(usable_cores()) > 4 else 2
+"""Processes that compile side by side."""
 _QUIET_SECONDS = 5
 """After a job, so long must pass without another before compiling goes on."""
 
 
 class WarmUp:
+    """Hands the `WARM_UP_TASKS` to helper processes, each of which is fed by a thread."""
+
     def __init__(self) -> None:
         self._state = threading.Condition()
-        self._acts = list(rehearsal.ACTS)
+        self._tasks = list(warm_up_tasks.WARM_UP_TASKS)
         self._processes: list[subprocess.Popen[bytes]] = []
         self._threads: list[threading.Thread] = []
         self._ended = bool(getattr(sys, "frozen", False))  # Such a program cannot run a module.
@@ -36,20 +39,20 @@ class WarmUp:
 
     @property
     def has_work(self) -> bool:
-        return bool(self._acts) and not self._ended
+        return bool(self._tasks) and not self._ended
 
     def begin(self) -> None:
-        """Only the first call counts."""
+        """Start compiling. Only the first call counts."""
         if not self._threads:
             atexit.register(self.end)
             for _ in range(_HELPERS):
                 self._threads.append(threading.Thread(target=self._compile, daemon=True))
                 self._threads[-1].start()
 
-    def prefer(self, acts: Sequence[str]) -> None:
+    def prefer(self, tasks: Sequence[str]) -> None:
         """Take these next, if they are still to do."""
         with self._state:
-            self._acts.sort(key=lambda act: acts.index(act) if act in acts else len(acts))
+            self._tasks.sort(key=lambda task: tasks.index(task) if task in tasks else len(tasks))
 
     def end(self) -> None:
         with self._state:
@@ -57,7 +60,8 @@ class WarmUp:
             self._interrupt()
 
     @contextmanager
-    def giving_way(self) -> Iterator[None]:
+    def paused(self) -> Iterator[None]:
+        """Stop the helpers for as long as a job of the user's runs."""
         with self._state:
             self._jobs += 1
             self._interrupt()
@@ -69,7 +73,7 @@ class WarmUp:
                 self._state.notify_all()
 
     def _interrupt(self) -> None:
-        """numba renames its files into place, so none is left half written."""
+        """Kill the helpers. Cache files are renamed into place, so none is left half written."""
         processes, self._processes = self._processes, []
         for process in processes:
             process.kill()
@@ -80,7 +84,7 @@ class WarmUp:
         with suppress(OSError):  # Without helpers, the first click compiles.
             while process := self._start():
                 with suppress(OSError), process:
-                    self._direct(process)
+                    self._feed(process)
                 with self._state:
                     if process in self._processes:  # It was not interrupted.
                         return
@@ -105,21 +109,21 @@ class WarmUp:
             )
             return self._processes[-1]
 
-    def _direct(self, process: "subprocess.Popen[bytes]") -> None:
-        """Hand a helper act after act. One that it was stopped in is put back."""
+    def _feed(self, process: "subprocess.Popen[bytes]") -> None:
+        """Hand a helper task after task. One that it was stopped in is put back."""
         assert process.stdin
         assert process.stdout
         while True:
             with self._state:
-                if not self._acts or process not in self._processes:
+                if not self._tasks or process not in self._processes:
                     return
-                act = self._acts[0]
-                process.stdin.write(f"{act}\n".encode())
-                self._acts.remove(act)
+                task = self._tasks[0]
+                process.stdin.write(f"{task}\n".encode())
+                self._tasks.remove(task)
             if not process.stdout.readline():
                 with self._state:
                     if process not in self._processes:
-                        self._acts.insert(0, act)
+                        self._tasks.insert(0, task)
                 return
 
 
@@ -127,6 +131,7 @@ WARM_UP = WarmUp()
 
 
 def load_libraries() -> None:
+    """Import into this process what is slow to import and the first click needs."""
     from ..._core.jit import load_compiler
 
     load_compiler()
