@@ -7,8 +7,12 @@ import numpy as np
 from .errors import ImpulseError
 from .types import Array, Plane, Sliceable
 
-# Outside these magnitudes, squared differences overflow or vanish in float32.
-_FLOAT32_SAFE = (1e-12, 1e12)
+_FLOAT32_SMALLEST = 1e-12
+"""In an image of smaller values, squared differences vanish in float32."""
+_FLOAT32_LARGEST = 1e12
+"""In one of larger values, they overflow."""
+_CONTRAST_PERCENTILES = (0.1, 99.9)
+"""Shown as black and white, so that the few brightest pixels do not set the contrast."""
 
 
 class OnDemand:
@@ -24,7 +28,7 @@ def is_dask(image: object) -> bool:
 
 
 def is_lazy(image: object) -> bool:
-    """Whether this is a dask, zarr or on-demand array, told without importing a library."""
+    """Return whether this is a dask, zarr or on-demand array, told without importing a library."""
     return is_dask(image) or _comes_from(image, "zarr") or isinstance(image, OnDemand)
 
 
@@ -67,9 +71,9 @@ def load(part: Any) -> Array:
 
 
 def working_dtype(dtype: np.dtype[Any], minimum: float, maximum: float) -> np.dtype[Any]:
-    """The narrowest float type that holds these values exactly and can square them."""
+    """Return the narrowest float type that holds these values exactly and can square them."""
     magnitude = max(abs(minimum), abs(maximum))
-    in_range = magnitude == 0 or _FLOAT32_SAFE[0] < magnitude < _FLOAT32_SAFE[1]
+    in_range = magnitude == 0 or _FLOAT32_SMALLEST < magnitude < _FLOAT32_LARGEST
     return np.dtype(np.float32 if np.can_cast(dtype, np.float32) and in_range else np.float64)
 
 
@@ -85,19 +89,22 @@ def to_plane(raw: Array, dtype: np.dtype[Any]) -> Plane:
 
 
 def finite_range(raw: Array) -> tuple[float, float, bool]:
-    """The smallest and largest finite values (inf, -inf if none), and whether all are finite."""
+    """Return the least and greatest finite value (inf, -inf if none), and if all are finite."""
     if raw.size == 0:
         return np.inf, -np.inf, True
     minimum, maximum = float(raw.min()), float(raw.max())
     if np.isfinite(minimum) and np.isfinite(maximum):
         return minimum, maximum, True
-    return (*finite_range(raw[np.isfinite(raw)])[:2], False)
+    minimum, maximum, _ = finite_range(raw[np.isfinite(raw)])
+    return minimum, maximum, False
 
 
 def contrast_limits(cleaned: Array) -> tuple[float, float]:
-    """Limits from the cleaned pixels, so that spikes do not darken the picture."""
+    """Return limits from the cleaned pixels, so that spikes do not darken the picture."""
     low, high, _ = finite_range(cleaned)
-    if low >= high:
-        return (low - 1, low + 1) if low == high else (0, 1)
-    inner = np.nanpercentile(cleaned, (0.1, 99.9))
-    return (inner[0], inner[1]) if inner[0] < inner[1] else (low, high)
+    if low > high:  # No pixel is finite.
+        return 0, 1
+    if low == high:
+        return low - 1, low + 1
+    black, white = np.nanpercentile(cleaned, _CONTRAST_PERCENTILES)
+    return (black, white) if black < white else (low, high)

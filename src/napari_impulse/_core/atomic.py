@@ -16,6 +16,7 @@ _SCRATCH_NAME = re.compile(r"\.partial-[0-9a-f]{12}(?=-)")
 
 
 def _scratch_prefix(target: Path) -> str:
+    """Return what the names of all the scratch files for `target` start with."""
     if scratch := _SCRATCH_NAME.match(target.name):  # What a scratch file needs goes with it.
         return scratch[0]
     # A digest, because the target's own name may already be as long as names can be.
@@ -31,13 +32,14 @@ def _remove(path: Path) -> None:
 
 
 def _lock_path(target: Path) -> Path:
-    is_scratch = _SCRATCH_NAME.match(target.name)
-    return target.with_name(f"{target.name if is_scratch else _scratch_prefix(target)}-lock")
+    if _SCRATCH_NAME.match(target.name):  # Its prefix would name the lock that is already held.
+        return target.with_name(f"{target.name}-lock")
+    return target.with_name(f"{_scratch_prefix(target)}-lock")
 
 
 @contextmanager
 def writing(target: Path) -> Iterator[None]:
-    """Word what the system refuses as an error that names `target`."""
+    """Turn the system's errors into an `ImpulseError` that names `target`."""
     try:
         yield
     except Held:
@@ -106,10 +108,13 @@ def _replace_folder(new: Path, target: Path) -> None:
 
 def remove_leftovers(targets: Iterable[Path]) -> None:
     """Remove the scratch files that a killed process left, and none of a run that is alive."""
-    ours = {target.with_name(_scratch_prefix(target)): target for target in targets}
-    for folder in {prefix.parent for prefix in ours}:
+    by_prefix = {(target.parent, _scratch_prefix(target)): target for target in targets}
+    for folder in {folder for folder, _ in by_prefix}:
         for path in list(folder.glob(".partial-*-*")):
-            if target := ours.get(path.with_name("-".join(path.name.split("-")[:2]))):
-                with suppress(Held, OSError), locked(lock := _lock_path(target)):
-                    if path != lock:
-                        _remove(path)
+            target = by_prefix.get((folder, _scratch_prefix(path)))
+            if target is None:
+                continue
+            lock = _lock_path(target)
+            with suppress(Held, OSError), locked(lock):
+                if path != lock:
+                    _remove(path)

@@ -39,7 +39,8 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         if not self._impl.check_cachable(compiled):
             return
         key = self._index_key(signature, compiled.codegen)
-        content, file = dumps((key, self._impl.reduce(compiled))), self._file_for(key)
+        content = dumps((key, self._impl.reduce(compiled)))
+        file = self._file_for(key)
         partial = file.with_name(f"{uuid4().hex}.partial")
         try:
             file.parent.mkdir(parents=True, exist_ok=True)
@@ -50,6 +51,6 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
                 partial.unlink()
 
     def _file_for(self, key: Any) -> Path:
-        """The base of the name has the digest of the kernel's source, and Python's version."""
+        """Return a path that also depends on the kernel's source and on Python's version."""
         digest = hashlib.sha256(repr((numba.__version__, key)).encode()).hexdigest()[:16]
         return Path(self.cache_path, f"{self._impl.filename_base}.{digest}.nbc")

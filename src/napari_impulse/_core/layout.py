@@ -67,7 +67,10 @@ class Layout:
     @property
     def channels(self) -> int:
         """The number of channels other than alpha."""
-        return 1 if self.channel_axis is None else self.shape[self.channel_axis] - self.alpha
+        if self.channel_axis is None:
+            return 1
+        count = self.shape[self.channel_axis]
+        return count - 1 if self.alpha else count
 
     @property
     def is_colour(self) -> bool:
@@ -75,21 +78,21 @@ class Layout:
         return self.channel_axis == len(self.shape) - 1 and self.channels == 3
 
     def indices(self) -> list[Index]:
-        """Every plane that may be changed: all but alpha, and none of an empty image."""
+        """Return every plane that may be changed: all but alpha, and none of an empty image."""
         if 0 in self.shape:
             return []
-        sizes = (
-            self.channels if a == self.channel_axis else self.shape[a] for a in self.index_axes
-        )
-        return list(product(*map(range, sizes)))
+        sizes = list(self.shape)
+        if self.channel_axis is not None:
+            sizes[self.channel_axis] = self.channels
+        return list(product(*(range(sizes[axis]) for axis in self.index_axes)))
 
     def moved(self, index: Index, axis: int, position: int) -> Index:
-        """The plane that differs from `index` only in its position along an image axis."""
+        """Return the plane that differs from `index` only in its position along an image axis."""
         at = self.index_axes.index(axis)
         return (*index[:at], position, *index[at + 1 :])
 
     def key(self, index: Index, window: Window | None = None) -> tuple[int | slice, ...]:
-        """The subscript that selects a plane, or a window of it, from the image."""
+        """Return the subscript that selects a plane, or a window of it, from the image."""
         parts: dict[int, int | slice] = dict(zip(self.index_axes, index, strict=True))
         parts.update(zip(self.plane_axes, window or self.whole_plane, strict=True))
         return tuple(parts[axis] for axis in range(len(self.shape)))
@@ -146,7 +149,7 @@ class Planes:
         return Blanked(stored, index, self.nodata) if self.nodata else stored
 
     def stored(self, index: Index) -> PlaneView:
-        """The plane with every value as it is stored."""
+        """Return the plane with every value as it is stored."""
         return PlaneView(self.source, self.layout, index)
 
 
@@ -157,6 +160,7 @@ class PlaneMasks:
     source: Sliceable
     layout: Layout
     axes: tuple[int, ...]
+    """The axes of the image that the mask has."""
 
     @classmethod
     def of(cls, mask: object, layout: Layout, name: str = "mask") -> "PlaneMasks":
@@ -173,12 +177,13 @@ class PlaneMasks:
         return cls(source, layout, shapes[tuple(source.shape)])
 
     def read(self, index: Index, window: Window) -> Array:
+        """Return the mask for a window of a plane, as booleans."""
         key = self.layout.key(index, window)
         part = load(self.source[tuple(key[axis] for axis in self.axes)])
         return np.ascontiguousarray(part != 0)
 
 
 def spread(items: Sequence[Any], most: int) -> list[Any]:
-    """A fixed sample: the middle item of each of `most` equal shares."""
+    """Return a fixed sample: the middle item of each of `most` equal shares."""
     count = min(most, len(items))
     return [items[(2 * share + 1) * len(items) // (2 * count)] for share in range(count)]

@@ -26,7 +26,7 @@ class NoData:
         return np.result_type(self.dtype, np.float32)
 
     def blank(self, stored: Array, index: Index, window: Window) -> Plane:
-        """A window of a plane as floats, with NaN for these pixels."""
+        """Return a window of a plane as floats, with NaN for these pixels."""
         plane = to_plane(stored, self.float_dtype)
         if self.value is not None:
             plane[plane == self.value] = np.nan
@@ -36,13 +36,16 @@ class NoData:
 
     def avoid(self, image: Array, noise_map: Array) -> None:
         """Move any repair that fell on the value one step up, or it would read as no data."""
-        if self.value is not None and (hit := (image == self.value) & (noise_map != 0)).any():
+        if self.value is None:
+            return
+        hit = (image == self.value) & (noise_map != UNTOUCHED)
+        if hit.any():
             values = image[hit]
             image[hit] = np.nextafter(values, np.inf) if self.dtype.kind == "f" else values + 1
 
 
 def as_stored(value: float, dtype: np.dtype[Any]) -> float:
-    """A float32 image holds -9999.9 rounded, and an unsigned one cannot hold -1."""
+    """Return a no-data value as `dtype` holds it: float32 rounds -9999.9, and uint8 refuses -1."""
     if dtype.kind == "f":
         with np.errstate(over="ignore"):
             return float(dtype.type(value))
@@ -76,7 +79,7 @@ class Blanked:
 
 
 def mask_of(image: Any) -> Any:
-    """The mask of a NumPy masked array, or of a dask array of them. None for any other image."""
+    """Return the mask of a NumPy masked array, or of a dask array of them, or else None."""
     if isinstance(image, np.ma.MaskedArray):
         return np.ma.getmaskarray(image).copy()
     if is_dask(image) and isinstance(image._meta, np.ma.MaskedArray):
@@ -88,7 +91,8 @@ def mask_of(image: Any) -> Any:
 
 def masked_like(image: Any, cleaned: Any, noise_map: Any) -> Any:
     """Give a result the mask of its image, if that has one, except where it was filled."""
-    if (mask := mask_of(image)) is None:
+    mask = mask_of(image)
+    if mask is None:
         return cleaned
     mask = mask & (noise_map == UNTOUCHED)
     if is_dask(cleaned):

@@ -41,20 +41,22 @@ class Parameter:
             return "one of " + ", ".join(self.choices)
         if self.kind not in ("int", "float"):
             return {"bool": "True or False", "file": "an .npz file", "mask": "a mask"}[self.kind]
-        whole = "an odd number" if self.odd else "a whole number"
-        words = whole if self.kind == "int" else "a number"
-        if self.minimum is not None:
-            words += f" from {self.minimum:g}" + (" up" if self.maximum is None else "")
-        if self.maximum is not None:
-            words += f"{' up' if self.minimum is None else ''} to {self.maximum:g}"
-        return words
+        number = "a number"
+        if self.kind == "int":
+            number = "an odd number" if self.odd else "a whole number"
+        if self.minimum is None:
+            return number if self.maximum is None else f"{number} up to {self.maximum:g}"
+        if self.maximum is None:
+            return f"{number} from {self.minimum:g} up"
+        return f"{number} from {self.minimum:g} to {self.maximum:g}"
 
     def _accepts(self, value: Any) -> bool:
         if self.kind == "choice":
             return isinstance(value, str) and value in self.choices
-        if self.kind == "bool" or isinstance(value, bool | np.bool_):
-            return self.kind == "bool" and isinstance(value, bool | np.bool_)
-        if not isinstance(value, Integral if self.kind == "int" else Real):
+        is_bool = isinstance(value, bool | np.bool_)
+        if self.kind == "bool":
+            return is_bool
+        if is_bool or not isinstance(value, Integral if self.kind == "int" else Real):
             return False
         number = float(value)
         return (

@@ -3,10 +3,14 @@
 from .types import Progress
 
 _STEPS = 1000
+"""For each part: finer than a progress bar shows."""
 
 
 def share(progress: Progress, number: int, count: int) -> Progress:
-    """For one of `count` equal parts."""
-    return lambda done, total: progress(
-        number * _STEPS + done * _STEPS // max(total, 1), count * _STEPS
-    )
+    """Return the callback for part `number`, from 0, of `count` equal parts."""
+
+    def report(done: int, total: int) -> object:
+        steps_of_part = done * _STEPS // max(total, 1)
+        return progress(number * _STEPS + steps_of_part, count * _STEPS)
+
+    return report

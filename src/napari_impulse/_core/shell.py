@@ -10,7 +10,7 @@ _EXPANDED_IN_QUOTES = re.compile(r"[$`“”„]|%[^%]+%")
 
 
 def join_command(words: Sequence[str], *, windows: bool = os.name == "nt") -> tuple[str, str]:
-    """The command, and a remark if no spelling of it suits both cmd and PowerShell."""
+    """Return the command, and a remark if no spelling of it suits both cmd and PowerShell."""
     if not windows:
         return shlex.join(words), ""
     command, remark = " ".join(map(_in_double_quotes, words)), ""
@@ -23,5 +23,6 @@ def _in_double_quotes(word: str) -> str:
     if _PLAIN_ON_WINDOWS.fullmatch(word):
         return word
     # Backslashes are doubled before a quote, and so also before the closing one.
-    escaped = re.sub(r'(\\*)("|\Z)', lambda m: 2 * m[1] + m[2].replace('"', '\\"'), word)
+    doubled = re.sub(r'(\\+)(?="|\Z)', r"\1\1", word)
+    escaped = doubled.replace('"', '\\"')
     return f'"{escaped}"'

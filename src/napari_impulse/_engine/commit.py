@@ -20,23 +20,24 @@ class Limits:
     minimum: float
     maximum: float
     two_valued: bool
+    """Whether it must be one of those two, as in a bilevel image."""
     exact: bool
     """Whether converting a working plane back gives every stored bit."""
 
     @classmethod
     def of(cls, surveys: Sequence[Survey], dtype: np.dtype[Any]) -> "Limits":
-        """For an image stored as `dtype`."""
+        """Return the limits for planes with these surveys, of an image stored as `dtype`."""
         minimum = min(survey.minimum for survey in surveys)
         maximum = max(survey.maximum for survey in surveys)
-        wide = dtype.kind in "iu" and dtype.itemsize == 8
-        if wide:  # As a float, the largest 64-bit integer rounds up out of its type.
+        is_64_bit_integer = dtype.kind in "iu" and dtype.itemsize == 8
+        if is_64_bit_integer:  # As a float, the largest one rounds up out of its type.
             maximum = min(maximum, float(np.nextafter(float(np.iinfo(dtype).max), 0)))
         two_valued = all(
             (survey.two_valued or survey.constant)
             and {survey.minimum, survey.maximum} <= {minimum, maximum}
             for survey in surveys
         )
-        exact = not wide and all(survey.all_finite for survey in surveys)
+        exact = not is_64_bit_integer and all(survey.all_finite for survey in surveys)
         return cls(minimum, maximum, two_valued, exact)
 
 
@@ -53,21 +54,33 @@ def _merge(
     merged: Plane,
     classes: Array,
 ) -> None:
+    """Clip, classify and round the estimates from (`top`, `left`) on, into `merged` and `classes`.
+
+    `constants` has the tile's type, so that no arithmetic is widened to float64.
+    """
     minimum, maximum, middle, half = constants[0], constants[1], constants[2], constants[3]
     for row in range(merged.shape[0]):
         olds, news = tile[top + row, left:], estimate[top + row, left:]
         for column in range(merged.shape[1]):
             old, new = olds[column], news[column]
-            new = minimum if new < minimum else new
-            new = maximum if new > maximum else new
+            has_value, has_estimate = old == old, new == new  # NaN does not equal itself.
+            if new < minimum:
+                new = minimum
+            if new > maximum:
+                new = maximum
             if two_valued:
-                tie = old if old == old else minimum
-                new = minimum if new < middle else (maximum if new > middle else tie)
-                new = new if news[column] == news[column] else old
-            # Classified before rounding, so that the map is the same in every dtype.
-            filled = fill_missing & (old != old) & (new == new)
+                if new < middle:
+                    new = minimum
+                elif new > middle:
+                    new = maximum
+                elif has_estimate:  # A tie.
+                    new = old if has_value else minimum
+            # Classified before rounding, so that the map is the same in every dtype. At most one
+            # term counts, and unlike branches the sum vectorises.
+            filled = fill_missing & has_estimate & (not has_value)
             found = np.uint8(TOO_BRIGHT * (new < old) + TOO_DARK * (new > old) + REPLACED * filled)
-            new = np.floor(new + half) if whole_numbers else new
+            if whole_numbers:
+                new = np.floor(new + half)
             merged[row, column] = old if found == UNTOUCHED else new
             classes[row, column] = found
 
@@ -84,13 +97,18 @@ def commit(
     image: Array,
     noise_map: Array,
 ) -> None:
-    """Write the `core` of a tile into `image` and `noise_map`, which have the core's shape."""
+    """Write the `core` of a tile into `image` and `noise_map`, which have the core's shape.
+
+    `stored` is the tile in the image's dtype, from which untouched pixels keep their bits.
+    """
     estimate = np.ascontiguousarray(estimate, tile.dtype)
     middle = limits.minimum / 2 + limits.maximum / 2
     constants = np.array([limits.minimum, limits.maximum, middle, 0.5], tile.dtype)
-    modes = stored.dtype.kind != "f", limits.two_valued, fill_missing
+    whole_numbers = stored.dtype.kind != "f"
+    modes = whole_numbers, limits.two_valued, fill_missing
     for band in bands(image.shape):
-        merged, classes = np.empty(shape_of(band), tile.dtype), np.empty(shape_of(band), np.uint8)
+        merged = np.empty(shape_of(band), tile.dtype)
+        classes = np.empty(shape_of(band), np.uint8)
         top, left = core[0].start + band[0].start, core[1].start
         _merge(tile, estimate, top, left, constants, *modes, merged, classes)
         if protected is not None:

@@ -18,9 +18,13 @@ class Repairs(NamedTuple):
     new: Array
 
     def write(self, core: Window, limits: Limits, image: Array, noise_map: Array) -> None:
-        """Write those in the tile's `core` into a copy of it, and into a map of zeros."""
+        """Write the repairs that lie in the tile's `core`.
+
+        `image` must already hold a copy of the core, and `noise_map` zeros.
+        """
         if not self.new.size:
             return
+        # As an image of one row, they are clipped, rounded and classified like any other pixels.
         shape = (1, self.new.size)
         new, classes = np.zeros(shape, image.dtype), np.empty(shape, np.uint8)
         commit(

@@ -15,7 +15,7 @@ from .tiling import BLOCK_SHAPE, grid, is_huge
 
 
 def in_blocks(job: Job) -> bool:
-    """Whether a piece is a block of a plane, not the whole of it."""
+    """Return whether a piece is a block of a plane, not the whole of it."""
     return is_huge(job.layout.plane_shape) and not job.whole_planes
 
 
@@ -28,7 +28,7 @@ def piece_windows(job: Job) -> list[Window]:
 
 
 def untouched_planes(job: Job) -> list[Index]:
-    """The planes that no group writes, such as alpha."""
+    """Return the planes that no group writes, such as alpha."""
     written = {index for group in job.plan.groups for index in group.writes}
     sizes = (job.layout.shape[axis] for axis in job.layout.index_axes)
     return [index for index in np.ndindex(*sizes) if index not in written]
@@ -42,10 +42,11 @@ class Pieces:
     planes: Planes
 
     def survey(self, group: Group) -> Sequence[Survey]:
+        """Return the survey of each plane that a group reads."""
         return [self.job.survey(index, self.planes.stored(index)) for index in group.reads]
 
     def clean(self, group: Group, window: Window, surveys: Sequence[Survey] | None) -> Piece:
-        """Without `surveys`, the window is the whole plane."""
+        """Return a cleaned window of a group. Without `surveys`, it must be the whole plane."""
         sources: list[Sliceable] = [self.planes.stored(index) for index in group.reads]
         if surveys is None:
             sources = [source[window] for source in sources]
@@ -53,4 +54,5 @@ class Pieces:
             return self.job.clean(group, sources, surveys, window)
 
     def copy(self, index: Index, window: Window) -> Piece:
+        """Return a window of a plane that is not cleaned."""
         return Piece.untouched(self.planes.stored(index)[window])

@@ -10,7 +10,10 @@ T = TypeVar("T")
 
 
 class Recent:
-    """A cache in which threads that want the same key wait for one computation."""
+    """A least-recently-used cache of about `limit` bytes.
+
+    Threads that want the same key wait for one computation.
+    """
 
     def __init__(self, limit: int) -> None:
         self._limit = limit
@@ -20,10 +23,11 @@ class Recent:
         self._total = 0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process starts with an empty one."""
+        """Pickle it as empty, which is how another process then starts."""
         return Recent, (self._limit,)
 
     def get(self, key: Hashable, compute: Callable[[], T], size: Callable[[T], int]) -> T:
+        """Return the value for `key`, computing it if need be. `size` gives a value's bytes."""
         mine: Future[T] = Future()
         with self._lock:
             future: Future[T] = self._futures.setdefault(key, mine)
@@ -41,6 +45,7 @@ class Recent:
         return future.result()
 
     def _admit(self, key: Hashable, size: int) -> None:
+        """Count a new value, and drop the oldest others until the rest fit."""
         with self._lock:
             self._sizes[key] = size
             self._total += size

@@ -16,8 +16,12 @@ from .job import Job
 from .pieces import Pieces, in_blocks, piece_shape, piece_windows, untouched_planes
 from .threads import thread_count, try_submit
 
-# Pieces under way hold about this much, however many cores there are.
 _BUDGET_BYTES = 256 * 2**20
+"""Pieces under way hold about this much, however many cores there are."""
+_FEWEST_AT_ONCE = 2
+"""Pieces, so that one can be read while another is cleaned."""
+_PER_CLUSTER_THREAD = 2
+"""Pieces, so that a worker has its next one while a result is on its way back."""
 
 Receiver = Callable[[tuple[int | slice, ...], Array, Array], object]
 """Gets the subscript of a window of a plane, its cleaned pixels and their noise map."""
@@ -41,8 +45,9 @@ class _Workers:
 
 
 def active_client() -> Any:
-    """The dask.distributed client in use, or None."""
-    if (distributed := sys.modules.get("distributed")) is None:
+    """Return the dask.distributed client in use, or None."""
+    distributed = sys.modules.get("distributed")
+    if distributed is None:
         return None
     try:
         return distributed.default_client()
@@ -61,11 +66,12 @@ def stream(
     if 0 in job.layout.shape:
         return
     total = len(piece_windows(job)) * (len(job.plan.groups) + len(untouched_planes(job)))
-    pieces, client = Pieces(job, Planes(source, job.layout)), active_client()
+    pieces = Pieces(job, Planes(source, job.layout))
+    client = active_client()
     written = {index for group in job.plan.groups for index in group.writes}
     progress(0, total)
     with _on_threads(pieces) if client is None else _on_cluster(pieces, client) as workers:
-        finishing = _ahead(_start_pieces(job, workers), workers.count)
+        finishing = _prefetched(_start_pieces(job, workers), workers.count)
         for done, (indices, window, future) in enumerate(finishing, 1):
             piece = future.result()
             for index, before, result in zip(indices, piece.before, piece.results, strict=True):
@@ -77,6 +83,7 @@ def stream(
 
 
 def _start_pieces(job: Job, workers: _Workers) -> Iterator[tuple[Sequence[Index], Window, Any]]:
+    """Submit piece after piece, and yield the planes, the window and the future of each."""
     windows = piece_windows(job)
     for group in job.plan.groups:
         surveys = workers.submit(Pieces.survey, group).result() if in_blocks(job) else None
@@ -87,7 +94,7 @@ def _start_pieces(job: Job, workers: _Workers) -> Iterator[tuple[Sequence[Index]
             yield (index,), window, workers.submit(Pieces.copy, index, window)
 
 
-def _ahead(items: Iterator[Any], count: int) -> Iterator[Any]:
+def _prefetched(items: Iterator[Any], count: int) -> Iterator[Any]:
     """Yield each item once `count` later ones have been made."""
     waiting: deque[Any] = deque()
     for item in items:
@@ -103,13 +110,15 @@ def _on_threads(pieces: Pieces) -> Iterator[_Workers]:
     # The input, the output and the map, and about as much again while a filter runs.
     pixel_bytes = 2 * (2 * pieces.planes.source.dtype.itemsize + 1)
     piece_bytes = math.prod(piece_shape(pieces.job)) * planes_read * pixel_bytes
-    count = min(thread_count(), max(2, _BUDGET_BYTES // piece_bytes))
+    count = min(thread_count(), max(_FEWEST_AT_ONCE, _BUDGET_BYTES // piece_bytes))
     pool = ThreadPoolExecutor(count, "impulse-stream")
 
     def submit(method: Callable[..., Any], *given: Any) -> Future[Any]:
         work = partial(method, pieces, *given)
-        if (future := try_submit(pool, work)) is None:
-            (future := Future()).set_result(work())
+        future = try_submit(pool, work)
+        if future is None:
+            future = Future()
+            future.set_result(work())
         return future
 
     try:
@@ -122,10 +131,12 @@ def _on_threads(pieces: Pieces) -> Iterator[_Workers]:
 def _on_cluster(pieces: Pieces, client: Any) -> Iterator[_Workers]:
     # The result of a task, because scattered data would be lost with the worker that held it.
     shared = client.submit(Pieces, pieces.job, pieces.planes, pure=False)
-    count = max(2, 2 * sum(client.nthreads().values()))
+    count = max(_FEWEST_AT_ONCE, _PER_CLUSTER_THREAD * sum(client.nthreads().values()))
+
+    def submit(method: Callable[..., Any], *given: Any) -> Any:
+        return client.submit(method, shared, *given, pure=False)
+
     try:
-        yield _Workers(
-            lambda method, *given: client.submit(method, shared, *given, pure=False), count
-        )
+        yield _Workers(submit, count)
     finally:
         shared.cancel()  # And with it every piece that depends on it.

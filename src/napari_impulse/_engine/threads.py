@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from enum import Enum, auto
 from functools import lru_cache
 from numbers import Integral
 from queue import SimpleQueue
@@ -17,9 +18,15 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _VARIABLE = "NAPARI_IMPULSE_THREADS"
-_ITEM_DONE, _WORKER_DONE = True, False
 _chosen: int | None = None
 _local = threading.local()
+
+
+class _Done(Enum):
+    """What a worker tells the calling thread that it has finished."""
+
+    ITEM = auto()
+    WORKER = auto()
 
 
 def set_threads(count: int | None) -> None:
@@ -38,7 +45,7 @@ def set_threads(count: int | None) -> None:
 
 
 def thread_count() -> int:
-    """How many threads work started from this thread may use."""
+    """Return how many threads work started from this thread may use."""
     if getattr(_local, "serial", False):
         return 1
     if _chosen is not None:
@@ -53,7 +60,8 @@ def thread_count() -> int:
 @contextmanager
 def serial() -> Iterator[None]:
     """Keep work on this thread, as a dask task must, so that thread counts do not multiply."""
-    before, _local.serial = getattr(_local, "serial", False), True
+    before = getattr(_local, "serial", False)
+    _local.serial = True
     try:
         yield
     finally:
@@ -62,11 +70,12 @@ def serial() -> Iterator[None]:
 
 @lru_cache(maxsize=1)
 def _pool(count: int, process: int) -> ThreadPoolExecutor:
-    """Keyed by process, because a forked child inherits the pool without its threads."""
+    """Return the pool. Each process has its own: a forked child inherits none of the threads."""
     numbers = iter(range(count))
 
     def start() -> None:
-        _local.serial, _local.number = True, next(numbers)
+        _local.serial = True
+        _local.number = next(numbers)
 
     return ThreadPoolExecutor(count, "impulse", start)
 
@@ -82,8 +91,8 @@ def run_each(
 
     numbers = range(len(items))
     if min(thread_count(), len(items)) > 1:
-        _share_out(do, numbers, finished)
-    for number in numbers:
+        _run_on_pool(do, numbers, finished)
+    for number in numbers:  # All of them, if there is one thread or the pool has closed.
         if number not in results:
             do(number)
             if finished:
@@ -92,7 +101,7 @@ def run_each(
 
 
 def try_submit(pool: ThreadPoolExecutor, work: Callable[[], R]) -> Future[R] | None:
-    """None once the main thread has ended: Python then closes every pool."""
+    """Return the future, or None once the main thread has ended: Python then closes every pool."""
     try:
         return pool.submit(work)
     except RuntimeError as error:
@@ -101,54 +110,59 @@ def try_submit(pool: ThreadPoolExecutor, work: Callable[[], R]) -> Future[R] | N
         return None
 
 
-def _share_out(
+def _run_on_pool(
     work: Callable[[T], None], items: Sequence[T], finished: Callable[[], object] | None
 ) -> None:
     threads = thread_count()
-    workers, waiting, cores = min(threads, len(items)), deque(items), usable_cores()
-    reports: SimpleQueue[bool] = SimpleQueue()
+    workers = min(threads, len(items))
+    cores = usable_cores()
+    has_own_cores = workers == threads and threads <= len(cores)
+    waiting = deque(items)
+    reports: SimpleQueue[_Done] = SimpleQueue()
 
     def drain() -> None:
         try:
-            _keep_to(cores[_local.number :: threads] if workers == threads <= len(cores) else cores)
+            _set_affinity(cores[_local.number :: threads] if has_own_cores else cores)
             for item in _taken_from(waiting):
                 work(item)
                 if finished:
-                    reports.put(_ITEM_DONE)
+                    reports.put(_Done.ITEM)
         except BaseException:
             waiting.clear()
             raise
         finally:
-            reports.put(_WORKER_DONE)
+            reports.put(_Done.WORKER)
 
     pool = _pool(threads, os.getpid())
-    # If the pool takes none, `run_each` does the work itself.
-    futures = [future for _ in range(workers) if (future := try_submit(pool, drain))]
+    submitted = [try_submit(pool, drain) for _ in range(workers)]
+    futures = [future for future in submitted if future is not None]
     try:
         for _ in futures:
-            while reports.get() == _ITEM_DONE and finished:
+            while reports.get() is _Done.ITEM and finished:
                 finished()
     finally:
         waiting.clear()
-        wait([future for future in futures if not future.cancel()])
+        started = [future for future in futures if not future.cancel()]
+        wait(started)
     for future in futures:
         future.result()
 
 
 def _taken_from(waiting: deque[T]) -> Iterator[T]:
+    """Yield items until none is left, while other threads take them too."""
     with suppress(IndexError):
         while True:
             yield waiting.popleft()
 
 
 def usable_cores() -> list[int]:
-    """The cores that this thread may run on."""
+    """Return the cores that this thread may run on."""
     if hasattr(os, "sched_getaffinity"):
         return sorted(os.sched_getaffinity(0))
     return list(range(os.cpu_count() or 1))
 
 
-def _keep_to(cores: list[int]) -> None:
+def _set_affinity(cores: list[int]) -> None:
     """Give a worker its own share of the cores, while the whole pool is busy.
 
     Threads that hand each other the GIL are otherwise often woken on one core, above all in

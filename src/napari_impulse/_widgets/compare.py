@@ -9,6 +9,7 @@ from .._api.results import history_of
 from .._api.trials import describe_params
 from .._core.errors import ImpulseError
 from .._core.types import Array
+from .._core.wording import counted
 from .._document.boxes import cut
 from .._document.cleaner import Cleaned, Task, run_of
 from .._document.document import Channel
@@ -25,7 +26,7 @@ from .layers.reading import likely_noise, read_map, read_matching, read_source
 from .layers.roles import is_map
 from .layers.stage import Stage
 from .results.comparison import Comparison, compare_on, differences
-from .results.wording import counted, on_screen, short
+from .results.wording import on_screen, short
 from .sections.exports import Exportable, Exports
 from .sections.method_ticks import MethodTicks
 from .sections.review import Review

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..._core.wording import percent
+from ..._core.wording import counted, percent
 from ..._document.document import Channel, Document, Scene
 from ..._document.summary import (
     Cleanings,
@@ -15,7 +15,7 @@ from ..._document.summary import (
     merged,
     signal_removed,
 )
-from .wording import counted, on_screen
+from .wording import on_screen
 
 _LAZY = "The rest is cleaned as you look at it, and when it is saved. Audit counts it all."
 

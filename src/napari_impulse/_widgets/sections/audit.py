@@ -9,7 +9,7 @@ from magicgui.widgets import PushButton
 
 from ..._api.changes import Changes
 from ..._core.types import Progress
-from ..._core.wording import percent
+from ..._core.wording import counted, percent
 from ..._document.cleaning import Cleaning, examine_all
 from ..._document.corrections import is_given_back
 from ..._document.document import Channel
@@ -26,7 +26,6 @@ from ..frame.drawer import Drawer
 from ..frame.panel import Panel
 from ..layers.display import Display
 from ..layers.view import slide_to
-from ..results.wording import counted
 from .spot_walk import SpotWalk
 
 _HEIGHT = 0.3

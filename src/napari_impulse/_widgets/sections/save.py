@@ -10,6 +10,7 @@ from magicgui.widgets import CheckBox
 from ..._core.arrays import is_lazy
 from ..._core.errors import ImpulseError
 from ..._core.types import Array
+from ..._core.wording import counted
 from ..controls.basic import Fold, tip
 from ..controls.dialogs import ask_for_image_name, may_save, safe_name
 from ..frame.panel import Panel
@@ -17,7 +18,7 @@ from ..layers.display import Display
 from ..layers.documents import documents_of
 from ..layers.links import link_of
 from ..layers.opening import placement_warnings
-from ..results.wording import counted, short
+from ..results.wording import short
 
 if TYPE_CHECKING:
     from ..._document.saving import Save
