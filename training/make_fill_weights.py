@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 import torch
 from crops import crop, images_from_command_line
-from regression import train
 from simulator.chance import Array, Chance
+from training_loop import train
 from unet import Model
 
 from napari_impulse._kernels.interpolation.detail import describe_fill
@@ -19,20 +19,24 @@ from napari_impulse._kernels.levels import Levels
 from napari_impulse._methods.salt_pepper.saturation import Impulses, find_impulses
 
 LEVELS = ((32, 2, 2), (64, 3, 0))
-IMAGES, TRAINING_STEPS, RATE = 6000, 54_000, 0.006
+IMAGES = 6000
+TRAINING_STEPS = 54_000
+LEARNING_RATE = 0.006
 BATCHES = {(4, 96): 1, (8, 64): 4}
 """Crops in a batch and their side, with how often each is drawn."""
 
 _CLIPPED_SHARE = 0.01
+"""A crop with more of its pixels at black or white counts as clipped there."""
 _LEAST_ERROR = 1e-7
-_STEEPEST = 6.0
+"""A crop in which the spline's mean squared error is smaller has nothing to teach."""
+_MAX_GRADIENT = 6.0
 """A crop with few gaps, or tiny errors, would otherwise drown the gradients of the rest."""
-_ENOUGH = 0.03
+_ERROR_FLOOR = 0.03
 """There is no reward for cutting the spline's squared error far below this share."""
 
 
 def holes_of(chance: Chance, shape: tuple[int, int]) -> Array:
-    """What users mask by other means: blots, rows and columns."""
+    """Return what users mask by other means: blots, rows and columns."""
     holes = chance.field(shape, chance.scale(0.7, 5)) > chance.uniform(0.8, 2.5)
     for lines in (holes, holes.T):
         for start in chance.integers(len(lines), size=chance.integers(3)):
@@ -45,7 +49,9 @@ def _gaps_and_fill(chance: Chance, clean: Array) -> tuple[Array, Array]:
     draw = chance.random(clean.shape, "f4")
     if chance.sometimes(0.06):
         gaps = draw < chance.scale(0.002, 0.1)
-        gaps |= holes_of(chance, clean.shape) & chance.sometimes(0.6)
+        holes = holes_of(chance, clean.shape)
+        if chance.sometimes(0.6):
+            gaps |= holes
         return gaps, spline_fill(blanked(clean, gaps))
     black, white = (bool(np.mean(clean == level) > _CLIPPED_SHARE) for level in (0, 1))
     if (black or white) and chance.sometimes(0.5):
@@ -58,7 +64,7 @@ def _gaps_and_fill(chance: Chance, clean: Array) -> tuple[Array, Array]:
 
 
 def example(chance: Chance, images: Array, side: int) -> tuple[Array, Array, Array]:
-    """Features, the unit of each pixel's correction, and the right correction."""
+    """Return the features, the unit of each pixel's correction, and the right correction."""
     while True:
         clean = crop(chance, images, side)
         gaps, fill = _gaps_and_fill(chance, clean)
@@ -69,20 +75,21 @@ def example(chance: Chance, images: Array, side: int) -> tuple[Array, Array, Arr
 
 
 def loss_of_batch(chance: Chance, images: Array, model: Model) -> torch.Tensor:
-    """The logarithm of each crop's squared error, as in PSNR."""
+    """Return the mean logarithm of each crop's squared error, as in PSNR."""
     count, side = chance.pick(BATCHES)
     batch = zip(*(example(chance, images, side) for _ in range(count)), strict=True)
     features, units, wanted = (torch.from_numpy(np.stack(part)) for part in batch)
-    squares = (model(features)[..., 0] * units - wanted).square() + _ENOUGH * wanted.square()
-    steepness = (wanted * units).norm(dim=(1, 2)) / wanted.square().sum((1, 2))
-    say = (_STEEPEST / (steepness * side)).clamp(max=1)
-    return (say * (squares.sum((1, 2)) / wanted.square().sum((1, 2))).log()).mean()
+    squares = (model(features)[..., 0] * units - wanted).square() + _ERROR_FLOOR * wanted.square()
+    spline_errors = wanted.square().sum((1, 2))
+    gradients = (wanted * units).norm(dim=(1, 2)) / spline_errors
+    weights = (_MAX_GRADIENT / (gradients * side)).clamp(max=1)
+    return (weights * (squares.sum((1, 2)) / spline_errors).log()).mean()
 
 
 def main() -> None:
     loss = partial(loss_of_batch, Chance(0), images_from_command_line(__doc__, IMAGES))
     torch.manual_seed(0)
-    train(Model(4, LEVELS, 1), loss, TRAINING_STEPS, RATE).save(WEIGHTS_PATH)
+    train(Model(4, LEVELS, 1), loss, TRAINING_STEPS, LEARNING_RATE).save(WEIGHTS_PATH)
 
 
 if __name__ == "__main__":

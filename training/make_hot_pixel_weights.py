@@ -4,7 +4,7 @@ It needs PyTorch, one core and about 4 GB of memory.
 """
 
 import numpy as np
-from fitting import Examples, train
+from classifier import Examples, train
 from scipy.special import expit
 from simulator.chance import Chance
 from simulator.frames import Frame

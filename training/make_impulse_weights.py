@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 import torch
 from crops import images_from_command_line
-from regression import train
 from simulator.chance import Array, Chance
+from training_loop import train
 from unet import Model
 
 from napari_impulse._methods.random_valued.features import LOG_ODDS_UNIT, describe
@@ -17,8 +17,14 @@ from napari_impulse._methods.random_valued.impulses import Prior, scene_range, w
 from napari_impulse._methods.random_valued.review import WEIGHTS_PATH
 
 LEVELS = ((32, 1, 2), (64, 1, 0))
-TRAINING_STEPS, RATE = 28_000, 0.006
-EXAMPLES, BATCH, SIDE = 2400, 8, 64
+TRAINING_STEPS = 28_000
+LEARNING_RATE = 0.006
+EXAMPLES = 2400
+"""Noisy images, whose features are computed once."""
+BATCH = 8
+"""Crops in each step."""
+SIDE = 64
+"""Of a crop, in pixels."""
 FEATURES = 8
 
 _CALIBRATION = 2.0
@@ -26,10 +32,11 @@ _CALIBRATION = 2.0
 
 
 def example(seed: int, image: Array) -> Array:
-    """For each pixel the features, then what `loss_of_batch` unpacks, in grey steps."""
+    """Return for each pixel the features, then what `loss_of_batch` unpacks, in grey steps."""
     chance = Chance(seed, 3)
+    # The scene takes up this share of the range that the impulses cover.
     share = chance.scale(0.01, 0.5) if chance.sometimes(0.12) else min(chance.uniform(0.6, 1.3), 1)
-    offset = chance.uniform(0, 1 - share) * chance.sometimes(0.7)
+    offset = chance.or_zero(chance.uniform(0, 1 - share), 0.7)
     steps = 255 if share > 0.1 and chance.sometimes(0.8) else 4095
     clean = np.rint(steps * (offset + share * image)) / steps
     density = chance.scale(5e-4, 0.1) if chance.sometimes(0.2) else chance.uniform(0.05, 0.75)
@@ -56,17 +63,18 @@ def loss_of_batch(chance: Chance, examples: Array, model: Model) -> torch.Tensor
         crop = examples[chance.integers(len(examples)), top : top + SIDE, left : left + SIDE]
         crops.append(np.rot90(crop[::-1] if chance.sometimes(0.5) else crop, chance.integers(4)))
     batch = torch.from_numpy(np.stack(crops)).float()
-    contrast, miss, wanted, intact, present = batch[..., FEATURES:].unbind(-1)
-    shift, doubt = model(batch[..., :FEATURES]).unbind(-1)
+    contrast, residual, wanted, intact, present = batch[..., FEATURES:].unbind(-1)
+    shift, log_odds_shift = model(batch[..., :FEATURES]).unbind(-1)
 
     def squared_error(mean: torch.Tensor | float, log_odds: torch.Tensor) -> torch.Tensor:
-        expected = mean + log_odds.sigmoid() * (miss - mean)
+        expected = mean + log_odds.sigmoid() * (residual - mean)
         return (present * (expected - wanted).square()).mean((1, 2))
 
-    before, log_odds = LOG_ODDS_UNIT * batch[..., 0], LOG_ODDS_UNIT * (batch[..., 0] + doubt)
+    before = LOG_ODDS_UNIT * batch[..., 0]
+    log_odds = LOG_ODDS_UNIT * (batch[..., 0] + log_odds_shift)
     error = squared_error(shift * contrast, log_odds) + 0.2 * squared_error(0, before) + 1
-    surprise = torch.nn.functional.binary_cross_entropy_with_logits(log_odds, intact, present)
-    return error.log().mean() + _CALIBRATION * surprise
+    entropy = torch.nn.functional.binary_cross_entropy_with_logits(log_odds, intact, present)
+    return error.log().mean() + _CALIBRATION * entropy
 
 
 def main() -> None:
@@ -74,7 +82,7 @@ def main() -> None:
     examples = np.stack([example(seed, image) for seed, image in enumerate(images)])
     torch.manual_seed(0)
     loss = partial(loss_of_batch, Chance(1), examples)
-    train(Model(FEATURES, LEVELS, 2), loss, TRAINING_STEPS, RATE).save(WEIGHTS_PATH)
+    train(Model(FEATURES, LEVELS, 2), loss, TRAINING_STEPS, LEARNING_RATE).save(WEIGHTS_PATH)
 
 
 if __name__ == "__main__":

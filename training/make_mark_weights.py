@@ -6,7 +6,7 @@ It needs PyTorch, the fonts that docs/training.md names, one core and about 3 GB
 from collections.abc import Iterator
 
 import numpy as np
-from fitting import train
+from classifier import train
 from scipy import ndimage
 from simulator.chance import Array, Chance
 from simulator.pages.scans import Scan, scans
@@ -24,18 +24,42 @@ from napari_impulse._methods.despeckle.sheet import FULL, Sheet
 from napari_impulse._methods.despeckle.zones import Zones
 
 PAGES = 4_400
-WIDTHS, STEPS, DECAY = (160, 64, 32), 12_000, 0.4
+WIDTHS = (160, 64, 32)
+"""Of the hidden layers."""
+STEPS = 12_000
+WEIGHT_DECAY = 0.4
 PER_KIND = 40
 """The most marks of one kind that a scan contributes, so that no halftone drowns the rest."""
 
-LONE_DUST, LONE_GRIME, DUST, BLEMISH, DOT, CRUMB, LONE_CRUMB, HIGHLIGHT, PICTURE, PAPER = range(10)
-"""A lone mark is not beside print. A blemish is a tiny hole or stain in a bilevel scan, and a crumb
-a piece of a broken letter or line."""
-COSTS = np.array([14, 8, 1, 0.7, 12, 4, 2, 12, 2.5, 1], "f4")
+# The kinds of marks. Those up to BLEMISH are dirt. A lone one is not beside print.
+LONE_DUST = 0
+LONE_GRIME = 1  # Dirt that comes in crowds.
+DUST = 2
+BLEMISH = 3  # A tiny hole or stain in a bilevel scan.
+DOT = 4
+CRUMB = 5  # A piece of a broken letter or line.
+LONE_CRUMB = 6
+HIGHLIGHT = 7
+PICTURE = 8
+PAPER = 9
+
+COSTS = {
+    LONE_DUST: 14,
+    LONE_GRIME: 8,
+    DUST: 1,
+    BLEMISH: 0.7,
+    DOT: 12,
+    CRUMB: 4,
+    LONE_CRUMB: 2,
+    HIGHLIGHT: 12,
+    PICTURE: 2.5,
+    PAPER: 1,
+}
+"""Of judging a mark of each kind wrongly."""
 
 
 def sheets_of(scan: Scan) -> tuple[list[tuple[Sheet, int]], float]:
-    """As `despeckle` sees a scan, each with 1 if its ink is dark or else -1; and the flip rate."""
+    """Return what `despeckle` sees, each with 1 for dark ink or else -1, and the flip rate."""
     survey = survey_plane(scan.image)
     if scan.image.dtype != bool:
         samples = [survey.sample]
@@ -47,6 +71,7 @@ def sheets_of(scan: Scan) -> tuple[list[tuple[Sheet, int]], float]:
 
 
 def kinds_of(scan: Scan, zones: Zones, sign: int) -> Array:
+    """Return the true kind of each small mark."""
     marks = zones.marks
     labels, table = marks.dots.labels, marks.dots.table[marks.small]
     inside, area = labels > 0, table[:, AREA]
@@ -61,7 +86,8 @@ def kinds_of(scan: Scan, zones: Zones, sign: int) -> Array:
         for truth in (scan.dust, scan.grime, scan.ink - ground, scan.pictured, piece_areas[pieces])
     )
     dark = (table[:, INKED] == 1) == (sign == 1)
-    dust, printed = np.where(dark, dust, -dust), np.where(dark, ink, bilevel - ink)
+    dust = np.where(dark, dust, -dust)
+    printed = np.where(dark, ink, 1 - ink if bilevel else -ink)
     whole = (area >= 4) | (area >= scan.em**2 / 200)
     whole &= (unworn_area < 5 * area) | ~dark
     planted = (dust > 0.15) & (printed < 0.1)
@@ -79,11 +105,12 @@ def kinds_of(scan: Scan, zones: Zones, sign: int) -> Array:
         (bilevel & dark & lone, LONE_GRIME),
         (bilevel & (dark | (area <= 4)), BLEMISH),
     ]
-    return np.select(*zip(*rules, strict=True), PAPER)
+    conditions, kinds = zip(*rules, strict=True)
+    return np.select(conditions, kinds, PAPER)
 
 
 def examples_of(seed: int) -> Iterator[tuple[Array, Array, Array]]:
-    """Features, kinds, and how many marks each row stands for."""
+    """Yield features, kinds, and how many marks each row stands for."""
     chance = Chance(seed, 1)
     for scan in scans(seed):
         if scan.image.min() == scan.image.max():
@@ -94,15 +121,17 @@ def examples_of(seed: int) -> Iterator[tuple[Array, Array, Array]]:
             marks = Marks.of(sheet, size)
             zones = Zones.of(marks, page.letters)
             kinds = kinds_of(scan, zones, sign)
-            crowds = np.bincount(kinds, minlength=len(COSTS))[kinds] / PER_KIND
-            if (kept := chance.random(len(kinds)) * crowds < 1).any():
+            counts = np.bincount(kinds, minlength=len(COSTS))[kinds] / PER_KIND
+            kept = chance.random(len(kinds)) * counts < 1
+            if kept.any():
                 rows = describe(zones, marks.small[kept], page)
-                yield rows.astype("f2"), kinds[kept], crowds[kept].clip(min=1)
+                yield rows.astype("f2"), kinds[kept], counts[kept].clip(min=1)
 
 
-def fit(rows: Array, kinds: Array, crowds: Array) -> Network:
-    costs = COSTS[kinds] * np.sqrt(crowds.clip(max=9), dtype="f4")
-    return train((rows, kinds <= BLEMISH, costs), WIDTHS, STEPS, DECAY)
+def fit(rows: Array, kinds: Array, counts: Array) -> Network:
+    cost_by_kind = np.array([COSTS[kind] for kind in range(len(COSTS))], "f4")
+    costs = cost_by_kind[kinds] * np.sqrt(counts.clip(max=9), dtype="f4")
+    return train((rows, kinds <= BLEMISH, costs), WIDTHS, STEPS, WEIGHT_DECAY)
 
 
 def main() -> None:

@@ -11,10 +11,15 @@ import torch
 
 _MOMENTUM = 0.92
 _ROUNDS = 4
-_LINEAR, _CUBIC, _QUINTIC = 3.4445, -4.775, 2.0315
+"""Of the Newton-Schulz iteration, each of which moves the singular values towards 1."""
+# The authors' coefficients for the polynomial of that iteration.
+_LINEAR = 3.4445
+_CUBIC = -4.775
+_QUINTIC = 2.0315
 
 
 def _orthogonal(wide: torch.Tensor) -> torch.Tensor:
+    """Return a nearly orthogonal matrix for each of a stack, none higher than it is wide."""
     gram = (wide @ wide.mT).float()
     size = gram.norm(dim=(1, 2), keepdim=True) + 1e-30
     gram /= size
@@ -41,8 +46,11 @@ class Muon(torch.optim.Optimizer):
         for group in self.param_groups:
             gradients = torch.stack([matrix.grad for matrix in group["params"]])
             group["momentum"].lerp_(gradients, 1 - _MOMENTUM)
-            ahead = gradients.lerp_(group["momentum"], _MOMENTUM).bfloat16()
-            tallness = ahead.shape[1] / ahead.shape[2]
-            steps = _orthogonal(ahead.mT).mT * tallness**0.5 if tallness > 1 else _orthogonal(ahead)
+            nesterov = gradients.lerp_(group["momentum"], _MOMENTUM).bfloat16()
+            _, rows, columns = nesterov.shape
+            if rows > columns:
+                steps = _orthogonal(nesterov.mT).mT * (rows / columns) ** 0.5
+            else:
+                steps = _orthogonal(nesterov)
             for matrix, step in zip(group["params"], steps.float(), strict=True):
                 matrix.mul_(1 - group["lr"] * group["decay"]).sub_(step, alpha=group["lr"])

@@ -6,6 +6,7 @@ import numpy as np
 import skimage
 from PIL import Image
 
+# Each picture has a weight: how often it is drawn.
 _WITH_SCIKIT_IMAGE = {
     "astronaut.png": 3,
     "brick.png": 0.5,
@@ -37,6 +38,7 @@ _UNPACKED = {
     "jxl/flower/flower.png": 2.5,
 }
 _LONGEST_SIDE = 2400
+"""Pixels. Larger pictures are reduced, which saves memory."""
 
 
 def _read(path: Path) -> Image.Image:
@@ -47,12 +49,13 @@ def _read(path: Path) -> Image.Image:
 
 
 def load_pictures(folder: Path) -> list[tuple[Image.Image, float]]:
-    """Each picture, with how often it is to be drawn. `folder` holds the unpacked packages."""
+    """Return each picture with its weight. `folder` holds the unpacked packages."""
     installed = Path(skimage.__file__).parent / "data"
     pictures = []
     for root, names in ((installed, _WITH_SCIKIT_IMAGE), (folder, _UNPACKED)):
-        for name, share in names.items():
-            if not (found := sorted(root.rglob(name))):
+        for name, weight in names.items():
+            found = sorted(root.rglob(name))
+            if not found:
                 raise SystemExit(f"{name} is not under {root}. See docs/training.md.")
-            pictures.append((_read(found[0]), share))
+            pictures.append((_read(found[0]), weight))
     return pictures

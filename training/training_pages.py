@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 SIDE = 384
+"""Of each page, in pixels."""
 FONT_FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 FONTS = (
     "DejaVuSans",
@@ -38,7 +39,7 @@ def _word(rng: np.random.Generator) -> str:
 
 
 def _text(rng: np.random.Generator) -> Grey:
-    size = 12 * 7 ** np.sqrt(rng.random())
+    size = 12 * 7 ** np.sqrt(rng.random())  # 12 to 84 pixels to the em.
     font = ImageFont.truetype(FONT_FOLDER / f"{rng.choice(FONTS)}.ttf", 2 * size)
     sheet = Image.new("L", (2 * SIDE, 2 * SIDE))
     for top in np.arange(0, 2 * SIDE, 2 * size * rng.uniform(1.1, 2)):
@@ -53,7 +54,8 @@ def _drawing(rng: np.random.Generator) -> Grey:
     pen = ImageDraw.Draw(sheet)
     for _ in range(24):
         corners = rng.integers(-20, SIDE + 20, (2, 2))
-        box, width = np.sort(corners, axis=0).ravel().tolist(), int(rng.choice([1, 1, 2, 3, 4, 7]))
+        box = np.sort(corners, axis=0).ravel().tolist()
+        width = int(rng.choice([1, 1, 2, 3, 4, 7]))
         shape = rng.integers(4)
         if shape == 0:
             pen.rectangle(box, outline=255, width=width)
@@ -69,7 +71,7 @@ def _drawing(rng: np.random.Generator) -> Grey:
 def _halftone(rng: np.random.Generator) -> Page:
     tone = ndimage.gaussian_filter(rng.normal(size=(SIDE, SIDE)), 14)
     tone = (0.3 + 0.35 * tone / tone.std()).clip(0, 1)
-    if rng.random() < 0.3:
+    if rng.random() < 0.3:  # Floyd-Steinberg dithering.
         return np.asarray(Image.fromarray((255 * tone).astype(np.uint8)).convert("1")) != 0
     rows, columns = np.indices(tone.shape) * 2 * np.pi / rng.uniform(4, 10)
     screen = 0.5 + (np.cos(rows + columns) + np.cos(rows - columns)) / 4
@@ -84,7 +86,7 @@ def _scanned(grey: Grey, rng: np.random.Generator) -> Page:
 
 
 def training_pages(count: int = 160) -> Iterator[Page]:
-    """The same pages on every call: mostly text, some of it white on black."""
+    """Yield the same pages on every call: mostly text, some of it white on black."""
     rng = np.random.default_rng(0)
     for index in range(count):
         if index % 40 == 0:

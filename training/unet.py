@@ -10,6 +10,7 @@ Level = tuple[int, int, int]
 """Channels, and how many blocks come before and after the next coarser level."""
 
 _PRODUCTS = 32
+"""Linear filters of the input, which the U-Net weights pixel by pixel to make the output."""
 
 
 class _Layer(nn.Module):
@@ -17,7 +18,8 @@ class _Layer(nn.Module):
 
     def __init__(self, inputs: int, outputs: int, side: int = 3, gain: float = 1) -> None:
         super().__init__()
-        self.side, depth = side, side * side * inputs
+        self.side = side
+        depth = side * side * inputs
         self.weight = nn.Parameter(torch.randn(outputs, depth) * gain / depth**0.5)
         self.bias = nn.Parameter(torch.zeros(outputs))
 
@@ -29,28 +31,34 @@ class _Layer(nn.Module):
 
 
 class _Block(nn.Module):
+    """A residual block with a gate."""
+
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.first, self.second = _Layer(width, 2 * width), _Layer(width, width, gain=0.2)
+        self.first = _Layer(width, 2 * width)
+        self.second = _Layer(width, width, gain=0.2)
 
     def forward(self, values: Tensor) -> Tensor:
         signal, gate = self.first(values).chunk(2, -1)
         return values + self.second(signal * functional.hardtanh(gate))
 
 
-def _folded(values: Tensor) -> Tensor:
+def _space_to_depth(values: Tensor) -> Tensor:
+    """Return half the height and width, with each 2 x 2 pixels as channels."""
     count, height, width, depth = values.shape
     pairs = values.reshape(count, height // 2, 2, width // 2, 2 * depth).transpose(2, 3)
     return pairs.reshape(count, height // 2, width // 2, 4 * depth)
 
 
-def _unfolded(values: Tensor) -> Tensor:
+def _depth_to_space(values: Tensor) -> Tensor:
     count, height, width, depth = values.shape
     pairs = values.reshape(count, height, width, 2, depth // 2).transpose(2, 3)
     return pairs.reshape(count, 2 * height, 2 * width, depth // 4)
 
 
 class _Coarser(nn.Module):
+    """The levels at half the resolution and below, with a skip connection around them."""
+
     def __init__(self, width: int, levels: Sequence[Level]) -> None:
         super().__init__()
         self.down = _Layer(4 * width, levels[0][0], 1)
@@ -58,16 +66,16 @@ class _Coarser(nn.Module):
         self.up = _Layer(levels[0][0], 4 * width, 1, gain=0.05)
 
     def forward(self, values: Tensor) -> Tensor:
-        return values + _unfolded(self.up(self.level(self.down(_folded(values)))))
+        return values + _depth_to_space(self.up(self.level(self.down(_space_to_depth(values)))))
 
 
 def _level(levels: Sequence[Level]) -> nn.Sequential:
     (width, before, after), *coarser = levels
-    return nn.Sequential(
-        *(_Block(width) for _ in range(before)),
-        *([_Coarser(width, coarser)] if coarser else []),
-        *(_Block(width) for _ in range(after)),
-    )
+    parts: list[nn.Module] = [_Block(width) for _ in range(before)]
+    if coarser:
+        parts.append(_Coarser(width, coarser))
+    parts += [_Block(width) for _ in range(after)]
+    return nn.Sequential(*parts)
 
 
 class Model(nn.Module):
@@ -83,6 +91,6 @@ class Model(nn.Module):
         nn.init.normal_(self.filters.bias, std=0.5)
 
     def forward(self, features: Tensor) -> Tensor:
-        given = _folded(features.bfloat16())
+        given = _space_to_depth(features.bfloat16())
         products = self.filters(given) * self.weighting(self.body(self.entry(given)))
-        return _unfolded(self.exit(products)).float()
+        return _depth_to_space(self.exit(products)).float()
