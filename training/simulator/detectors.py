@@ -10,21 +10,23 @@ from .chance import Array, Chance
 
 
 def camera(chance: Chance, light: Array) -> Array:
+    """Return a CCD or CMOS frame, with shot noise and read noise."""
     photons = chance.scale(2, 5e4) * (light + chance.scale(0.003, 3))
     if chance.sometimes(0.3):  # Pixels differ in gain.
         photons *= 1 + chance.scale(0.002, 0.03) * chance.white(light.shape)
     noise = chance.white(light.shape)
     if chance.sometimes(0.35):  # And, in CMOS, in read noise.
         noise *= np.exp(chance.uniform(0.05, 0.5) * chance.white(light.shape))
-    if chance.sometimes(0.2):
+    if chance.sometimes(0.2):  # Each row has an offset of its own.
         noise += chance.scale(0.1, 1) * chance.white((len(light), 1))
     if chance.sometimes(0.1):
         noise = ndimage.gaussian_filter1d(noise, chance.scale(0.5, 3))
-    shot = np.sqrt(photons) * chance.white(light.shape) * chance.sometimes(0.9)
+    shot = chance.or_zero(np.sqrt(photons) * chance.white(light.shape), 0.9)
     return photons + shot + noise * chance.scale(0.7, 25)
 
 
 def counter(chance: Chance, light: Array) -> Array:
+    """Return counts of photons or ions."""
     rate = chance.scale(0.05, 300) * (light + chance.scale(3e-4, 0.3))
     counts = chance.poisson(rate).astype("f4")
     if chance.sometimes(0.3):  # Ions arrive in bunches.
@@ -35,7 +37,7 @@ def counter(chance: Chance, light: Array) -> Array:
 
 
 def multiplier(chance: Chance, light: Array) -> Array:
-    """A photomultiplier or an EMCCD, in which each photon makes a pulse of random height."""
+    """Return a photomultiplier's or EMCCD's frame: a pulse of random height for each photon."""
     rate = chance.scale(0.08, 60) * (light + chance.scale(5e-4, 0.3))
     if chance.sometimes(0.08):  # Out of focus, or between flashes, only stray light is left.
         rate = chance.scale(0.01, 0.5) * (1 + light * chance.scale(0.01, 1))
@@ -56,16 +58,18 @@ def multiplier(chance: Chance, light: Array) -> Array:
 
 
 def coherent(chance: Chance, light: Array) -> Array:
-    """Speckle, as in ultrasound, radar and coherence tomography."""
+    """Return speckle, as in ultrasound, radar and coherence tomography."""
     speckle = chance.gamma(chance.scale(1, 10), 100, light.shape)
     return (light + chance.scale(0.01, 0.5)) * speckle
 
 
 DETECTORS = {camera: 55, counter: 21, multiplier: 22, coherent: 2}
+"""Each with how often it is drawn."""
 
 
 def _quantile(image: Array, share: float) -> float:
-    return float(np.quantile(image.ravel()[:: image.size // 8000 | 1], share))
+    step = (image.size // 8000) | 1  # Odd, so as not to keep to a few columns.
+    return float(np.quantile(image.ravel()[::step], share))
 
 
 def _smoothed(chance: Chance, image: Array) -> Array:
@@ -90,16 +94,16 @@ def _background_subtracted(chance: Chance, image: Array) -> Array:
 
 
 def _masked(chance: Chance, image: Array) -> Array:
-    """What is too dim is set to 0. A fitted map, such as of lifetimes, is noisiest at that rim."""
+    """Set what is too dim to 0. A fitted map, such as of lifetimes, is noisiest at that rim."""
     guide = ndimage.gaussian_filter(image, chance.scale(0.3, 4))
     guide += chance.field(image.shape, 0.7) * guide.std() * chance.scale(0.01, 0.4)
     limit = _quantile(guide, chance.uniform(0.3, 0.95))
     if chance.sometimes(0.5):
-        doubt = 1 / (1 + 3 * np.abs(guide - limit) / (guide.std() + 1e-9))
+        error_scale = 1 / (1 + 3 * np.abs(guide - limit) / (guide.std() + 1e-9))
         errors = chance.standard_t(chance.uniform(2.5, 10), image.shape) * chance.scale(0.01, 0.3)
         if chance.sometimes(0.5):  # Fitted to binned photons.
             errors = 2 * ndimage.uniform_filter(errors, chance.integers(2, 4))
-        image = 1000 * (1 + 0.15 * chance.field(image.shape, 8) + doubt * errors).clip(0)
+        image = 1000 * (1 + 0.15 * chance.field(image.shape, 8) + error_scale * errors).clip(0)
     return (image - min(image.min(), 0)) * (guide > limit)
 
 
@@ -120,7 +124,7 @@ def through_jpeg(grey: Array, quality: int) -> Array:
 
 
 def _exported(chance: Chance, image: Array) -> Array:
-    """As 8 bits, at times with few of them used, or through JPEG."""
+    """Return it in 8 bits, at times with few of them used, or through JPEG."""
     top = _quantile(image, 1 - chance.scale(1e-5, 0.01))
     levels = 255 if chance.sometimes(0.6) else chance.scale(8, 255)
     grey = (levels * (image - image.min()) / (top - image.min() + 1e-9)).clip(0, 255).astype("u1")
@@ -139,9 +143,11 @@ _STEPS = {
     _saturated: 0.15,
     _exported: 0.3,
 }
+"""In their order, each with the share of the images that it is done to."""
 
 
 def process(chance: Chance, image: Array) -> Array:
+    """Return a raw frame as acquisition software might store it."""
     for step, share in _STEPS.items():
         if chance.sometimes(share):
             image = step(chance, image)

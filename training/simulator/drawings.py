@@ -34,9 +34,10 @@ def _canvas(shape: Shape, zoom: int = 1) -> tuple[Image.Image, ImageDraw.ImageDr
 
 
 def lettering(chance: Chance, shape: Shape, lines: int) -> Array:
-    """Ink, from 0 to 1."""
+    """Return lines of random letters, as ink from 0 to 1."""
     canvas, pen = _canvas(shape)
-    size, top = int(chance.scale(7, 26)), chance.integers(0, 6)
+    size = int(chance.scale(7, 26))
+    top = chance.integers(0, 6)
     pen.fontmode = "1" if chance.sometimes(0.55) else "L"
     font = _font(chance.choice(_FONTS), size)
     for _ in range(lines):
@@ -48,6 +49,7 @@ def lettering(chance: Chance, shape: Shape, lines: int) -> Array:
 
 
 def _rules(chance: Chance, shape: Shape) -> Array:
+    """Return horizontal and vertical lines, solid or dashed."""
     ink = np.zeros(shape, "f4")
     for side in (ink, ink.T):
         period = chance.integers(2, 9) if chance.sometimes(0.3) else 1
@@ -62,17 +64,24 @@ def _curves(chance: Chance, shape: Shape) -> Array:
     zoom = chance.pick({1: 2, 3: 1})
     canvas, pen = _canvas(shape, zoom)
     for _ in range(chance.integers(1, 6)):
-        x, y, radius = chance.uniform(0, shape[1]), chance.uniform(0, shape[0]), chance.scale(5, 90)
+        x, y = chance.uniform(0, shape[1]), chance.uniform(0, shape[0])
+        radius = chance.scale(5, 90)
         box = [zoom * end for end in (x - radius, y - radius / 2, x + radius, y + radius / 2)]
-        draw = chance.pick({"line": 2, "ellipse": 1, "rectangle": 1})
-        colour = {"fill" if draw == "line" else "outline": 255}
-        getattr(pen, draw)(box, width=zoom * chance.pick({1: 3, 2: 1}), **colour)
+        kind = chance.pick({"line": 2, "ellipse": 1, "rectangle": 1})
+        width = zoom * chance.pick({1: 3, 2: 1})
+        if kind == "line":
+            pen.line(box, fill=255, width=width)
+        elif kind == "ellipse":
+            pen.ellipse(box, outline=255, width=width)
+        else:
+            pen.rectangle(box, outline=255, width=width)
     return np.asarray(canvas.reduce(zoom), "f4") / 255
 
 
 def annotate(chance: Chance, image: Array) -> Array:
     """Burn in a data bar, or lettering and outlines."""
-    image, low, high = image.copy(), image.min(), image.max()
+    image = image.copy()
+    low, high = image.min(), image.max()
     if chance.sometimes(0.3):
         high += (high - low) * chance.scale(0.05, 3)
     paper, pen = (high, low) if chance.sometimes(0.35) else (low, high)
@@ -91,7 +100,7 @@ def plot(chance: Chance, shape: Shape) -> Array:
     image = np.full(shape, chance.choice([0, 192, 255]), "f4")
     for _ in range(chance.integers(0, 6)):
         rows, columns = (slice(*np.sort(chance.integers(0, side, 2))) for side in shape)
-        ramp = np.arange(shape[1])[columns] * chance.uniform(0, 0.5) * chance.sometimes(0.3)
+        ramp = np.arange(shape[1])[columns] * chance.or_zero(chance.uniform(0, 0.5), 0.3)
         image[rows, columns] = chance.integers(0, 256) + ramp
     inks = [lettering(chance, shape, 6), _rules(chance, shape), _curves(chance, shape)]
     if chance.sometimes(0.3):  # The points of a scatter plot.
@@ -103,16 +112,20 @@ def plot(chance: Chance, shape: Shape) -> Array:
 
 
 def labels(chance: Chance, shape: Shape) -> Array:
-    """Numbered objects, with the ragged edges, holes and crumbs that segmentation leaves."""
+    """Return numbered objects, with the ragged edges, holes and crumbs of a segmentation."""
     size = chance.scale(2.5, 14)
     height = chance.field(shape, size) - chance.uniform(-0.3, 1.6)
     height += chance.field(shape, chance.scale(0.2, 1)) * chance.scale(0.005, 0.35)
     image, count = ndimage.label(height > 0)
     if count and chance.sometimes(0.3):  # Cells that touch.
-        nearest = ndimage.distance_transform_edt(image == 0, None, False, True)
+        nearest = ndimage.distance_transform_edt(
+            image == 0, return_distances=False, return_indices=True
+        )
         image = image[tuple(nearest)]
-    if chance.sometimes(0.4):
-        image = np.r_[0, 1 + chance.permutation(count) % chance.pick({3: 1, 9: 1, 10**6: 3})][image]
+    if chance.sometimes(0.4):  # Numbers in no order, or those of a few classes.
+        shuffled = chance.permutation(count)
+        classes = chance.pick({3: 1, 9: 1, 10**6: 3})
+        image = np.r_[0, 1 + shuffled % classes][image]
     if chance.sometimes(0.4):
         strays = chance.random(shape) < chance.scale(1e-5, 1e-3)
         image[strays] = chance.choice(np.unique(image), strays.sum())

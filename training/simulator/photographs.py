@@ -25,42 +25,48 @@ _FINE = 2
 
 
 def _view(chance: Chance, pictures: Pictures, side: int) -> Array:
-    """A square of a picture, reduced and at times turned, in grey from 0 to 1."""
-    picture = pictures[chance.pick(dict(enumerate(share for _, share in pictures)))][0]
-    turn = chance.uniform(0, 90) if chance.sometimes(0.25) else 0
-    room = np.sin(np.radians(turn)) + np.cos(np.radians(turn))
+    """Return a square of a picture, reduced and at times turned, in grey from 0 to 1."""
+    weights = {number: weight for number, (_, weight) in enumerate(pictures)}
+    picture, _ = pictures[chance.pick(weights)]
+    rotation = chance.uniform(0, 90) if chance.sometimes(0.25) else 0
+    # A turned square needs an upright one around it that is this many times as wide.
+    room = np.sin(np.radians(rotation)) + np.cos(np.radians(rotation))
     most = min(picture.size) / room
-    taken = int(min(side * chance.scale(max(0.8, most / 800), max(most / 230, 1.2)), most))
+    reduction = chance.scale(max(0.8, most / 800), max(most / 230, 1.2))
+    taken = int(min(side * reduction, most))
     taken = max(taken, min(side, int(most)))
     outer = min(int(taken * room) + 1, *picture.size)
     left, top = (chance.integers(size - outer + 1) for size in picture.size)
     colours = np.asarray(picture.crop((left, top, left + outer, top + outer)), "f4")
     mixture = chance.dirichlet([0.5] * 3) if chance.sometimes(0.5) else [0.3, 0.59, 0.11]
     grey = Image.fromarray(colours @ np.array(mixture, "f4") / 255)
-    if turn:
-        grey = grey.rotate(turn, Image.Resampling.BICUBIC)
+    if rotation:
+        grey = grey.rotate(rotation, Image.Resampling.BICUBIC)
     start = (outer - taken) // 2
     grey = grey.crop((start, start, start + taken, start + taken))
     return np.asarray(grey.resize((side, side), chance.pick(_FILTERS)))
 
 
 def _weave(chance: Chance, shape: Shape) -> Array:
-    """Stripes, checks or lattices that bend, as cloth, fur and buildings show."""
+    """Return stripes, checks or lattices that bend, as cloth, fur and buildings show."""
     rows, columns = np.indices(shape, "f4")
-    turn = chance.choice([0, np.pi / 2]) if chance.sometimes(0.3) else chance.uniform(0, np.pi)
-    period, hardness = _FINE * chance.scale(2.6, 16), chance.scale(0.5, 6)
+    rotation = chance.choice([0, np.pi / 2]) if chance.sometimes(0.3) else chance.uniform(0, np.pi)
+    period = _FINE * chance.scale(2.6, 16)
+    hardness = chance.scale(0.5, 6)
     bend = chance.scale(0.1, 10) * chance.field(shape, chance.scale(15, 60))
     out = np.ones(shape, "f4")
     for _ in range(chance.pick({1: 3, 2: 1})):
-        along = rows * float(np.cos(turn)) + columns * float(np.sin(turn)) + bend
+        along = rows * float(np.cos(rotation)) + columns * float(np.sin(rotation)) + bend
         wave = np.sin(along * float(2 * np.pi / period)) + float(chance.normal(0, 0.3))
         out *= np.tanh(float(hardness) * wave)
-        turn, period = turn + chance.normal(np.pi / 2, 0.3), period * chance.scale(0.7, 1.4)
+        rotation += chance.normal(np.pi / 2, 0.3)
+        period *= chance.scale(0.7, 1.4)
     return out
 
 
 def _surface(chance: Chance, pictures: Pictures, side: int) -> Array:
-    shape, kind = (side, side), chance.pick({"plain": 3, "weave": 3, "rough": 2, "picture": 2})
+    shape = side, side
+    kind = chance.pick({"plain": 3, "weave": 3, "rough": 2, "picture": 2})
     shading = chance.scale(0.01, 0.15) * chance.field(shape, chance.scale(12, 60))
     if kind == "picture":
         view = _view(chance, pictures, side // _FINE)
@@ -68,9 +74,8 @@ def _surface(chance: Chance, pictures: Pictures, side: int) -> Array:
     if kind == "weave":
         return shading + chance.scale(0.02, 0.3) * _weave(chance, shape)
     if kind == "rough":
-        grain = chance.field(
-            shape, chance.scale(0.5, 2), chance.uniform(0, 1.3), chance.scale(1, 12)
-        )
+        size = chance.scale(0.5, 2)
+        grain = chance.field(shape, size, slope=chance.uniform(0, 1.3), stretch=chance.scale(1, 12))
         return shading + chance.scale(0.01, 0.12) * grain
     return shading
 
@@ -79,8 +84,9 @@ def _outline(
     chance: Chance, pen: ImageDraw.ImageDraw, side: int, radius: float, label: int
 ) -> None:
     """Draw a blob, a polygon, a box or a stroke."""
-    middle, kind = chance.uniform(0, side, 2), chance.pick({"blob": 4, "flat": 3, "stroke": 2})
-    turn = 0 if chance.sometimes(0.3) else chance.uniform(0, 2 * np.pi)
+    middle = chance.uniform(0, side, 2)
+    kind = chance.pick({"blob": 4, "flat": 3, "stroke": 2})
+    rotation = 0 if chance.sometimes(0.3) else chance.uniform(0, 2 * np.pi)
     if kind == "flat":
         corners = chance.pick({3: 1, 4: 4, 6: 1})
         points = np.exp(2j * np.pi * (np.arange(corners) + 0.5) / corners)
@@ -89,9 +95,10 @@ def _outline(
         waves = np.arange(2, 7)[:, None]
         ripple = np.sin(waves * angles + chance.uniform(0, 7, waves.shape)) / waves
         points = np.exp(1j * angles + chance.scale(0.01, 0.5) * ripple.sum(0))
-        points = points if kind == "blob" else 4 * (points - points.mean())
+        if kind == "stroke":
+            points = 4 * (points - points.mean())
     stretch = chance.scale(1, 4)
-    points = radius * (points.real * stretch + 1j * points.imag / stretch) * np.exp(1j * turn)
+    points = radius * (points.real * stretch + 1j * points.imag / stretch) * np.exp(1j * rotation)
     path = (np.stack([points.real, points.imag], 1) + middle).ravel().tolist()
     if kind == "stroke":
         pen.line(path, label, int(chance.scale(1.5, 12)), "curve")
@@ -100,15 +107,18 @@ def _outline(
 
 
 def _collage(chance: Chance, pictures: Pictures, side: int) -> Array:
-    """Shapes of every size that hide each other, cut from a few surfaces."""
-    fine, count = _FINE * side, int(chance.scale(6, 250))
+    """Return shapes of every size that hide each other, cut from a few surfaces."""
+    fine = _FINE * side
+    count = int(chance.scale(6, 250))
     canvas = Image.new("L", (fine, fine))
     pen = ImageDraw.Draw(canvas)
-    for label, radius in enumerate(np.sort(chance.scale(chance.scale(4, 30), 130, count))[::-1]):
-        _outline(chance, pen, fine, radius, label + 1)
+    radii = chance.scale(chance.scale(4, 30), 130, count)
+    for label, radius in enumerate(np.sort(radii)[::-1], 1):
+        _outline(chance, pen, fine, radius, label)
     labels = np.asarray(canvas)
     surfaces = np.stack([_surface(chance, pictures, fine) for _ in range(4)])
-    cut = np.take_along_axis(surfaces, chance.integers(4, size=count + 1)[labels][None], 0)[0]
+    surface_of_label = chance.integers(4, size=count + 1)
+    cut = np.take_along_axis(surfaces, surface_of_label[labels][None], 0)[0]
     image = (cut + chance.uniform(0.1, 0.9, count + 1)[labels]).astype("f4")
     if chance.sometimes(0.5):  # Rounded bodies, and shadows.
         image += chance.normal(0, 0.4) * (image - ndimage.uniform_filter(image, 9))
@@ -117,7 +127,7 @@ def _collage(chance: Chance, pictures: Pictures, side: int) -> Array:
 
 
 def _developed(chance: Chance, image: Array) -> Array:
-    """What a camera and its software do to a scene, ending in 8 bits."""
+    """Return a scene as a camera and its software store it, in 8 bits."""
     image = image.clip(0, 1) ** float(chance.scale(0.65, 1.5))
     if chance.sometimes(0.2):
         image = ndimage.gaussian_filter(image, chance.uniform(0.3, 0.8, 2))
@@ -127,7 +137,9 @@ def _developed(chance: Chance, image: Array) -> Array:
         image += chance.scale(0.002, 0.02) * chance.white(image.shape)
     if chance.sometimes(0.15):  # Clipped shadows and highlights.
         image = (image - chance.uniform(0, 0.3)) * chance.uniform(1.2, 2.2)
-    grey = np.rint(255 * (1 - image if chance.sometimes(0.1) else image).clip(0, 1)).astype("u1")
+    if chance.sometimes(0.1):
+        image = 1 - image
+    grey = np.rint(255 * image.clip(0, 1)).astype("u1")
     if chance.sometimes(0.15):
         grey = through_jpeg(grey, int(chance.integers(70, 98)))
     return grey
@@ -142,23 +154,26 @@ def _print(chance: Chance, shape: Shape) -> Array:
 
 
 def photograph(chance: Chance, pictures: Pictures, side: int) -> Array:
-    """A view or a collage, in 8 bits."""
-    return _developed(chance, chance.pick({_view: 3, _collage: 1})(chance, pictures, side))
+    """Return a view or a collage, in 8 bits."""
+    draw = chance.pick({_view: 3, _collage: 1})
+    return _developed(chance, draw(chance, pictures, side))
 
 
 def clean_image(seed: int, pictures: Pictures, side: int) -> Array:
-    """A square image of any kind, from 0 to 1."""
+    """Return a square image of any kind, from 0 to 1."""
     chance, shape = Chance(seed, 2), (side, side)
     kind = chance.pick({"view": 60, "collage": 24, "surfaces": 3, "microscopy": 9, "print": 4})
     if kind == "microscopy":
         image, mosaic = exposure(chance, shape)
-        image = image if not mosaic else scenes.cells(chance, shape)
+        if mosaic:
+            image = scenes.cells(chance, shape)
     elif kind == "print":
         image = _print(chance, shape)
     elif kind == "surfaces":
         image = scenes.surfaces(chance, shape)
         image = _developed(chance, image / image.max())
     else:
-        image = _developed(chance, (_view if kind == "view" else _collage)(chance, pictures, side))
+        draw = _view if kind == "view" else _collage
+        image = _developed(chance, draw(chance, pictures, side))
     image = image.astype("f4")
     return (image - image.min()) / (np.ptp(image) or 1)

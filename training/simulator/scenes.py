@@ -12,18 +12,21 @@ _NARROWEST = 0.62
 
 
 def _regions(chance: Chance, shape: Shape) -> Array:
+    """Return patches of 1 on a ground of 0, with soft or hard edges."""
     height = chance.field(shape, chance.scale(3, 50)) - chance.uniform(-1.3, 2.1)
     return (height * float(chance.scale(0.6, 25))).clip(0, 1)
 
 
 def _texture(chance: Chance, shape: Shape, most: float, finest: float = 0.6) -> Array:
-    slope = chance.uniform(0.3, 1.6) * chance.sometimes(0.6)
+    """Return a log-normal factor around 1, whose logarithm has a sigma of up to `most`."""
+    slope = chance.or_zero(chance.uniform(0.3, 1.6), 0.6)
     stretch = chance.scale(1.5, 8) if chance.sometimes(0.25) else 1
     size = chance.scale(finest, 2 if slope else 6)
     return np.exp(float(chance.scale(0.04, most)) * chance.field(shape, size, slope, stretch))
 
 
 def _spots(chance: Chance, shape: Shape, where: Array | None = None) -> Array:
+    """Return Gaussian spots, whose heights are scaled by `where` at their places."""
     count = min(int(np.prod(shape) * chance.scale(3e-5, 1e-2)) + 1, 900)
     width = chance.scale(_NARROWEST, 1.0 if chance.sometimes(0.5) else 2.5)
     widths = width * np.exp(chance.exponential(chance.scale(0.003, 0.4), count))
@@ -44,9 +47,10 @@ def _spots(chance: Chance, shape: Shape, where: Array | None = None) -> Array:
 
 
 def _grains(chance: Chance, shape: Shape) -> Array:
-    """Dust, pores or faint galaxies: of all sizes and shapes, down to the instrument's blur."""
-    image, fine = np.zeros(shape, "f4"), np.zeros((2 * shape[0], 2 * shape[1]), "f4")
-    count, blur = int(image.size * chance.scale(1e-4, 8e-3)) + 3, chance.uniform(0.7, 1.3)
+    """Return dust, pores or faint galaxies of all sizes, down to the instrument's blur."""
+    fine = np.zeros((2 * shape[0], 2 * shape[1]), "f4")
+    count = int(shape[0] * shape[1] * chance.scale(1e-4, 8e-3)) + 3
+    blur = chance.uniform(0.7, 1.3)
     parts = 1 + chance.pareto(chance.uniform(0.8, 2), count).clip(max=40).astype(int)
     middles = chance.uniform(0, fine.shape, (count, 2)).repeat(parts, 0)
     at = middles + chance.normal(0, 0.7, middles.shape) * np.sqrt(parts).repeat(parts)[:, None]
@@ -57,8 +61,9 @@ def _grains(chance: Chance, shape: Shape) -> Array:
 
 
 def _rods(chance: Chance, shape: Shape) -> Array:
-    """Bacteria, needles and bits of fibre: like tracks, but through the optics."""
-    canvas, length = Image.new("L", (2 * shape[1], 2 * shape[0])), chance.scale(6, 60)
+    """Return bacteria, needles and bits of fibre: like tracks, but through the optics."""
+    canvas = Image.new("L", (2 * shape[1], 2 * shape[0]))
+    length = chance.scale(6, 60)
     pen = ImageDraw.Draw(canvas)
     for _ in range(int(np.prod(shape) * chance.scale(3e-5, 2e-3)) + 1):
         start = chance.uniform(0, canvas.size)
@@ -69,7 +74,9 @@ def _rods(chance: Chance, shape: Shape) -> Array:
 
 
 def _filaments(chance: Chance, shape: Shape) -> Array:
-    image, width = np.zeros(shape, "f4"), chance.scale(0.45, 2)
+    """Return thin curves: the contour lines of random fields."""
+    image = np.zeros(shape, "f4")
+    width = chance.scale(0.45, 2)
     for _ in range(chance.integers(1, 4)):
         height = chance.field((shape[0] + 2, shape[1] + 2), chance.scale(3, 35)) - chance.normal()
         slope = np.hypot(height[2:, 1:-1] - height[:-2, 1:-1], height[1:-1, 2:] - height[1:-1, :-2])
@@ -80,9 +87,11 @@ def _filaments(chance: Chance, shape: Shape) -> Array:
 
 def cells(chance: Chance, shape: Shape) -> Array:
     regions = _regions(chance, shape)
-    image = regions * _texture(chance, shape, 1.3) * chance.sometimes(0.8)
+    image = chance.or_zero(regions * _texture(chance, shape, 1.3), 0.8)
     if chance.sometimes(0.3):
-        image += _filaments(chance, shape) * chance.scale(0.2, 15) * regions ** chance.integers(2)
+        filaments = _filaments(chance, shape) * chance.scale(0.2, 15)
+        only_inside = chance.integers(2)
+        image += filaments * regions if only_inside else filaments
     if chance.sometimes(0.12):
         image += _rods(chance, shape) * chance.scale(0.3, 30)
     if chance.sometimes(0.6) or not image.any():
@@ -98,33 +107,34 @@ def sky(chance: Chance, shape: Shape) -> Array:
 
 
 def ion_image(chance: Chance, shape: Shape) -> Array:
-    """Mass cytometry and its kin have no optics, so detail goes down to the pixel."""
-    return (_regions(chance, shape) + chance.scale(1e-3, 0.5)) * (
-        _texture(chance, shape, 1.8, 0.8) * _texture(chance, shape, 0.5, 0.15)
-    )
+    """Return a scene as in mass cytometry: without optics, detail goes down to the pixel."""
+    tissue = _regions(chance, shape) + chance.scale(1e-3, 0.5)
+    detail = _texture(chance, shape, 1.8, 0.8) * _texture(chance, shape, 0.5, 0.15)
+    return tissue * detail
 
 
 def bright_field(chance: Chance, shape: Shape) -> Array:
     matter = cells(chance, shape)
-    matter *= chance.scale(0.05, 3) / (
-        np.quantile(matter[::2, ::2], 0.995) + 0.02 * matter.max() + 1e-9
-    )
+    densest = np.quantile(matter[::2, ::2], 0.995) + 0.02 * matter.max() + 1e-9
+    matter *= chance.scale(0.05, 3) / densest
     if chance.sometimes(0.4):  # Phase contrast gives halos, and interference contrast relief.
-        other = (
-            ndimage.gaussian_filter(matter, 2) if chance.sometimes(0.5) else np.roll(matter, 1, 1)
-        )
+        has_halo = chance.sometimes(0.5)
+        other = ndimage.gaussian_filter(matter, 2) if has_halo else np.roll(matter, 1, 1)
         matter -= other * chance.uniform(0.5, 1)
     return np.exp(-matter.clip(-1.5, 20) + chance.scale(0.005, 0.2) * chance.field(shape, 40))
 
 
 def surfaces(chance: Chance, shape: Shape) -> Array:
-    """Objects that hide each other, as in photographs, scanning microscopy and tomograms."""
-    zoom, count = chance.pick({1: 1, 2: 2, 3: 1}), int(chance.scale(3, 700))
+    """Return objects that hide each other, as in photographs, SEM images and tomograms."""
+    zoom = chance.pick({1: 1, 2: 2, 3: 1})
+    count = int(chance.scale(3, 700))
     canvas = Image.new("L", (shape[1] * zoom, shape[0] * zoom), int(chance.integers(256)))
     pen = ImageDraw.Draw(canvas)
-    for radius in np.sort(chance.scale(chance.scale(1.5, 12), 90, count))[::-1] * zoom:
+    radii = zoom * chance.scale(chance.scale(1.5, 12), 90, count)
+    for radius in np.sort(radii)[::-1]:
         circle = (*chance.uniform(0, canvas.size).tolist(), float(radius))
-        fill, sides = int(chance.integers(256)), int(chance.choice([3, 4, 4, 12]))
+        fill = int(chance.integers(256))
+        sides = int(chance.choice([3, 4, 4, 12]))
         pen.regular_polygon(circle, sides, chance.choice([0, chance.uniform(0, 90)]), fill)
     image = (np.asarray(canvas.reduce(zoom), "f4") / 255 + 0.02) ** float(chance.scale(0.5, 3))
     busy = _regions(chance, shape) if chance.sometimes(0.7) else 1
@@ -136,17 +146,18 @@ def surfaces(chance: Chance, shape: Shape) -> Array:
         image *= np.exp((_filaments(chance, shape) * busy).clip(max=2) * chance.uniform(-1.5, 1))
     image = ndimage.gaussian_filter(image, chance.uniform(0.1, 1.2))
     if chance.sometimes(0.4):  # Grains and pores.
-        specks = (_grains if chance.sometimes(0.5) else _spots)(chance, shape)
+        specks = _grains(chance, shape) if chance.sometimes(0.5) else _spots(chance, shape)
         image *= (1 + specks * chance.scale(0.1, 3)) ** chance.choice([-1, 1])
     return image
 
 
 def diffraction(chance: Chance, shape: Shape) -> Array:
-    """Powder rings, from smooth to a string of single grains."""
+    """Return powder rings, from smooth to a string of single grains."""
     middle = chance.normal(0.5, chance.scale(0.1, 1), 2) * shape
     rows, columns = np.ogrid[: shape[0], : shape[1]]
     radius = np.hypot(rows - middle[0], columns - middle[1]).astype("f4")
-    radii, width = np.arange(0, radius.max() + 1, 0.1), chance.scale(0.35, 1.6)
+    radii = np.arange(0, radius.max() + 1, 0.1)
+    width = chance.scale(0.35, 1.6)
     profile = np.zeros(radii.size)
     for ring in chance.uniform(radius.min(), radius.max(), chance.integers(1, 9)):
         profile += np.exp(chance.normal(0, 1) - ((radii - ring) / width) ** 2 / 2)
@@ -160,30 +171,32 @@ def diffraction(chance: Chance, shape: Shape) -> Array:
 
 
 def spectra(chance: Chance, shape: Shape) -> Array:
-    """A spectrum in each row. Neighbouring rows may be of quite different substances."""
+    """Return a spectrum in each row. Neighbouring rows may be of quite different substances."""
     image, places = np.zeros(shape), np.arange(shape[1])
-    width, likeness = chance.scale(0.8, 4), chance.scale(0.2, 12)
+    width = chance.scale(0.8, 4)
+    rows_alike = chance.scale(0.2, 12)
     for _ in range(chance.integers(1, 5)):
         count = int(shape[1] * chance.scale(0.004, 0.05)) + 1
         offsets = (places[:, None] - chance.uniform(0, shape[1], count)) / width
         offsets /= np.exp(chance.exponential(0.4, count))
         peaks = np.exp(-(offsets**2) / 2) if chance.sometimes(0.5) else 1 / (1 + offsets**2 / 1.4)
-        amount = np.exp(chance.uniform(0, 1.5) * chance.field((shape[0], 1), likeness))
+        amount = np.exp(chance.uniform(0, 1.5) * chance.field((shape[0], 1), rows_alike))
         continuum = chance.scale(0.01, 2) * np.exp(0.3 * chance.field((1, shape[1]), 40))
         image += amount * (peaks @ np.exp(chance.normal(0, 1, count)) + continuum)
     return 1 / (1 + image) if chance.sometimes(0.15) else image
 
 
 def pattern(chance: Chance, shape: Shape) -> Array:
-    """Lattices and print."""
+    """Return a lattice or print."""
     if chance.sometimes(0.5):
         ink = lettering(chance, shape, 12)
     else:
         rows, columns = np.ogrid[: shape[0], : shape[1]]
-        turn, wave = chance.choice([0, chance.uniform(0, 2)]), 2 * np.pi / chance.scale(3, 10)
+        rotation = chance.choice([0, chance.uniform(0, 2)])
+        wave = 2 * np.pi / chance.scale(3, 10)
         first, second = (
             (1 + np.cos(wave * (rows * np.cos(angle) + columns * np.sin(angle)))) / 2
-            for angle in (turn, turn + chance.choice([0, np.pi / 3, np.pi / 2]))
+            for angle in (rotation, rotation + chance.choice([0, np.pi / 3, np.pi / 2]))
         )
         ink = (first * second) ** chance.scale(1, 3) * _regions(chance, shape)
     ink = ndimage.gaussian_filter(ink, chance.uniform(0.1, 0.9))
@@ -191,7 +204,7 @@ def pattern(chance: Chance, shape: Shape) -> Array:
 
 
 def even_light(chance: Chance, shape: Shape) -> Array:
-    """Dark frames, flat fields, and the broad shadows of radiography."""
+    """Return a dark frame, a flat field, or the broad shadows of radiography."""
     image = np.exp(chance.scale(1e-3, 0.6) * chance.field(shape, chance.scale(8, 60)))
     if chance.sometimes(0.5):
         image *= 1 - chance.uniform(0.3, 0.98) * _regions(chance, shape)
@@ -209,3 +222,4 @@ SCENES = {
     pattern: 3,
     even_light: 9,
 }
+"""Each with how often it is drawn."""

@@ -22,7 +22,7 @@ Glyph = tuple[Array, int, int, float]
 
 @cache
 def _font(name: str, em: int) -> ImageFont.FreeTypeFont:
-    """A name with a suffix is that of one of the system's fonts, which Pillow finds itself."""
+    """Return one of matplotlib's fonts, or for a name with a suffix one of the system's."""
     file = name if "." in name else FONT_FOLDER / f"{name}.ttf"
     return ImageFont.truetype(file, em, layout_engine=ImageFont.Layout.BASIC)
 
@@ -30,9 +30,8 @@ def _font(name: str, em: int) -> ImageFont.FreeTypeFont:
 @lru_cache(60_000)
 def glyph(name: str, em: int, character: str) -> Glyph:
     if character in SQUARE_LETTERS or character in LOOPED_LETTERS:
-        return _drawn_glyph(
-            Chance(ord(character), len(name)), em, character in LOOPED_LETTERS, len(name)
-        )
+        style = len(name)  # Any number will do that differs between fonts.
+        return _drawn_glyph(Chance(ord(character), style), em, character in LOOPED_LETTERS, style)
     if name in PRINTERS:
         return _dotted_glyph(character, em, name == "thermal")
     return _rendered(_font(name, em), character)
@@ -73,19 +72,20 @@ def _rendered(font: ImageFont.FreeTypeFont, text: str, mode: str = "L") -> Glyph
 
 @cache
 def _shaping_font(name: str, em: int) -> ImageFont.FreeTypeFont:
-    """Only Raqm joins letters and places their signs."""
+    """Return a Noto font with Raqm, the only engine that joins letters and places their signs."""
     if not features.check("raqm"):
         raise RuntimeError("Pillow cannot shape text: install FriBiDi.")
     return ImageFont.truetype(f"Noto{name}.ttf", em, layout_engine=ImageFont.Layout.RAQM)
 
 
 def _dotted_glyph(character: str, em: int, thermal: bool) -> Glyph:
-    """A tiny letter whose pixels become the round dots of pins, or the squares of a hot head."""
+    """Return a tiny letter enlarged: its pixels become pins' dots, or a thermal head's squares."""
     rows = 14 if thermal else 10
     pins, top, left, advance = _rendered(_font("DejaVuSansMono", rows), character, "1")
     pitch = em / rows
     image = Image.new("L", (int(pitch * (pins.shape[1] + 1)), int(pitch * (len(pins) + 1))))
-    pen, radius = ImageDraw.Draw(image), pitch * Chance(em).uniform(0.33, 0.6)
+    pen = ImageDraw.Draw(image)
+    radius = pitch * Chance(em).uniform(0.33, 0.6)
     for y, x in (np.argwhere(pins) + 1) * pitch:
         if thermal:
             pen.rectangle([x - pitch / 2, y - pitch / 2, x + pitch / 2, y + pitch / 2], 255)
@@ -95,12 +95,11 @@ def _dotted_glyph(character: str, em: int, thermal: bool) -> Glyph:
 
 
 def _drawn_glyph(chance: Chance, em: int, cursive: bool, style: int) -> Glyph:
-    """Loops with their dots above or below, or the bars and ticks of a Chinese character."""
+    """Return loops with dots above or below, or the bars and ticks of a Chinese character."""
     image = Image.new("L", (2 * em, 2 * em))
-    pen, width = (
-        ImageDraw.Draw(image),
-        max(2, round(em * (0.04 + 0.012 * (style % 5) * (1 + cursive)))),
-    )
+    pen = ImageDraw.Draw(image)
+    boldness = 0.012 * (style % 5) * (2 if cursive else 1)
+    width = max(2, round(em * (0.04 + boldness)))
 
     def stroke(x: Array, y: Array, thick: int = width) -> None:
         pen.line((em * np.column_stack([x + 0.4, y + 1.3])).ravel().tolist(), 255, thick, "curve")
@@ -110,20 +109,22 @@ def _drawn_glyph(chance: Chance, em: int, cursive: bool, style: int) -> Glyph:
         turn = np.linspace(0, 2 * np.pi, 14)
         y = (np.cos(turn) - 1) * chance.choice([0.1, 0.2, 0.2, 0.4, -0.2])
         stroke(advance * turn / turn[-1] + chance.uniform(-0.15, 0.2) * np.sin(turn) - y / 4, y)
-    for _ in range(0 if cursive else chance.integers(1, 9)):
-        ends, level = np.sort(chance.uniform(0, 0.45, 2) + np.array([0, 0.45])), chance.random()
-        across = 0.9 * level + np.array([0, chance.choice([0, 0, 0.3, -0.3])])
-        x, y = (ends, across.clip(0, 0.9))[:: chance.choice([1, -1])]
-        stroke(x, y - 0.8, max(1, width // chance.integers(1, 3)))
-    x, y = (
-        chance.uniform(0, advance),
-        chance.choice([-0.5, -0.7, 0.25]) + chance.uniform(-0.3, 0.15),
-    )
+    else:
+        for _ in range(chance.integers(1, 9)):
+            x = np.sort(chance.uniform(0, 0.45, 2) + np.array([0, 0.45]))
+            level = 0.9 * chance.random()
+            y = (level + np.array([0, chance.choice([0, 0, 0.3, -0.3])])).clip(0, 0.9)
+            if chance.choice([False, True]):  # An upright bar.
+                x, y = y, x
+            stroke(x, y - 0.8, max(1, width // chance.integers(1, 3)))
+    x = chance.uniform(0, advance)
+    y = chance.choice([-0.5, -0.7, 0.25]) + chance.uniform(-0.3, 0.15)
     for index in range(chance.choice([0, 0, 1, 1, 2, 3])):
         if not cursive:
             x, y = chance.uniform(0, 0.9), chance.uniform(-0.8, 0.1)
         tick = np.array([0, chance.uniform(0.05, 0.13)])
-        stroke(x + 0.15 * index * cursive + tick, y + tick * chance.uniform(-1, 1), width + 1)
+        offset = 0.15 * index if cursive else 0
+        stroke(x + offset + tick, y + tick * chance.uniform(-1, 1), width + 1)
     left, top, right, bottom = image.getbbox() or (0, 0, 1, 1)
     ink = np.asarray(image)[top:bottom, left:right]
     return ink, top - round(1.3 * em), left - round(0.4 * em), advance * em

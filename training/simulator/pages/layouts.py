@@ -8,11 +8,15 @@ from .type import FINE, Face
 
 
 def prose(canvas: Array, chance: Chance, em: float) -> None:
-    face, (height, width) = Face.pick(chance, em), canvas.shape
-    leading, space = em * chance.scale(1.05, 2), em * chance.scale(0.22, 0.7)
-    ragged, ending = chance.pick({0.1: 3, 0.9: 1}), chance.scale(0.08, 0.5)
+    face = Face.pick(chance, em)
+    height, width = canvas.shape
+    leading = em * chance.scale(1.05, 2)
+    space = em * chance.scale(0.22, 0.7)
+    ragged = chance.pick({0.1: 3, 0.9: 1})
+    ending = chance.scale(0.08, 0.5)
     for y in np.arange(em, height - em / 3, leading):
-        x, end = 0.0, width * (chance.random() if chance.sometimes(ragged) else 1) - 2 * em
+        x = 0.0
+        end = width * (chance.random() if chance.sometimes(ragged) else 1) - 2 * em
         while x < end:
             x = face.write(canvas, y, x, face.word(ending)) + space
         if chance.sometimes(0.4):
@@ -20,10 +24,14 @@ def prose(canvas: Array, chance: Chance, em: float) -> None:
 
 
 def contents(canvas: Array, chance: Chance, em: float) -> None:
-    face, (height, width) = Face.pick(chance, em, "latin"), canvas.shape
+    """Draw a table of contents, with dotted leaders."""
+    face = Face.pick(chance, em, "latin")
+    height, width = canvas.shape
     dot = Face.pick(chance, em * chance.uniform(0.6, 1), "latin") if chance.sometimes(0.4) else face
-    step, aligned = min(em * chance.scale(0.25, 3), 105 * FINE), chance.sometimes(0.6)
-    mark, gaps = chance.pick({".": 12, "-": 1, "..": 1.5}), chance.pick({0: 4, 0.08: 1})
+    step = min(em * chance.scale(0.25, 3), 105 * FINE)
+    aligned = chance.sometimes(0.6)
+    mark = chance.pick({".": 12, "-": 1, "..": 1.5})
+    gaps = chance.pick({0: 4, 0.08: 1})
     for y in np.arange(em, height - em / 3, em * chance.scale(1.1, 4)):
         x = em * chance.integers(3)
         for _ in range(chance.integers(1, 4)):
@@ -36,9 +44,12 @@ def contents(canvas: Array, chance: Chance, em: float) -> None:
 
 
 def table(canvas: Array, chance: Chance, em: float) -> None:
-    face, (height, width) = Face.pick(chance, em, "latin"), canvas.shape
-    column, row = em * chance.uniform(4, 8), em * chance.scale(1.1, 2.5)
-    rule, filled = max(1, round(em * chance.scale(0.02, 0.1))), chance.uniform(0.3, 1)
+    face = Face.pick(chance, em, "latin")
+    height, width = canvas.shape
+    column = em * chance.uniform(4, 8)
+    row = em * chance.scale(1.1, 2.5)
+    rule = max(1, round(em * chance.scale(0.02, 0.1)))
+    filled = chance.uniform(0.3, 1)
     blank = chance.pick({"": 4, "-": 1, "...": 1, "..": 0.5, "*": 0.5})
     for y in np.arange(em, height - em / 3, row):
         for x in np.arange(em / 2, width - 2 * em, column):
@@ -51,13 +62,15 @@ def table(canvas: Array, chance: Chance, em: float) -> None:
 
 
 def form(canvas: Array, chance: Chance, em: float) -> None:
-    """A receipt or a form: names, colons that may stand in a column, and entries on rules."""
-    face, (height, width) = Face.pick(chance, em, "latin"), canvas.shape
-    entries = Face.pick(
-        chance, em * chance.uniform(1, 1.5), chance.pick({"latin": 1, "cursive": 1})
-    )
-    column, ruled = em * chance.uniform(0, 9), chance.sometimes(0.4)
-    gap, rule = em * chance.scale(0.3, 2.5), max(1, round(em * chance.scale(0.02, 0.08)))
+    """Draw a receipt or a form: names, colons that may stand in a column, and entries on rules."""
+    face = Face.pick(chance, em, "latin")
+    height, width = canvas.shape
+    entry_em = em * chance.uniform(1, 1.5)
+    entries = Face.pick(chance, entry_em, chance.pick({"latin": 1, "cursive": 1}))
+    column = em * chance.uniform(0, 9)
+    ruled = chance.sometimes(0.4)
+    gap = em * chance.scale(0.3, 2.5)
+    rule = max(1, round(em * chance.scale(0.02, 0.08)))
     for y in np.arange(em, height - em / 3, em * chance.scale(1.2, 3)):
         x = face.write(canvas, y, em / 2, face.word(0).upper())
         x = face.write(canvas, y, max(x, column), ":") + gap
@@ -79,15 +92,15 @@ def formulae(canvas: Array, chance: Chance, em: float) -> None:
         for _ in range(chance.integers(2, 9)):
             x = face.write(canvas, y, x, face.word(0)[:2])
             if chance.sometimes(0.5):
-                x = small.write(
-                    canvas, y + em * chance.choice([0.2, -0.4]), x, chance.choice([*"ij12n*-"])
-                )
+                baseline = y + em * chance.choice([0.2, -0.4])  # A subscript or a superscript.
+                x = small.write(canvas, baseline, x, chance.choice([*"ij12n*-"]))
             x = face.write(canvas, y, x, chance.choice(signs))
 
 
 def labels(canvas: Array, chance: Chance, em: float) -> None:
-    """A few words on their own: page numbers, headings, and the names beside a map's towns."""
-    face, towns = Face.pick(chance, em, "latin"), chance.sometimes(0.3)
+    """Draw a few words on their own: page numbers, headings, and the names of a map's towns."""
+    face = Face.pick(chance, em, "latin")
+    towns = chance.sometimes(0.3)
     for _ in range(1 + int(chance.scale(0.002, 0.03) * canvas.size / em**2)):
         y, x = chance.random(2) * canvas.shape
         texts = [
@@ -102,8 +115,10 @@ def labels(canvas: Array, chance: Chance, em: float) -> None:
 
 def music(canvas: Array, chance: Chance, em: float) -> None:
     image, gap = Image.fromarray(canvas), em / 2
-    pen, thin = ImageDraw.Draw(image), max(1, round(gap * chance.uniform(0.07, 0.16)))
-    radius, staccato = gap * chance.uniform(0.11, 0.22), chance.uniform(0.1, 0.8)
+    pen = ImageDraw.Draw(image)
+    thin = max(1, round(gap * chance.uniform(0.07, 0.16)))
+    radius = gap * chance.uniform(0.11, 0.22)
+    staccato = chance.uniform(0.1, 0.8)
     tops = np.arange(3 * gap, len(canvas) - 5 * gap, gap * chance.uniform(10, 16))
     for top in tops:
         for y in top + gap * np.arange(5):
@@ -112,22 +127,21 @@ def music(canvas: Array, chance: Chance, em: float) -> None:
             pitch = chance.integers(-3, 12)
             y, side = top + pitch * gap / 2, 1 if pitch < 4 else -1
             head = [x - 0.62 * gap, y - gap / 2, x + 0.62 * gap, y + gap / 2]
-            pen.ellipse(head, 255 * chance.sometimes(0.8), 255, 2 * thin)
+            fill = 255 if chance.sometimes(0.8) else 0
+            pen.ellipse(head, fill, outline=255, width=2 * thin)
             stem, tip = x - 0.58 * gap * side, y + 3.5 * gap * side
             pen.line([stem, y, stem, tip], 255, thin)
             if chance.sometimes(0.3):
-                pen.line(
-                    [stem, tip, stem + 3 * gap, tip + gap * chance.normal(0, 0.5)],
-                    255,
-                    int(gap / 2),
-                )
+                beam = [stem, tip, stem + 3 * gap, tip + gap * chance.normal(0, 0.5)]
+                pen.line(beam, 255, int(gap / 2))
             if chance.sometimes(0.15):
                 pen.arc([x, y - 2.5 * gap, x + 6 * gap, y + gap], 200, 340, 255, thin)
             if chance.sometimes(staccato):
                 beyond = y - side * gap * chance.uniform(1, 1.7)
                 pen.circle((x, beyond if chance.sometimes(0.85) else tip + side * gap), radius, 255)
-            if chance.sometimes(0.2):
-                pen.circle((x + 1.3 * gap, y - (pitch % 2 == 0) * gap / 2), radius, 255)
+            if chance.sometimes(0.2):  # A dotted note. Its dot lies between two lines.
+                dot_y = y - gap / 2 if pitch % 2 == 0 else y
+                pen.circle((x + 1.3 * gap, dot_y), radius, 255)
     canvas[...] = image
     face = Face.pick(chance, em, "latin")
     for top in tops[:: chance.integers(1, 3)]:
@@ -136,20 +150,23 @@ def music(canvas: Array, chance: Chance, em: float) -> None:
 
 
 def drawing(canvas: Array, chance: Chance, em: float) -> None:
-    """Solid, dashed and dotted lines and curves, with labels."""
+    """Draw solid, dashed and dotted lines and curves, with labels."""
     image = Image.fromarray(canvas)
     pen = ImageDraw.Draw(image)
     for _ in range(chance.integers(2, 14)):
-        width, step = max(FINE, round(em * chance.scale(0.03, 0.16))), max(em / 12, 2.0)
+        width = max(FINE, round(em * chance.scale(0.03, 0.16)))
+        step = max(em / 12, 2.0)
         bend = chance.pick({0: 2, 0.02: 1, 0.06: 1, 0.4: 0.5})
         heading = chance.choice([0, np.pi / 2, chance.uniform(0, 7)]) + np.pi * chance.integers(2)
         turns = heading + np.cumsum(chance.normal(0, bend, chance.integers(40, 300)))
         path = np.cumsum(step * np.column_stack([np.cos(turns), np.sin(turns)]), 0)
         path += chance.random(2) * image.size
-        style, period = chance.pick({"solid": 5, "dashed": 1, "dotted": 1}), chance.integers(4, 12)
+        style = chance.pick({"solid": 5, "dashed": 1, "dotted": 1})
+        period = chance.integers(4, 12)
         if style == "solid":
             pen.line(path.ravel().tolist(), 255, width)
-        for start in range(0, len(path) - period, period) if style != "solid" else ():
+            continue
+        for start in range(0, len(path) - period, period):
             if style == "dotted":
                 pen.circle(path[start].tolist(), 0.6 * width, 255)
             else:
@@ -175,3 +192,4 @@ LAYOUTS = {
     drawing: 2,
     blank: 1,
 }
+"""Each with how often it is drawn."""

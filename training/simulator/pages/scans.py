@@ -1,6 +1,5 @@
 """Lay out a page, soil it and scan it."""
 
-import io
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ from PIL import Image
 from scipy import ndimage
 
 from ..chance import Array, Chance, Shape
+from ..detectors import through_jpeg
 from .dirt import anywhere, dust, grime, motes
 from .layouts import LAYOUTS
 from .pictures import photograph, printed
@@ -17,11 +17,15 @@ from .type import FINE
 
 @dataclass(frozen=True)
 class Original:
+    """A page before it is soiled and scanned."""
+
     ink: Array
     tone: Array
     """Of continuous-tone pictures, which lie under the ink."""
     pictured: Array
+    """True in pictures."""
     em: float
+    """The size of its type, in pixels."""
 
 
 @dataclass(frozen=True)
@@ -40,15 +44,17 @@ class Scan:
 
 
 def _blocks(chance: Chance, shape: Shape) -> list[tuple[slice, slice]]:
+    """Return one to three rectangles that fill the page within its margins."""
     top, left, bottom, right = (int(chance.scale(1, 0.3 * side)) for side in shape * 2)
     blocks = [np.array([[top, shape[0] - bottom], [left, shape[1] - right]])]
     for _ in range(chance.integers(3)):
-        first, axis = blocks.pop(0), int(chance.sometimes(0.35))
-        second, cut = (
-            first.copy(),
-            int(first[axis] @ [share := chance.uniform(0.3, 0.7), 1 - share]),
-        )
-        first[axis, 1], second[axis, 0] = cut - chance.integers(16), cut
+        first = blocks.pop(0)
+        axis = int(chance.sometimes(0.35))
+        second = first.copy()
+        share = chance.uniform(0.3, 0.7)
+        cut = int(first[axis] @ [share, 1 - share])
+        first[axis, 1] = cut - chance.integers(16)
+        second[axis, 0] = cut
         blocks += [first, second]
     return [(slice(*rows), slice(*columns)) for rows, columns in blocks]
 
@@ -73,12 +79,14 @@ def page(chance: Chance) -> Original:
                 continue
         canvas = np.zeros(np.multiply(shape, FINE), np.uint8)
         size = min(FINE * em * chance.pick({1: 7, 0.7: 1.5, 0.5: 0.3, 1.5: 0.8, 2.5: 0.3}), 260)
-        chance.pick(LAYOUTS)(canvas, chance, max(size, 8 * FINE))
+        layout = chance.pick(LAYOUTS)
+        layout(canvas, chance, max(size, 8 * FINE))
         ink[block] = np.asarray(Image.fromarray(canvas).reduce(FINE)) / np.float32(255)
         if kind == "reversed":
             ink[block] = 1 - ink[block]
     layers = [ink, tone, pictured.astype("f4")]
-    if skew := chance.pick({0: 4, 1: 4, 5: 2, 30: 0.7}) * chance.normal():
+    skew = chance.pick({0: 4, 1: 4, 5: 2, 30: 0.7}) * chance.normal()
+    if skew:
         turned = (
             Image.fromarray(a).rotate(skew, Image.Resampling.BILINEAR) if a.any() else a
             for a in layers
@@ -91,9 +99,10 @@ def page(chance: Chance) -> Original:
         layers = [each[top : top - 60, left : left - 60] for each in layers]
     turns = chance.pick({0: 14, 1: 1, 2: 0.5, 3: 1})
     ink, tone, inside = (np.ascontiguousarray(np.rot90(each, turns)) for each in layers)
-    return Original(
-        ink, tone, ndimage.maximum_filter(inside > 0, 5) if inside.any() else inside > 0, em
-    )
+    pictured = inside > 0
+    if pictured.any():
+        pictured = ndimage.maximum_filter(pictured, 5)
+    return Original(ink, tone, pictured, em)
 
 
 def film(chance: Chance) -> Original:
@@ -102,22 +111,17 @@ def film(chance: Chance) -> Original:
 
 
 def _stains(chance: Chance, original: Original, bilevel: bool) -> Array:
-    """Fibres, foxing, and print that shows through from the back."""
+    """Return fibres, foxing, and print that shows through from the back."""
     shape = original.ink.shape
     stains = np.zeros(shape, "f4")
     if chance.sometimes(0.45):
-        patches = (texture(chance, shape, chance.scale(10, 60)) * chance.uniform(0, 0.4) + 1).clip(
-            0
-        )
-        stains += (
-            texture(chance, shape, chance.scale(0.4, 1.5)) * patches * chance.scale(0.02, 0.12)
-        )
+        patches = texture(chance, shape, chance.scale(10, 60)) * chance.uniform(0, 0.4) + 1
+        fibres = texture(chance, shape, chance.scale(0.4, 1.5))
+        stains += fibres * patches.clip(0) * chance.scale(0.02, 0.12)
     if bilevel and chance.sometimes(0.25):  # Dark enough, here and there, to speckle.
         damp = (texture(chance, shape, chance.scale(8, 50)) + chance.uniform(-1, 1.5)).clip(0, 1.5)
-        stains = (
-            damp * chance.uniform(0.1, 0.22)
-            + texture(chance, shape, chance.uniform(0.3, 0.9)) * 0.1
-        )
+        darkness = chance.uniform(0.1, 0.22)
+        stains = damp * darkness + texture(chance, shape, chance.uniform(0.3, 0.9)) * 0.1
     if not bilevel and chance.sometimes(0.25):
         flecks = motes(chance, shape, anywhere(chance, shape, chance.scale(10, 150)), 40, oval=0.5)
         stains += ndimage.gaussian_filter(flecks, 0.8) * chance.uniform(0.15, 0.38)
@@ -129,14 +133,12 @@ def _stains(chance: Chance, original: Original, bilevel: bool) -> Array:
 
 
 def _worn(chance: Chance, original: Original, thresholded: bool) -> Array:
-    """The ink, as it reached the paper."""
+    """Return the ink, as it reached the paper."""
     ink, shape, em = original.ink, original.ink.shape, original.em
     if chance.sometimes(0.3):  # Ink that spreads.
         gain = chance.uniform(1.4, 2.4)
         ink = (ndimage.gaussian_filter(ink, chance.uniform(0.01, 0.03) * em) * gain).clip(0, 1)
-    elif (
-        thresholded and em > 20 and chance.sometimes(0.2)
-    ):  # A light copy, which loses its hairlines.
+    elif thresholded and em > 20 and chance.sometimes(0.2):  # A light copy loses its hairlines.
         ink = ndimage.gaussian_filter(ink, chance.uniform(0.01, 0.025) * em) ** 1.5
     if chance.sometimes(0.45):  # Type that is worn, or unevenly inked.
         wear = texture(chance, shape, max(0.6, em * chance.scale(0.02, 0.2)))
@@ -150,76 +152,90 @@ def _worn(chance: Chance, original: Original, thresholded: bool) -> Array:
 
 
 def scan(chance: Chance, original: Original, *, bilevel: bool, sized: bool) -> Scan:
+    """Return a soiled scan. If it is `sized`, the user is taken to give the size of its specks."""
     shape, em = original.ink.shape, original.em
     speck_size = int(chance.scale(8, 400) if chance.sometimes(0.4) else chance.scale(20, 80))
     largest = (speck_size if sized else max(36, em**2 / 50)) * chance.pick({1: 4, 0.5: 1, 0.2: 1})
     dark = dust(chance, shape, largest, 0.8)
-    light = dust(chance, shape, largest, 0.8 if sized and not bilevel else 0.25 * bilevel)
+    if bilevel:
+        light_share = 0.25
+    elif sized:
+        light_share = 0.8
+    else:
+        light_share = 0
+    light = dust(chance, shape, largest, light_share)
     if bilevel and original.ink.mean() > 0.3:
         light = np.maximum(light, dust(chance, shape, largest, 0.6))
     # A copy has been black and white, so its paper is blank even if it is stored in grey.
     copied = not (bilevel or original.tone.any()) and chance.sometimes(0.6 if em < 16 else 0.2)
-    crowds = np.zeros(shape, "f4")
+    grime_cover = np.zeros(shape, "f4")
     if original.ink.any() and chance.sometimes(0.45 if bilevel or copied else 0.12):
-        crowds = grime(chance, original.ink, em)
+        grime_cover = grime(chance, original.ink, em)
     if copied:  # Specks smaller than a pixel have turned grey.
-        crowds *= (chance.uniform(0.5, 1) + 0.2 * texture(chance, shape, 2)).clip(0.3, 1)
-    dark = np.maximum(dark, crowds)
+        grime_cover *= (chance.uniform(0.5, 1) + 0.2 * texture(chance, shape, 2)).clip(0.3, 1)
+    dark = np.maximum(dark, grime_cover)
 
     ink = _worn(chance, original, bilevel or copied)
     strength = 1.0 if bilevel else chance.uniform(0.75 if copied else 0.45, 1)
-    clear = (1 - strength * ink) * (1 - original.tone)
+    reflectance = (1 - strength * ink) * (1 - original.tone)
     if not copied:
-        clear *= 1 - _stains(chance, original, bilevel)
+        reflectance *= 1 - _stains(chance, original, bilevel)
     opacity = 1.0 if bilevel else chance.uniform(0.5, 1)
     sharp_dust = bilevel and chance.sometimes(0.5)
     if not sharp_dust:
-        clear = clear * (1 - opacity * dark)
-        clear += (1 - clear) * opacity * light
+        reflectance = reflectance * (1 - opacity * dark)
+        reflectance += (1 - reflectance) * opacity * light
     blur = chance.uniform(0.3, 0.8 if original.pictured.all() else np.clip(em / 28, 0.6, 1.3))
     if chance.sometimes(0.85):
-        clear = ndimage.gaussian_filter(clear.astype("f4"), blur / 2 if copied else blur)
+        reflectance = ndimage.gaussian_filter(
+            reflectance.astype("f4"), blur / 2 if copied else blur
+        )
 
     if bilevel:
-        image = clear + texture(chance, shape) * chance.uniform(0, 0.06) < chance.uniform(0.4, 0.66)
+        image = reflectance + texture(chance, shape) * chance.uniform(0, 0.06) < chance.uniform(
+            0.4, 0.66
+        )
         if sharp_dust:
             image = (image | (dark > 0.5)) & (light < 0.5)
         if chance.sometimes(0.1):
             image ^= chance.random(shape, "f4") < chance.scale(0.001, 0.25)
     elif copied:
-        black, white = chance.uniform(-120, 20), chance.uniform(255, 275)
-        image = np.rint(black + (white - black) * clear).clip(0, 255).astype(np.uint8)
+        black = chance.uniform(-120, 20)
+        white = chance.uniform(255, 275)
+        image = np.rint(black + (white - black) * reflectance).clip(0, 255).astype(np.uint8)
     else:
-        image = _grey(chance, clear)
+        image = _grey(chance, reflectance)
     size = speck_size if sized else None
-    return Scan(image, original.ink, dark - light, original.pictured, em, size, crowds)
+    return Scan(image, original.ink, dark - light, original.pictured, em, size, grime_cover)
 
 
-def _grey(chance: Chance, clear: Array) -> Array:
-    shape = clear.shape
+def _grey(chance: Chance, reflectance: Array) -> Array:
+    """Return the 8-bit scan of a page that reflects this share of the light."""
+    shape = reflectance.shape
     if chance.sometimes(0.5):
-        clear = clear * (1 - chance.uniform(0, 0.2) * (texture(chance, shape, 70) + 1).clip(0, 3))
+        reflectance = reflectance * (
+            1 - chance.uniform(0, 0.2) * (texture(chance, shape, 70) + 1).clip(0, 3)
+        )
     if chance.sometimes(0.15):  # Scanners sharpen.
-        clear = clear + chance.uniform(0.3, 1) * (clear - ndimage.gaussian_filter(clear, 1.2))
+        reflectance = reflectance + chance.uniform(0.3, 1) * (
+            reflectance - ndimage.gaussian_filter(reflectance, 1.2)
+        )
     if chance.sometimes(0.85):
-        grain = (
-            texture(chance, shape)
-            if chance.sometimes(0.5)
-            else texture(chance, shape, chance.uniform(0.5, 1))
-        )
-        clear = clear + grain * chance.scale(0.004, 0.045)
-    black, white = chance.uniform(-10, 50), chance.uniform(130, 280)
-    image = np.rint(black + (white - black) * clear).clip(0, 255).astype(np.uint8)
+        if chance.sometimes(0.5):
+            grain = texture(chance, shape)
+        else:
+            grain = texture(chance, shape, chance.uniform(0.5, 1))
+        reflectance = reflectance + grain * chance.scale(0.004, 0.045)
+    black = chance.uniform(-10, 50)
+    white = chance.uniform(130, 280)
+    image = np.rint(black + (white - black) * reflectance).clip(0, 255).astype(np.uint8)
     if chance.sometimes(0.4):
-        Image.fromarray(image).save(
-            file := io.BytesIO(), "JPEG", quality=int(chance.integers(35, 95))
-        )
-        image = np.array(Image.open(file))
+        image = through_jpeg(image, int(chance.integers(35, 95))).copy()
     return image
 
 
 def scans(seed: int) -> list[Scan]:
-    """One original, scanned in several ways."""
+    """Return one original, scanned in several ways."""
     chance = Chance(seed)
     if chance.sometimes(0.14):
         original = film(chance)

@@ -6,6 +6,7 @@ from ..chance import Chance
 
 
 def span(first: int, last: int) -> str:
+    """Return the characters from one code point to another, both included."""
     return "".join(map(chr, range(first, last + 1)))
 
 
@@ -20,7 +21,7 @@ class Script:
     stops: str
 
     def word(self, chance: Chance, pointing: float) -> str:
-        """`pointing` is 1 for a text that has all its signs, and 0 for one that has none."""
+        """Return a word. `pointing` is 1 for a text that has all its signs, and 0 for none."""
         text = ""
         for _ in range(chance.integers(1, 7)):
             text += self.letters[chance.integers(len(self.letters))]
