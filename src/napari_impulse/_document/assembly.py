@@ -19,7 +19,7 @@ from .._io.patching import Patch, Patches
 from .._io.read import read_image
 from .._io.views import FileView, channel_views, find_view
 from .boxes import sliceable
-from .calibration import Calibration, calibrated, differences
+from .calibration import Calibration, calibrated, is_lost
 from .cleaning import Cleaning
 from .document import Channel, Document, stamp_of
 
@@ -147,10 +147,11 @@ def _keep_one_image(assembly: Assembly, document: Document, target: Format) -> N
 
 def _calibrate(assembly: Assembly, target: Format, *, complete: bool) -> None:
     """Give the file the scale of the layers, and warn of one that it will not have."""
-    file, images = assembly.file, list(assembly.file.images)
+    file, originals = assembly.file, assembly.file.images
+    images = list(originals)
     scaled = [(part, view, part.calibration) for part, view in assembly.places if part.calibration]
     for _, view, wanted in scaled:  # Against the file's own, so that an edited scale prevails.
-        old = file.images[view.image]
+        old = originals[view.image]
         if (new := calibrated(old, view, wanted, complete=complete)) is not old:
             images[view.image] = new
     changed = images != list(file.images)
@@ -176,7 +177,7 @@ def _calibrate(assembly: Assembly, target: Format, *, complete: bool) -> None:
     if wrong := [
         part.channel.name
         for part, view, wanted in scaled
-        if differences(images[view.image], view, wanted, complete=complete)
+        if is_lost(originals[view.image], images[view.image], view, wanted, complete=complete)
     ]:
         assembly.warnings.append(
             f"{wrong[0]} will open with another scale: the file has one for all its channels, "

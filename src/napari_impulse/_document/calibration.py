@@ -68,6 +68,19 @@ def differences(
     }
 
 
+def is_lost(
+    old: Image, new: Image, view: "FileView", wanted: Calibration, *, complete: bool
+) -> bool:
+    """Return whether a layer will open with another scale once `old` is saved as `new`."""
+    if differences(new, view, wanted, complete=complete):
+        return True
+    # Steps that are not known may stay the file's own, but must not become another channel's.
+    before = calibration_of(old, view, len(wanted.steps))
+    changed = differences(new, view, before, complete=True)
+    unmet = differences(new, view, wanted, complete=True)
+    return any(axis in changed for axis in unmet)
+
+
 def _same(step: Spacing, other: Spacing) -> bool:
     size = other.size if other.unit == step.unit else None
     if is_length(step.unit):
