@@ -16,7 +16,7 @@ from .controls.basic import Fold, Note, WidgetGroup, heading, line, row
 from .controls.table import ResultTable
 from .frame.panel import Panel
 from .results.pace import Pace
-from .results.wording import on_screen
+from .results.wording import OVERWRITE, on_screen, without_flags
 from .sections.settings_buttons import SettingsButtons
 from .sections.shared_settings import shared_settings
 
@@ -33,7 +33,6 @@ _FORMATS = [
     ("OME-Zarr", "ome.zarr"),
     ("NumPy", "npy"),
 ]
-_OVERWRITE = "Replace outputs that exist"
 _LOOK_TWICE = "Look twice at {:,} of the results: click a row to see why."
 _MORE_IS_LEFT = "More could be removed from {:,} of the results: click a row to see how."
 _MOST_ROWS = 500
@@ -63,7 +62,7 @@ class Batch(Panel):
         self.changes = CheckBox(text="Also write tables of changes")
         self.dataset, self.files = LineEdit(), SettingsButtons(self)
         self.dataset.native.setPlaceholderText("the evident one")
-        self.overwrite = CheckBox(text=_OVERWRITE)
+        self.overwrite = CheckBox(text=OVERWRITE)
         self.start = self.action(
             "Clean files",
             self._start,
@@ -137,12 +136,9 @@ class Batch(Panel):
             from .._batch.run import run_batch
 
             output = folder + os.sep
-            try:
-                run_batch(
-                    inputs, output, settings.method, settings.params, progress=progress, **options
-                )
-            except ImpulseError as error:
-                raise ImpulseError(_in_our_words(str(error))) from error
+            run_batch(
+                inputs, output, settings.method, settings.params, progress=progress, **options
+            )
 
         self.run(
             "Cleaning files…",
@@ -160,7 +156,7 @@ class Batch(Panel):
             f"{counts[status]:,} {word}" for status, word in words.items() if counts[status]
         )
         first_error = next((outcome.error for outcome in self._outcomes if outcome.error), "")
-        detail = _in_our_words(first_error) or f"See {Path(folder, _SUMMARY)}"
+        detail = without_flags(first_error) or f"See {Path(folder, _SUMMARY)}"
         detail = " ".join([*map(str, ignored), detail])
         doubted = sum(bool(outcome.cautions) for outcome in self._outcomes)
         hinted = sum(bool(outcome.hints) for outcome in self._outcomes)
@@ -196,7 +192,7 @@ class Batch(Panel):
                 *outcome.notes,
             ]
         )
-        self.status.detail.say(_in_our_words(told))
+        self.status.detail.say(without_flags(told))
 
 
 def _path(text: str) -> str:
@@ -205,9 +201,3 @@ def _path(text: str) -> str:
     if text.startswith("file://"):
         return QUrl(text).toLocalFile()
     return text[1:-1] if text.startswith('"') and text.endswith('"') else text
-
-
-def _in_our_words(message: str) -> str:
-    return message.replace("--overwrite", f'"{_OVERWRITE}"').replace(
-        "--dataset", "Advanced > Dataset"
-    )

@@ -7,9 +7,11 @@ from typing import Any
 
 from napari.utils.notifications import show_info
 
+from .._core.errors import ImpulseError
 from .._document.document import open_document
 from .._io.formats.table import is_zarr
 from .layers.opening import MOST_SCENES, layer_data
+from .results.wording import without_flags
 
 LayerData = tuple[Any, dict[str, Any], str]
 
@@ -23,7 +25,10 @@ def get_reader(path: Any) -> Callable[[Any], list[LayerData]] | None:
 
 
 def read_layers(path: Path) -> list[LayerData]:
-    document = open_document(path)
+    try:
+        document = open_document(path)
+    except ImpulseError as error:
+        raise ImpulseError(without_flags(str(error))) from error
     assert document.file is not None
     scenes, notes, layers = document.scenes, list(document.file.notes), []
     if len(scenes) > MOST_SCENES:
@@ -33,7 +38,7 @@ def read_layers(path: Path) -> list[LayerData]:
         )
         scenes = scenes[:MOST_SCENES]
     if notes:
-        show_info(f"{path.name}: {' '.join(notes)}")
+        show_info(f"{path.name}: {without_flags(' '.join(notes))}")
     for scene in scenes:
         for channel in scene.channels:
             data, options = layer_data(document, channel)

@@ -20,6 +20,7 @@ from .controls.dialogs import may_save
 from .frame.runner import Runner
 from .layers.links import Link, link_in
 from .layers.opening import calibration_in, colour_in, placement_warnings
+from .results.wording import without_flags
 
 T = TypeVar("T")
 Layers = Sequence[tuple[Any, dict[str, Any], str]]
@@ -46,7 +47,7 @@ def _write(typed: Path, layers: Layers) -> list[str]:
             return []
         warnings = []
     if notes := [*warnings, *_waited_for(save.run)]:
-        show_info(f"{path.name}: {' '.join(notes)}")
+        show_info(f"{path.name}: {without_flags(' '.join(notes))}")
     return [str(path)]
 
 

@@ -22,7 +22,7 @@ from ..controls.basic import Note, WidgetGroup, line, scrolling, tip
 from ..layers.roles import is_image
 from ..layers.versions import version_obstacle
 from ..results.warm_up_tasks import likely_tasks
-from ..results.wording import on_screen, short
+from ..results.wording import on_screen, short, without_flags
 from .keys import keys_of
 from .runner import Runner
 from .warm_up import WARM_UP
@@ -355,7 +355,7 @@ def _while_compiling(done: int, total: int) -> str:
 
 def _sentence(error: Exception) -> str:
     if isinstance(error, ImpulseError):
-        return on_screen(str(error))
+        return on_screen(without_flags(str(error)))
     if isinstance(error, MemoryError):
         return "There is not enough memory for this: try one plane, or Batch."
     _log.error("Unexpected error in a widget", exc_info=error)

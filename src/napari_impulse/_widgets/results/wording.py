@@ -18,6 +18,13 @@ _LEFT_OUT = {
     "without painted": "without the painted pixels",
     "and painted,": "and the painted pixels,",
 }
+OVERWRITE = "Replace outputs that exist"
+_FLAGS = {
+    "--dataset": "Advanced > Dataset in Batch",
+    "--overwrite": f'"{OVERWRITE}"',
+    "--max-pixels": "the command line's --max-pixels",
+    "--no-alpha": f'turning off "{_TITLES["alpha"]}"',
+}
 _PARAMETERS = {p.name for method in METHODS.values() for p in (*method.parameters, *OPTIONS)}
 _SETTING = re.compile(r"""`?\b(\w+)=["']?([\w-]+(?:\.\d+)?)["']?`?""")
 _CODE_NAME = re.compile(
@@ -27,6 +34,13 @@ _CODE_NAME = re.compile(
 
 def title_of(parameter: str) -> str:
     return _TITLES.get(parameter) or parameter.replace("_", " ").capitalize()
+
+
+def without_flags(message: str) -> str:
+    """Return a message about a file, with the viewer's controls for the command line's flags."""
+    for flag, control in _FLAGS.items():
+        message = message.replace(flag, control)
+    return message
 
 
 def on_screen(sentence: str) -> str:

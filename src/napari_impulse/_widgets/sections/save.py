@@ -18,7 +18,7 @@ from ..layers.display import Display
 from ..layers.documents import documents_of
 from ..layers.links import link_of
 from ..layers.opening import placement_warnings
-from ..results.wording import short
+from ..results.wording import short, without_flags
 
 if TYPE_CHECKING:
     from ..._document.saving import Save
@@ -83,7 +83,7 @@ class SaveCleaned:
             where = f"In the folder {short(save.image.absolute().parent.name)}."
             panel.status.say(
                 f"Saved {short(save.image.name)}{beside}",
-                " ".join([where, *notes]),
+                " ".join([where, *map(without_flags, notes)]),
                 caution=_CHANGED_SINCE if changed_since() else "",
             )
 
