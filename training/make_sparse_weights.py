@@ -13,7 +13,6 @@ from simulator.chance import Array, Chance
 from training_loop import perceptron, train
 
 from napari_impulse._kernels.interpolation.sparse import (
-    SPARSE_SHARE,
     WEIGHTS_PATH,
     describe_windows,
     windows_of,
@@ -24,6 +23,7 @@ from napari_impulse._kernels.network import Network
 WIDTHS = (192, 96, 48)
 """Of the hidden layers."""
 MASKS = 18_000
+DENSEST_MASK = 0.04
 ROWS_PER_MASK = 600
 """The most gaps of one mask that are learnt from, so that dense masks do not prevail."""
 TRAINING_STEPS = 24_000
@@ -34,7 +34,7 @@ LEARNING_RATE = 0.004
 def examples_of(chance: Chance, images: Array) -> Array:
     """Return a row for each gap: its features, the right correction, and its weight."""
     clean = crop(chance, images, SIDE)
-    gaps = chance.random(clean.shape, "f4") < chance.uniform(0.01, SPARSE_SHARE)
+    gaps = chance.random(clean.shape, "f4") < chance.uniform(0.01, DENSEST_MASK)
     if chance.sometimes(0.12):
         gaps |= holes_of(chance, clean.shape)
     samples = blanked(clean, gaps)

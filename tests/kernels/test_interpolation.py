@@ -78,13 +78,21 @@ def test_a_few_gaps_gain_too_without_running_on_the_whole_plane(density, monkeyp
     assert gain_over_the_spline(data.camera(), holes((512, 512), density)) > 0.7
 
 
+def test_clumps_go_to_the_network_that_sees_the_whole_plane(monkeypatch):
+    monkeypatch.delattr(sparse, "load_network")
+    clumps = ndimage.binary_dilation(holes((256, 256), 0.01), np.ones((3, 3)))
+    assert gain_over_the_spline(photo(256), clumps) > 0
+
+
 def test_plateaus_are_the_same_in_a_plane_and_in_windows():
     labels = np.kron(np.random.default_rng(0).integers(4, size=(5, 6)), np.ones((7, 8), "f4"))
     samples = spline.blanked(labels.astype("f4"), holes(labels.shape, 0.6))
     estimates = np.full(labels.shape, -1, "f4")
-    whole = plateaus.level_plateaus(estimates, samples)
+    whole = plateaus.flatten_plateaus(estimates, samples)
     windows = sparse.windows_of(samples, estimates)[0].reshape(-1, 9, 9)
-    np.testing.assert_array_equal(plateaus.level_middles(estimates.ravel(), windows), whole.ravel())
+    np.testing.assert_array_equal(
+        plateaus.flatten_plateaus_in_windows(estimates.ravel(), windows), whole.ravel()
+    )
     assert 0.1 < np.mean(whole == labels) < 0.9
 
 

@@ -78,3 +78,11 @@ def test_unrelated_channels_are_not_harmed():
     noisy = salted(image, 0.3)
     alone, joint = (clean(noisy, channel_axis=0, use_colour=use).image for use in (False, True))
     assert psnr(image, joint) > psnr(image, alone) - 0.1
+
+
+def test_light_noise_is_repaired_gap_by_gap(monkeypatch):
+    monkeypatch.delattr("napari_impulse._kernels.interpolation.learned.load_unet")
+    clean = photo(256)
+    noisy = salted(clean, 0.1)
+    fast = impulse.denoise(noisy, "salt_pepper", quality="fast").image
+    assert psnr(clean, impulse.denoise(noisy, "salt_pepper").image) > psnr(clean, fast) + 0.7

@@ -4,10 +4,10 @@ import numpy as np
 
 from ..._core.arrays import finite_range
 from ..._core.types import Mask, Plane
-from .learned import correct
+from .learned import correct_plane
 from .patches import refine
-from .plateaus import level_plateaus
-from .sparse import SPARSE_SHARE, correct_few
+from .plateaus import flatten_plateaus
+from .sparse import correct_gaps
 from .spline import blanked, spline_fill
 
 HALO = 32
@@ -16,23 +16,36 @@ HALO = 32
 HALO_STEP = 16
 """A halo that is a multiple of this aligns the coarse grids and the patch grid across tiles."""
 
-_MOST_DENSITY = 0.999
+_MOST_DENSITY = 0.999  # Keeps the spacing of the intact pixels finite.
+
+# Shares of the pixels. Up to these, correcting gap by gap is quicker than the U-Net, and as good.
+_SPARSE_IMPULSES = 0.12
+_SPARSE_MASK = 0.04  # Less, since a mask may hold clumps that fill a gap's window.
 
 
 def sample_spacing(density: float) -> float:
-    """The usual distance between intact pixels."""
+    """Return the usual distance between intact pixels."""
     return float((1 - min(density, _MOST_DENSITY)) ** -0.5)
 
 
-def improve(samples: Plane, wanted: Mask, fill: Plane, quality: str, span: float) -> Plane:
-    """Raise a spline fill of the NaNs in `samples` to the quality asked, at the wanted ones."""
-    if quality == "fast" or np.isnan(fill[0, 0]) or not 0 < span < np.inf or not wanted.any():
+def improve(
+    samples: Plane, wanted: Mask, fill: Plane, quality: str, span: float, *, scattered: bool = False
+) -> Plane:
+    """Return a spline fill of the NaNs in `samples`, raised to that quality at the wanted ones.
+
+    `span` is the range of the scene's values. `scattered` gaps are known to be independent.
+    """
+    has_samples = not np.isnan(fill[0, 0])
+    if quality == "fast" or not has_samples or not 0 < span < np.inf or not wanted.any():
         return fill
-    if quality == "balanced" and np.count_nonzero(wanted) < SPARSE_SHARE * wanted.size:
-        return correct_few(fill, samples, wanted)
+    sparse_share = _SPARSE_IMPULSES if scattered else _SPARSE_MASK
+    if quality == "balanced" and np.count_nonzero(wanted) < sparse_share * wanted.size:
+        return correct_gaps(fill, samples, wanted)
     known = ~np.isnan(samples)
-    fill = correct(fill, known, thorough=quality == "best")
-    return level_plateaus(refine(fill, known, span) if quality == "best" else fill, samples)
+    fill = correct_plane(fill, known, thorough=quality == "best")
+    if quality == "best":
+        fill = refine(fill, known, span)
+    return flatten_plateaus(fill, samples)
 
 
 def interpolate(plane: Plane, mask: Mask, quality: str = "balanced") -> Plane:

@@ -20,14 +20,15 @@ def _once(features: Sequence[Array]) -> Array:
 
 def _in_all_orientations(features: Sequence[Array]) -> Array:
     total = np.zeros_like(features[0])
-    for down, across, turned in product((1, -1), (1, -1), (False, True)):
-        out, *views = (plane[::down, ::across] for plane in (total, *features))
-        out += _once([view.T for view in views]).T if turned else _once(views)
+    for down, across in product((1, -1), repeat=2):
+        flipped = [plane[::down, ::across] for plane in features]
+        total[::down, ::across] += _once(flipped)
+        total[::down, ::across] += _once([plane.T for plane in flipped]).T
     return total / 8
 
 
-def correct(fill: Plane, known: Mask, *, thorough: bool = False) -> Plane:
-    """Improve a fill where it is not known. `thorough` averages over the eight orientations."""
+def correct_plane(fill: Plane, known: Mask, *, thorough: bool = False) -> Plane:
+    """Return a better fill where it is not known. `thorough` averages eight orientations."""
     low, span = fill.min(), np.ptp(fill)
     if not span > 0:
         return fill

@@ -15,7 +15,7 @@ from .interpolate import HALO, interpolate
 
 
 def masked_plan(masks: PlaneMasks) -> Plan:
-    """Interpolate exactly the masked pixels of each plane."""
+    """Return the plan that interpolates exactly the masked pixels of each plane."""
     return Plan(single_planes(masks.layout), partial(_fit_masked, masks))
 
 
@@ -32,14 +32,14 @@ def _fit_masked(masks: PlaneMasks, group: Group, surveys: Sequence[Survey]) -> G
 
 
 def _fill(tile: Plane, mask: Mask, survey: Survey) -> Plane:
-    """A tile that lies wholly inside a hole gets the plane's typical value."""
+    """Return the tile interpolated. Wholly inside a hole, it gets the plane's typical value."""
     if (mask | np.isnan(tile)).all() and not np.isnan(survey.sample).all():
         return np.where(mask, np.nanmedian(survey.sample), tile)
     return interpolate(tile, mask)
 
 
 def also_missing(plan: Plan) -> Plan:
-    """After a plan's own repairs, interpolate the pixels that have no finite value."""
+    """Return a plan that also interpolates the pixels which have no finite value."""
     return replace(plan, fit=partial(_fit_also_missing, plan))
 
 

@@ -8,21 +8,24 @@ from ..._core.types import Array, Mask, Plane
 from ..aligned import aligned_zeros
 from ..padding import framed, mirrored
 
-_SIDE = 8
+_SIDE = 8  # Pixels, of a patch.
 _AREA = _SIDE * _SIDE
-_STRIDE = 4
-_SEARCH_ROWS, _SEARCH_COLUMNS = 25, 32  # The columns fill whole vector registers.
+_STRIDE = 4  # Pixels between the patches that are refined.
+_SEARCH_ROWS = 25
+_SEARCH_COLUMNS = 32  # So many fill whole vector registers.
 _MARGIN = _SEARCH_COLUMNS // 2 + _SIDE
-_SIMILAR = 60
+_SIMILAR = 60  # Patches to which each Gaussian is fitted.
 _PASSES = 3
-_SOLVER_STEPS = 12
-_FILLED_TRUST = 0.1  # The weight of a filled pixel, beside an intact one, in a patch distance.
-_RIDGE, _LEAST_RIDGE = 0.08, 1e-4  # Shares of the group's variance, and of the squared span.
+_SOLVER_STEPS = 12  # Of conjugate gradients.
+_FILLED_WEIGHT = 0.1  # Of a filled pixel, beside an intact one, in the distance between patches.
+_RIDGE = 0.08  # Of the group's variance: so few patches give no full covariance.
+_LEAST_RIDGE = 1e-4  # Of the squared span, for flat groups.
 _FIRST_FILL_SHARE = 0.65  # The two err in different places, so a blend beats either.
 
 
 @inlined
 def _distances(guide: Array, trust: Array, top: int, left: int, out: Array) -> None:
+    """Write the weighted squared distance from one patch to each in the search window."""
     for row in range(_SEARCH_ROWS):
         line = out[row * _SEARCH_COLUMNS : (row + 1) * _SEARCH_COLUMNS]
         for x in range(len(line)):
@@ -42,7 +45,7 @@ def _distances(guide: Array, trust: Array, top: int, left: int, out: Array) -> N
 
 @inlined
 def _cutoff(distances: Array) -> np.float32:
-    """A distance that enough candidates do not exceed, by bisection on its logarithm."""
+    """Return a distance that enough candidates do not exceed, by bisection on its logarithm."""
     low, high = np.float32(1e-9), np.float32(4 * _AREA)
     for _ in range(12):
         middle, count = np.sqrt(low * high), np.int32(0)
@@ -145,8 +148,8 @@ def _add_corrections(
 
 
 def refine(fill: Plane, known: Mask, span: float) -> Plane:
-    """Improve a fill wherever it is not `known`."""
-    trust = np.where(known, np.float32(1), np.float32(_FILLED_TRUST))
+    """Return a better fill wherever it is not `known`. `span` is the range of the values."""
+    trust = np.where(known, np.float32(1), np.float32(_FILLED_WEIGHT))
     trust = mirrored(trust, _MARGIN, repeat_border=True)
     has_gap = sliding_window_view(framed(~known, _SIDE - 1), (_SIDE, _SIDE))
     first = _STRIDE - 1

@@ -9,30 +9,31 @@ from ..._core.types import Array, Plane
 from ..boxes import box_extremes, box_sums
 from ..padding import framed
 
-REACH = 4
-_RADII = (REACH // 2, REACH)
-_FEWEST_WITNESSES = 8
+RADIUS = 4  # Pixels: that of the larger of the two windows that are tried.
+_RADII = (RADIUS // 2, RADIUS)
+_FEWEST_SAMPLES = 8  # Fewer could be equal by chance.
 
 
-def _levelled(estimates: Array, low: Array, high: Array, witnesses: Array) -> Array:
-    return np.where((low == high) & (witnesses >= _FEWEST_WITNESSES), low, estimates)
+def _flattened(estimates: Array, low: Array, high: Array, counts: Array) -> Array:
+    return np.where((low == high) & (counts >= _FEWEST_SAMPLES), low, estimates)
 
 
-def level_plateaus(estimates: Plane, samples: Plane) -> Plane:
+def flatten_plateaus(estimates: Plane, samples: Plane) -> Plane:
+    """Return the estimates, with the value of the samples wherever those are flat."""
     for radius in _RADII:
         padded, side = framed(samples, radius, np.nan), 2 * radius + 1
-        low, high = (box_extremes(end, padded, side) for end in (np.fmin, np.fmax))
-        witnesses = box_sums((padded == padded).view(np.uint8), side)
-        estimates = _levelled(estimates, low, high, witnesses)
+        low, high = box_extremes(np.fmin, padded, side), box_extremes(np.fmax, padded, side)
+        counts = box_sums((~np.isnan(padded)).view(np.uint8), side)
+        estimates = _flattened(estimates, low, high, counts)
     return estimates
 
 
-def level_middles(estimates: Array, windows: Array) -> Array:
-    """The same for some pixels, from a stack of the samples within `REACH` of each."""
+def flatten_plateaus_in_windows(estimates: Array, windows: Array) -> Array:
+    """Return the same for some pixels, from a stack of the samples within `RADIUS` of each."""
     side_by_side = np.ascontiguousarray(windows.transpose(1, 2, 0))
     for radius in _RADII:
-        inner = slice(REACH - radius, REACH + radius + 1)
+        inner = slice(RADIUS - radius, RADIUS + radius + 1)
         near = side_by_side[inner, inner]
-        low, high = (end.reduce(near, (0, 1)) for end in (np.fmin, np.fmax))
-        estimates = _levelled(estimates, low, high, (near == near).sum((0, 1), np.uint8))
+        low, high = np.fmin.reduce(near, (0, 1)), np.fmax.reduce(near, (0, 1))
+        estimates = _flattened(estimates, low, high, (~np.isnan(near)).sum((0, 1), np.uint8))
     return estimates

@@ -13,22 +13,25 @@ from ..._core.types import Array, Mask, Plane
 
 _HALF = cast(float, np.float32(0.5))  # Python's 0.5 would widen float32 sums.
 
-STEPS, FEW_STEPS = 5, 3
-_TENSION = 0.3
-_MOMENTUM = 0.55
+STEPS = 5  # Of relaxation, at each scale.
+FEW_STEPS = 3  # For the fast quality.
+_TENSION = 0.3  # The weight of slope beside curvature. It keeps the spline from overshooting.
+_MOMENTUM = 0.55  # The share of each step that carries over into the next.
 # The divisor is the stiffest mode of the energy. With this momentum, up to 3 over it is stable.
 _RATE = 1.6 / (64 + 8 * _TENSION)
 
 
 @inlined
 def _mean(first: float, second: float) -> float:
+    """Return the mean of those that are not NaN."""
     both = first + (second - first) * _HALF
-    return second if first != first else (first if second != second else both)
+    either = first if np.isnan(second) else both
+    return second if np.isnan(first) else either
 
 
 @kernel
 def _halve(fine: Plane, coarse: Plane) -> None:
-    """Each coarse pixel is the mean of those of its four fine pixels that have a value."""
+    """Set each coarse pixel to the mean of those of its four fine ones that have a value."""
     height, width = fine.shape
     for row in range(coarse.shape[0]):
         upper, lower, out = fine[2 * row], fine[smaller(2 * row + 1, height - 1)], coarse[row]
@@ -41,6 +44,7 @@ def _halve(fine: Plane, coarse: Plane) -> None:
 
 @kernel
 def _fill_from_coarse(samples: Plane, coarse: Plane, line: Array, wide: Array, out: Plane) -> None:
+    """Copy the samples, with a bilinear enlargement of `coarse` in their gaps."""
     height, width = coarse.shape
     quarter = np.float32(0.25)
     middle, right = line[1:], line[2:]
@@ -89,7 +93,7 @@ def _descend(
 
 @kernel
 def _relax(samples: Plane, planes: tuple[Plane, Plane], steps: int, lines: Array) -> None:
-    """Steps of descent with momentum on the bending energy, from one plane to the other in turn.
+    """Descend the bending energy with momentum, from one plane to the other in turn.
 
     Each step follows two rows behind the one before, whose output is then still in the cache.
     """
@@ -118,14 +122,14 @@ def _blank(values: Array, mask: Array, out: Array) -> None:
 
 
 def blanked(plane: Plane, mask: Mask) -> Plane:
-    """A copy with NaN under the mask. `np.where` is several times slower on a random mask."""
+    """Return a copy with NaN under the mask. `np.where` is far slower on a random mask."""
     out = np.empty(plane.shape, plane.dtype)
     _blank(plane.ravel(), mask.ravel(), out.ravel())
     return out
 
 
 def relax(samples: Plane, start: Plane, steps: int = STEPS) -> Plane:
-    """Smooth `start`, which is used up, wherever `samples` is NaN."""
+    """Return `start`, which is used up, smoothed wherever `samples` is NaN."""
     planes = start, np.empty_like(start)
     _relax(samples, planes, steps, np.empty((steps + 1, 3, samples.shape[1]), samples.dtype))
     return planes[steps % 2]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._core.types import Array, Mask
 from ..._kernels.convolution.unet import load_unet
-from ..._kernels.interpolation.plateaus import level_plateaus
+from ..._kernels.interpolation.plateaus import flatten_plateaus
 from ..._kernels.interpolation.spline import blanked
 from .features import LOG_ODDS_UNIT, describe
 from .impulses import Prior, weigh_pixels
@@ -22,4 +22,4 @@ def judge_pixels(values: Array, present: Mask, prior: Prior) -> tuple[Array, Arr
     trust = (1 + np.tanh((features[0] + doubt) * (LOG_ODDS_UNIT / 2))) / 2 * present
     mean = verdict.mean + shift * contrast
     expected = (mean + trust * (values - mean)).clip(0, 1)
-    return trust, level_plateaus(expected, blanked(values, trust < 0.5))
+    return trust, flatten_plateaus(expected, blanked(values, trust < 0.5))

@@ -76,7 +76,8 @@ class _Repair:
     def fill(self, tile: Plane) -> tuple[Mask, Plane]:
         steps = FEW_STEPS if self.quality == "fast" else STEPS
         impulses, samples, first = find_impulses(tile, self.noise, steps)
-        return impulses, improve(samples, impulses, first, self.quality, self.content_span)
+        fill = improve(samples, impulses, first, self.quality, self.content_span, scattered=True)
+        return impulses, fill
 
     def finish(self, tile: Plane, fill: Plane) -> Plane:
         """A change that rounding would undo is no repair, nor is one to the grain's tail."""
