@@ -13,14 +13,18 @@ from simulator.pages.scans import Scan, scans
 
 from napari_impulse._engine.survey import survey_plane
 from napari_impulse._kernels.network import Network
-from napari_impulse._methods.despeckle.bilevel import Unflip
-from napari_impulse._methods.despeckle.dots import AREA, INKED
+from napari_impulse._methods.despeckle.bilevel import FlipRemover
+from napari_impulse._methods.despeckle.classifier import (
+    WEIGHTS_PATH,
+    DespeckleSettings,
+    size_and_page,
+)
+from napari_impulse._methods.despeckle.components import AREA, INKED
 from napari_impulse._methods.despeckle.features import describe
-from napari_impulse._methods.despeckle.grey import lightings_of
-from napari_impulse._methods.despeckle.judge import WEIGHTS_PATH, Settings, size_and_page
+from napari_impulse._methods.despeckle.grey import normalise
+from napari_impulse._methods.despeckle.ink_map import FULL, InkMap
 from napari_impulse._methods.despeckle.letters import Letters
 from napari_impulse._methods.despeckle.marks import PEAK, Marks
-from napari_impulse._methods.despeckle.sheet import FULL, Sheet
 from napari_impulse._methods.despeckle.zones import Zones
 
 PAGES = 4_400
@@ -58,22 +62,22 @@ COSTS = {
 """Of judging a mark of each kind wrongly."""
 
 
-def sheets_of(scan: Scan) -> tuple[list[tuple[Sheet, int]], float]:
+def ink_maps_of(scan: Scan) -> tuple[list[tuple[InkMap, int]], float]:
     """Return what `despeckle` sees, each with 1 for dark ink or else -1, and the flip rate."""
     survey = survey_plane(scan.image)
     if scan.image.dtype != bool:
-        samples = [survey.sample]
-        lightings = lightings_of(samples, scan.speck_size)
-        return [(each.sheet(samples), -1 if each.light else 1) for each in lightings], 0.0
+        fits = normalise([survey.sample], scan.speck_size)
+        return [(ink_map, -1 if each.light else 1) for each, ink_map in fits], 0.0
     sign = 1 if scan.image.mean() < 0.5 else -1
-    unflip = Unflip.fit(survey, None, spare_marks=True)
-    return [(Sheet.bilevel(unflip(scan.image if sign == 1 else ~scan.image)), sign)], unflip.rate
+    remove_flips = FlipRemover.fit(survey, None, spare_marks=True)
+    ink = remove_flips(scan.image if sign == 1 else ~scan.image)
+    return [(InkMap.bilevel(ink), sign)], remove_flips.rate
 
 
 def kinds_of(scan: Scan, zones: Zones, sign: int) -> Array:
     """Return the true kind of each small mark."""
     marks = zones.marks
-    labels, table = marks.dots.labels, marks.dots.table[marks.small]
+    labels, table = marks.components.labels, marks.components.table[marks.small]
     inside, area = labels > 0, table[:, AREA]
     bilevel = scan.image.dtype == bool
     # On a grey scan, a mark is print only where the print itself stands out.
@@ -82,7 +86,7 @@ def kinds_of(scan: Scan, zones: Zones, sign: int) -> Array:
     piece_areas = np.bincount(pieces.ravel(), scan.ink.ravel())
     piece_areas[0] = 0
     dust, grime, ink, pictured, unworn_area = (
-        np.bincount(labels[inside], truth[inside], len(marks.dots.table))[marks.small] / area
+        np.bincount(labels[inside], truth[inside], len(marks.components.table))[marks.small] / area
         for truth in (scan.dust, scan.grime, scan.ink - ground, scan.pictured, piece_areas[pieces])
     )
     dark = (table[:, INKED] == 1) == (sign == 1)
@@ -115,10 +119,11 @@ def examples_of(seed: int) -> Iterator[tuple[Array, Array, Array]]:
     for scan in scans(seed):
         if scan.image.min() == scan.image.max():
             continue
-        sheets, flip_rate = sheets_of(scan)
-        size, page = size_and_page(Letters.of(sheets[0][0]), Settings(scan.speck_size), flip_rate)
-        for sheet, sign in sheets:
-            marks = Marks.of(sheet, size)
+        ink_maps, flip_rate = ink_maps_of(scan)
+        letters = Letters.of(ink_maps[0][0])
+        size, page = size_and_page(letters, DespeckleSettings(scan.speck_size), flip_rate)
+        for ink_map, sign in ink_maps:
+            marks = Marks.of(ink_map, size)
             zones = Zones.of(marks, page.letters)
             kinds = kinds_of(scan, zones, sign)
             counts = np.bincount(kinds, minlength=len(COSTS))[kinds] / PER_KIND

@@ -7,9 +7,9 @@ from scipy import ndimage
 import napari_impulse as impulse
 from napari_impulse._kernels.flip_rate import FlipRates
 from napari_impulse._methods.despeckle import flips
-from napari_impulse._methods.despeckle.dots import find_dots
+from napari_impulse._methods.despeckle.components import find_components
+from napari_impulse._methods.despeckle.ink_map import InkMap
 from napari_impulse._methods.despeckle.marks import Marks
-from napari_impulse._methods.despeckle.sheet import Sheet
 
 
 def despeckle(ink, **params):
@@ -159,7 +159,7 @@ def test_dots_are_the_small_components_of_both_colours(share):
             if np.sum(labels == label) <= 7 and max(labels[box].shape) <= 4:
                 expected |= labels == label
                 count += 1
-    dots = find_dots(ink, 7, 4)
+    dots = find_components(ink, 7, 4)
     assert len(dots.table) == count + 1
     np.testing.assert_array_equal(dots.mask(np.arange(1, count + 1)), expected)
 
@@ -167,7 +167,7 @@ def test_dots_are_the_small_components_of_both_colours(share):
 def test_the_shape_of_a_mark_at_the_border():
     ink = np.zeros((30, 30), np.uint8)
     ink[:2, :4] = [90, 70, 50, 20], [30, 40, 20, 0]
-    shapes = Marks.of(Sheet(ink, ink > 0), 9).shapes
+    shapes = Marks.of(InkMap(ink, ink > 0), 9).shapes
     # Its peak, core, side, plateau, mass and steepest drop.
     assert shapes[1:].tolist() == [[90, 3, 3, 2, 320, 60]]
 

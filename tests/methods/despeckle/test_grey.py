@@ -6,7 +6,7 @@ from pages import motes, scanned, share_gone, typeset
 from scipy import ndimage
 
 import napari_impulse as impulse
-from napari_impulse._methods.despeckle.sheet import _running
+from napari_impulse._methods.despeckle.ink_map import _running
 
 INK = typeset(28, 1)
 DUST = motes(INK)

@@ -6,11 +6,11 @@ from pages import motes, share_gone, typeset
 from scipy import ndimage
 
 import napari_impulse as impulse
-from napari_impulse._methods.despeckle.dots import LEFT, TOP
+from napari_impulse._methods.despeckle.components import LEFT, TOP
+from napari_impulse._methods.despeckle.ink_map import InkMap
 from napari_impulse._methods.despeckle.letters import Letters
 from napari_impulse._methods.despeckle.local_dirt import LocalDirt
 from napari_impulse._methods.despeckle.marks import MASS, Marks
-from napari_impulse._methods.despeckle.sheet import Sheet
 from napari_impulse._methods.despeckle.zones import CELL, Zones
 
 INK = typeset(42) > 0.5
@@ -34,8 +34,8 @@ def toner(height, seed=0):
 
 
 def zones_of(ink):
-    sheet = Sheet.bilevel(ink)
-    return Zones.of(Marks.of(sheet, 40), Letters.of(sheet))
+    ink_map = InkMap.bilevel(ink)
+    return Zones.of(Marks.of(ink_map, 40), Letters.of(ink_map))
 
 
 @pytest.mark.parametrize("area", [12, 30])
@@ -111,7 +111,7 @@ def test_the_distances_to_print_are_scipys():
 def test_the_marks_nearby_are_counted_by_zone_and_likeness():
     zones = zones_of((INK | toner(2.7))[:300, :400])
     small = zones.marks.small
-    places = zones.marks.dots.table[small][:, [TOP, LEFT]]
+    places = zones.marks.components.table[small][:, [TOP, LEFT]]
     colours, masses = zones.cells_of(small)[0], zones.marks.shapes[small, MASS]
     near = np.abs(places[:, None] - places).max(2) <= 16 * CELL
     near &= (colours[:, None] == colours) & ~np.eye(len(small), dtype=bool)
@@ -119,5 +119,5 @@ def test_the_marks_nearby_are_counted_by_zone_and_likeness():
     dirt, beside = LocalDirt.around(zones, small), zones.beside_print(small)
     np.testing.assert_array_equal(dirt.all_in_open, (near & ~beside).sum(1))
     np.testing.assert_array_equal(dirt.all_beside_print, (near & beside).sum(1))
-    np.testing.assert_array_equal(dirt.like_in_open, (like & ~beside).sum(1))
-    np.testing.assert_array_equal(dirt.like_beside_print, (like & beside).sum(1))
+    np.testing.assert_array_equal(dirt.similar_in_open, (like & ~beside).sum(1))
+    np.testing.assert_array_equal(dirt.similar_beside_print, (like & beside).sum(1))

@@ -16,8 +16,7 @@ from ..._kernels.flip_rate import estimate_flip_rate
 from ..._kernels.levels import Levels, find_levels
 from ..._kernels.polarity import Polarity
 from ..._kernels.strokes import has_strokes
-from ..despeckle.filter import fit_picture
-from ..despeckle.judge import Settings
+from ..despeckle.filter import speck_share
 from ..random_valued.proof import proven_density
 from ..salt_pepper import METHOD as SALT_PEPPER
 from ..salt_pepper.proof import DRASTIC_SHARE, proven_levels
@@ -101,7 +100,7 @@ def specks(surveys: Sequence[Survey]) -> Choice | None:
     share = float(np.mean([*map(estimate_flip_rate, surveys)]))
     reason = "The image has two values, and pixels are flipped at random, so despeckle was chosen."
     if share < _MEASURABLE_FLIPS:
-        share = float(np.mean([_speck_share([survey]) for survey in surveys]))
+        share = float(np.mean([speck_share([survey]) for survey in surveys]))
         reason = _DIRTY_PAGE
     if not share:
         reason = "The image is a page, and shows no specks."
@@ -110,7 +109,7 @@ def specks(surveys: Sequence[Survey]) -> Choice | None:
 
 def dust(pictures: Sequence[Sequence[Survey]]) -> Choice:
     """On grey or colour pages, each with a survey for each of its colours."""
-    share = float(np.mean([*map(_speck_share, pictures)]))
+    share = float(np.mean([*map(speck_share, pictures)]))
     reason = _DIRTY_PAGE
     if not share:
         reason = "The image is a page, and shows no dust."
@@ -154,16 +153,6 @@ def _with_hot_pixels(
 def _estimate(surveys: Sequence[Survey], kind: str, density: float, reason: str) -> NoiseEstimate:
     low, high = min(s.minimum for s in surveys), max(s.maximum for s in surveys)
     return NoiseEstimate(kind if density else "none", density, low, high, reason)
-
-
-def _speck_share(channels: Sequence[Survey]) -> float:
-    """The share of the sample that despeckle would change."""
-    apply = fit_picture(channels, Settings()).apply
-    changed = 0
-    for patches in zip(*(channel.patches for channel in channels), strict=True):
-        cleaned = apply(patches, np.s_[0 : len(patches[0]), 0 : patches[0].shape[1]])
-        changed += int(np.count_nonzero(np.abs(cleaned[0] - patches[0]) > 0))
-    return changed / channels[0].sample.size
 
 
 def _has_lone_pixels(survey: Survey) -> bool:

@@ -2,28 +2,28 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..._core.types import Mask
 from ..._engine.plan import Filter
 from ..._engine.survey import Survey
 from ..._kernels.flip_rate import flip_rates
 from ..._kernels.polarity import Polarity
-from . import dotted_lines
-from .dots import find_dots
+from .classifier import DespeckleSettings, SpeckClassifier
+from .components import find_components
+from .dotted_lines import DOTTED_LINE_REACH, find_dotted_lines
 from .flips import RADIUS, FlipModel
-from .judge import Judge, Settings
+from .ink_map import InkMap
 from .letters import Letters
-from .sheet import Sheet
 from .zones import whole_cells
 
-_LEAST_RATE = 5e-5
-_FEW_FLIPS = 40
-"""With fewer in the sample, the rate is a guess, and only lone pixels are taken for flips."""
-_MOST_RATE_FOR_DOTTED_LINES = 0.02
-"""Above this, flips line up by chance more often than a page has such lines."""
+_MIN_RATE = 5e-5  # Of the pixels. Below it, the page is taken to have no flips.
+_FEW_FLIPS = 40  # With fewer in the sample, the rate is a guess, and only lone pixels are flipped.
+_MAX_RATE_FOR_DOTTED_LINES = 0.02  # Above it, more flips line up by chance than a page has lines.
 
 
 @dataclass(frozen=True)
-class Unflip:
+class FlipRemover:
     """The first step, fitted to one page."""
 
     rate: float
@@ -32,42 +32,63 @@ class Unflip:
     spare_lines: bool = False
 
     @classmethod
-    def fit(cls, survey: Survey, flip_rate: float | None, spare_marks: bool) -> "Unflip":
+    def fit(cls, survey: Survey, flip_rate: float | None, spare_marks: bool) -> "FlipRemover":
         polarity, rates = Polarity.of(survey), flip_rates(survey, flip_rate)
-        if rates.highest < _LEAST_RATE:
+        if rates.highest < _MIN_RATE:
             return cls(0.0)
         model = FlipModel.fit([polarity.ink_mask(patch) for patch in survey.patches], rates)
         guessed = flip_rate is None and rates.highest * survey.sample.size < _FEW_FLIPS
-        sparse = guessed or rates.highest <= _MOST_RATE_FOR_DOTTED_LINES
+        sparse = guessed or rates.highest <= _MAX_RATE_FOR_DOTTED_LINES
         return cls(rates.highest, model, guessed, spare_marks and sparse)
+
+    @property
+    def halo(self) -> int:
+        return DOTTED_LINE_REACH if self.spare_lines else RADIUS
 
     def __call__(self, ink: Mask) -> Mask:
         if not self.model:
             return ink
         flips = self.model.flips(ink)
         if self.guessed:
-            flips &= find_dots(ink, 1, 1).labels > 0
+            flips &= find_components(ink, 1, 1).labels > 0
         if self.spare_lines:
-            flips &= ~dotted_lines.find_dotted_lines(ink)
+            flips &= ~find_dotted_lines(ink)
         return ink ^ flips
 
 
-def fit_bilevel(survey: Survey, settings: Settings, flip_rate: float | None = None) -> Filter:
-    polarity, unflip = Polarity.of(survey), Unflip.fit(survey, flip_rate, settings.spare_marks)
-    halo = max(RADIUS, dotted_lines.REACH * unflip.spare_lines)
+def fit_bilevel(
+    survey: Survey, settings: DespeckleSettings, flip_rate: float | None = None
+) -> Filter:
+    polarity = Polarity.of(survey)
+    remove_flips = FlipRemover.fit(survey, flip_rate, settings.spare_marks)
     if settings.speck_size == 0:
-        return polarity.filter(unflip, halo)
+        return polarity.filter(remove_flips, remove_flips.halo)
     if settings.spare_marks:
-        sample = Sheet.bilevel(unflip(polarity.ink_mask(survey.sample)))
-        patch_shape = survey.patches[0].shape
-        judge = Judge.fit(sample, patch_shape, Letters.of(sample), settings, unflip.rate)
+        sample = remove_flips(polarity.ink_mask(survey.sample))
+        classifier = _fit_classifier(survey, sample, settings, remove_flips.rate)
     else:
-        judge = Judge.sparing_nothing(settings)
+        classifier = SpeckClassifier.sparing_nothing(settings)
 
     def clean(ink: Mask) -> Mask:
-        ink = unflip(ink)
-        marks, specks = judge.specks(Sheet.bilevel(ink))
-        return ink ^ marks.dots.mask(specks)
+        ink = remove_flips(ink)
+        marks, specks = classifier.specks(InkMap.bilevel(ink))
+        return ink ^ marks.components.mask(specks)
 
-    fitted = polarity.filter(clean, max(halo, RADIUS + judge.halo))
-    return replace(fitted, halo=whole_cells(fitted.halo), remarks=judge.remarks)
+    fitted = polarity.filter(clean, max(remove_flips.halo, RADIUS + classifier.halo))
+    return replace(fitted, halo=whole_cells(fitted.halo), remarks=classifier.remarks)
+
+
+def bilevel_speck_share(survey: Survey) -> float:
+    """Return the share of the sample's pixels that are flips or specks, by default."""
+    remove_flips = FlipRemover.fit(survey, None, spare_marks=True)
+    noisy = Polarity.of(survey).ink_mask(survey.sample)
+    sample = remove_flips(noisy)
+    classifier = _fit_classifier(survey, sample, DespeckleSettings(), remove_flips.rate)
+    return int(np.count_nonzero(sample != noisy)) / sample.size + classifier.speck_share
+
+
+def _fit_classifier(
+    survey: Survey, sample: Mask, settings: DespeckleSettings, flip_rate: float
+) -> SpeckClassifier:
+    ink_map, patch_shape = InkMap.bilevel(sample), survey.patches[0].shape
+    return SpeckClassifier.fit(ink_map, patch_shape, Letters.of(ink_map), settings, flip_rate)

@@ -8,27 +8,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._core.types import Array
-from .company import describe_company
-from .dots import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP
+from .components import AREA, BOTTOM, INKED, LEFT, RIGHT, TOP
+from .ink_map import FULL
 from .letters import Letters
 from .local_dirt import LocalDirt
 from .marks import CORE, MASS, PEAK, PLATEAU, SIDE, STEEPEST, Marks
-from .sheet import FULL
+from .neighbours import describe_neighbours
 from .zones import Zones
 
-_UNITS = 6, 32
-"""The range of the print's size by which the grids are scaled."""
-_PATCH = 9
-_GRIDS = (11, 0.25), (9, 0.78)
-"""Cells to a side, and the side of a cell in units of the print's size."""
-_MARGINS = np.array([0, 1, 2, 3, 5, 8, 12, 18, 28, 44])
-_SHARPNESSES = 0.4, 0.5, 0.6
-"""About here, the edge of a mote parts from that of a highlight."""
+_UNIT_RANGE = (6, 32)  # Pixels. The grids are scaled by the print's size, within this range.
+_PATCH = 9  # Samples to a side, of the mark's own picture.
+_GRIDS = ((11, 0.25), (9, 0.78))  # Cells to a side, and a cell's side in sizes of the print.
+_MARGINS = np.array([0, 1, 2, 3, 5, 8, 12, 18, 28, 44])  # Pixels: the edges of rings around it.
+_SHARPNESSES = (0.4, 0.5, 0.6)  # About here, the edge of dust parts from that of a highlight.
+_PAPER_DISTANCES = (8, 24, 64)  # Pixels, at which the paper's tone is compared.
 _COMPASS = np.array([(-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)]).T
 
 
 @dataclass(frozen=True)
-class Page:
+class PageFacts:
     """What is known of a whole page, from its sample."""
 
     letters: Letters
@@ -37,14 +35,14 @@ class Page:
     """Whether the user gave the size of the specks, and so knows that there are some."""
 
 
-def describe(zones: Zones, chosen: Array, page: Page) -> Array:
-    """A row of float32 for each of the marks chosen."""
-    marks, unit = zones.marks, float(np.clip(page.letters.size, *_UNITS))
+def describe(zones: Zones, chosen: Array, page: PageFacts) -> Array:
+    """Return a row of float32 for each of the marks chosen."""
+    marks, unit = zones.marks, float(np.clip(page.letters.size, *_UNIT_RANGE))
     parts = [
         *_itself(marks, chosen, page.letters),
         *_surroundings(marks, chosen, unit),
         *_paper(marks, chosen),
-        *describe_company(marks, chosen, unit),
+        *describe_neighbours(marks, chosen, unit),
         *_whole_page(marks, chosen, page),
         *_dirt_nearby(zones, chosen),
     ]
@@ -52,7 +50,8 @@ def describe(zones: Zones, chosen: Array, page: Page) -> Array:
 
 
 def _itself(marks: Marks, chosen: Array, letters: Letters) -> list[Array]:
-    table, shapes, ink = marks.dots.table[chosen], marks.shapes[chosen], marks.sheet.ink
+    table, shapes = marks.components.table[chosen], marks.shapes[chosen]
+    ink = marks.ink_map.ink
     core, peak = shapes[:, CORE], shapes[:, PEAK]
     sharpness = shapes[:, STEEPEST] / peak
     steps = (shapes[:, SIDE, None].astype(int) + _PATCH) // _PATCH
@@ -63,15 +62,14 @@ def _itself(marks: Marks, chosen: Array, letters: Letters) -> list[Array]:
     patch = ink.take(ys[:, :, None] * ink.shape[1] + xs[:, None]).astype(np.float32)
     patch = np.where(table[:, INKED, None, None], patch, FULL - patch) / peak[:, None, None]
     sides = table[:, [BOTTOM, RIGHT]] - table[:, [TOP, LEFT]] + 1
+    other_areas = np.column_stack([table[:, AREA], shapes[:, PLATEAU], shapes[:, SIDE] ** 2])
     return [
         patch.clip(max=2),
         np.log(core[:, None] / np.square([1, letters.size, letters.stroke])),
         core[:, None] > np.arange(1, 5),
         np.log(sides),
         table[:, AREA] / sides.prod(1),
-        np.log(
-            np.column_stack([table[:, AREA], shapes[:, PLATEAU], shapes[:, SIDE] ** 2]).T / core
-        ).T,
+        np.log(other_areas / core[:, None]),
         np.log(peak / FULL),
         shapes[:, MASS] / (peak * core),
         sharpness,
@@ -84,24 +82,25 @@ def _surroundings(marks: Marks, chosen: Array, unit: float) -> list[Array]:
     parts = []
     for count, share in _GRIDS:
         edges = np.ceil((np.arange(count + 1) - count / 2) * unit * share).astype(int)
-        ink, areas = marks.cells(chosen, ys[:, None] + edges, xs[:, None] + edges)
+        ink, areas = marks.ink_in_cells(chosen, ys[:, None] + edges, xs[:, None] + edges)
         parts.append(np.sqrt(ink / areas.clip(min=1)))
-    rings, ring_areas = map(np.diff, marks.around(chosen, _MARGINS))
+    rings, ring_areas = map(np.diff, marks.ink_around(chosen, _MARGINS))
     rings = rings.clip(min=0)
     parts.append(np.stack([np.log1p(rings), np.sqrt(rings / ring_areas.clip(min=1))], -1))
-    height, width = marks.sheet.ink.shape
+    height, width = marks.ink_map.ink.shape
     to_edge = np.minimum.reduce([ys, xs, height - 1 - ys, width - 1 - xs])
     return [*parts, np.minimum(to_edge / unit, 2)]
 
 
 def _paper(marks: Marks, chosen: Array) -> list[Array]:
-    """Its tone, and how that varies nearby, as it does in a picture."""
-    if (paper := marks.sheet.paper) is None:
+    """Return features of the paper's tone, and of how it varies nearby, as in a picture."""
+    paper = marks.ink_map.paper
+    if paper is None:
         return [np.zeros((len(chosen), 8))]
     ys, xs = marks.centres(chosen)
     tone = paper[ys, xs].astype(np.float32)
-    parts = [tone / 255, marks.sheet.grain / marks.shapes[chosen, PEAK]]
-    for distance in (8, 24, 64):
+    parts = [tone / 255, marks.ink_map.grain / marks.shapes[chosen, PEAK]]
+    for distance in _PAPER_DISTANCES:
         rows = (ys[:, None] + distance * _COMPASS[0]).clip(0, paper.shape[0] - 1)
         columns = (xs[:, None] + distance * _COMPASS[1]).clip(0, paper.shape[1] - 1)
         changes = np.abs(paper[rows, columns] - tone[:, None])
@@ -111,7 +110,12 @@ def _paper(marks: Marks, chosen: Array) -> list[Array]:
 
 def _dirt_nearby(zones: Zones, chosen: Array) -> list[Array]:
     dirt = LocalDirt.around(zones, chosen)
-    counts = dirt.like_in_open, dirt.like_beside_print, dirt.all_in_open, dirt.all_beside_print
+    counts = (
+        dirt.similar_in_open,
+        dirt.similar_beside_print,
+        dirt.all_in_open,
+        dirt.all_beside_print,
+    )
     return [
         zones.remoteness(chosen),
         zones.beside_print(chosen),
@@ -121,14 +125,14 @@ def _dirt_nearby(zones: Zones, chosen: Array) -> list[Array]:
     ]
 
 
-def _whole_page(marks: Marks, chosen: Array, page: Page) -> list[Array]:
-    letters, grey = page.letters, marks.sheet.paper is not None
+def _whole_page(marks: Marks, chosen: Array, page: PageFacts) -> list[Array]:
+    letters, grey = page.letters, marks.ink_map.paper is not None
     facts = [
         np.log(letters.size),
         np.log(letters.stroke),
         letters.are_print,
         np.log1p(1000 * page.flip_rate),
-        np.log1p(marks.sheet.grain),
+        np.log1p(marks.ink_map.grain),
         grey,
         grey and page.sized,
     ]

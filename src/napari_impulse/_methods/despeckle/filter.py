@@ -6,9 +6,9 @@ from functools import partial
 from ..._core.layout import Planes
 from ..._engine.plan import UNCHANGED, Group, GroupFilter, Plan, colour_groups, side_by_side
 from ..._engine.survey import Survey
-from .bilevel import fit_bilevel
-from .grey import fit_grey
-from .judge import Settings
+from .bilevel import bilevel_speck_share, fit_bilevel
+from .classifier import DespeckleSettings
+from .grey import fit_grey, grey_speck_share
 
 
 def plan(
@@ -19,23 +19,28 @@ def plan(
     spare_marks: bool,
     flip_rate: float | None,
 ) -> Plan:
-    settings = Settings(speck_size, cleaning, spare_marks)
+    settings = DespeckleSettings(speck_size, cleaning, spare_marks)
     return Plan(colour_groups(planes.layout), partial(_fit, settings, flip_rate))
 
 
 def _fit(
-    settings: Settings, flip_rate: float | None, group: Group, surveys: Sequence[Survey]
+    settings: DespeckleSettings, flip_rate: float | None, group: Group, surveys: Sequence[Survey]
 ) -> GroupFilter:
-    return fit_picture(surveys, settings, flip_rate)
-
-
-def fit_picture(
-    surveys: Sequence[Survey], settings: Settings, flip_rate: float | None = None
-) -> GroupFilter:
-    if all(survey.two_valued or survey.constant for survey in surveys):
+    if _is_bilevel(surveys):
         return side_by_side(
             [UNCHANGED if s.constant else fit_bilevel(s, settings, flip_rate) for s in surveys]
         )
     if settings.speck_size == 0:
         return side_by_side([UNCHANGED] * len(surveys))
     return fit_grey(surveys, settings)
+
+
+def speck_share(channels: Sequence[Survey]) -> float:
+    """Return the share of a page's sample that the default settings take for dirt."""
+    if not _is_bilevel(channels):
+        return grey_speck_share(channels)
+    return 0.0 if channels[0].constant else bilevel_speck_share(channels[0])
+
+
+def _is_bilevel(channels: Sequence[Survey]) -> bool:
+    return all(survey.two_valued or survey.constant for survey in channels)

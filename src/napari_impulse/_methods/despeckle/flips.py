@@ -23,24 +23,24 @@ from ..._kernels.flip_rate import FlipRates
 from ..._kernels.padding import framed
 from ..._kernels.patterns import CENTRE_BIT, block_codes
 
-RADIUS = 4
-UNITS = 64
+RADIUS = 4  # Pixels, of the window.
+UNITS = 64  # Of the hidden layer.
 WEIGHTS_PATH = Path(__file__).with_name("weights.npz")
 WEIGHTS_KIND = "despeckle network"
 
-_BLOCKS = 9
-_MIDDLE = 4
-_CODES = 512
+_BLOCKS = 9  # Of 3 x 3 pixels, in a window.
+_MIDDLE = 4  # The index of the middle one.
+_CODES = 512  # The patterns that a block can hold.
 _INK_AROUND = np.bitwise_count(np.arange(_CODES) & ~CENTRE_BIT)
-_MOST_STEPS = 160_000
-_MOST_PASSES = 3
-_FIRST_STEP_SIZE = 0.02
-_OUTPUT_STEP_SHARE = np.float32(0.1)
-_FLAT_STRIDE = 7
-_NOISY, _VERY_NOISY = 0.03, 0.1
-"""At each of these rates, it takes one more odd neighbour to suggest an edge."""
-_NEVER = 1e-12
-_MOST_LOG_ODDS = 15.0
+_MOST_STEPS = 160_000  # Of learning, one window each.
+_MOST_PASSES = 3  # Over a small page, which would otherwise be learnt by heart.
+_FIRST_STEP_SIZE = 0.02  # The learning rate, which falls to 0.
+_OUTPUT_STEP_SHARE = np.float32(0.1)  # Of that rate, for the output layer.
+_FLAT_STRIDE = 7  # Pixels between the windows that are taken from flat areas.
+_NOISY = 0.03  # Above this flip rate, it takes one more odd neighbour to suggest an edge,
+_VERY_NOISY = 0.1  # and above this, two more.
+_NEVER = 1e-12  # Stands for a rate of 0, whose logarithm is needed.
+_MOST_LOG_ODDS = 15.0  # Keeps the exponential finite.
 _ZERO = np.float32(0)
 
 Codes = tuple[int, ...]
@@ -66,14 +66,15 @@ class FlipModel:
         return cls(tables, output, rates)
 
     def flips(self, ink: Mask) -> Mask:
-        """The pixels that more likely were flipped than not."""
+        """Return the pixels that more likely were flipped than not."""
         paper_rate, ink_rate = max(self.rates.paper, _NEVER), max(self.rates.ink, _NEVER)
         # A pixel that agrees with nearly all its neighbours is not worth a prediction.
-        dissent = np.where(np.arange(_CODES) & CENTRE_BIT, 8 - _INK_AROUND, _INK_AROUND)
+        disagreeing = np.where(np.arange(_CODES) & CENTRE_BIT, 8 - _INK_AROUND, _INK_AROUND)
+        doubtful = disagreeing > (2 if self.rates.highest > _NOISY else 1)
         flipped = np.zeros(ink.shape, np.bool_)
         _decide(
             block_codes(framed(ink, RADIUS), 3),
-            dissent > 1 + (self.rates.highest > _NOISY),
+            doubtful,
             self.tables,
             self.output,
             np.log(paper_rate / (1 - ink_rate)),
@@ -95,7 +96,7 @@ def _nearest_level(rate: float) -> int:
 
 @cache
 def _pretrained(level: int) -> tuple[Array, Array]:
-    """Expand the stored weight of each pixel into tables. The centre's slot holds the biases."""
+    """Return the stored weights, with tables for the first layer's. The centre holds biases."""
     hidden, output = (_weights()[name][level].astype(np.float32) for name in ("hidden", "output"))
     by_block = hidden.reshape(3, 3, 3, 3, UNITS).swapaxes(1, 2).reshape(_BLOCKS, 9, UNITS)
     inputs = np.tile((np.arange(_CODES)[:, None] >> np.arange(9) & 1) - 0.5, (_BLOCKS, 1, 1))
@@ -104,12 +105,12 @@ def _pretrained(level: int) -> tuple[Array, Array]:
 
 
 def _examples(ink: Mask, rate: float) -> Array:
-    """The windows to learn from: all at edges, and a few in flat areas, which are all alike.
+    """Return the windows to learn from: all at edges, and a few in flat areas, which are all alike.
 
     The choice ignores the centre, or it would distort the odds that are learnt.
     """
     around = box_sums(ink.view(np.uint8), 3)[3:-3, 3:-3] - ink[RADIUS:-RADIUS, RADIUS:-RADIUS]
-    by_chance = 1 + (rate > _NOISY) + (rate > _VERY_NOISY)
+    by_chance = 1 + sum(rate > limit for limit in (_NOISY, _VERY_NOISY))
     chosen = (around > by_chance) & (around < 8 - by_chance // 2)
     chosen[::_FLAT_STRIDE, ::_FLAT_STRIDE] = True
     places = np.flatnonzero(chosen)
@@ -120,7 +121,7 @@ def _examples(ink: Mask, rate: float) -> Array:
 
 @inlined
 def _window(codes: Array, y: int, x: int, step: int) -> Codes:
-    """The codes of the nine blocks. As a tuple, they let the loops over units vectorise."""
+    """Return the codes of the nine blocks. As a tuple, they let the loops over units vectorise."""
     middle, bottom, centre, right = y + step, y + 2 * step, x + step, x + 2 * step
     above = codes[y, x], codes[y, centre], codes[y, right]
     level = codes[middle, x], codes[middle, centre], codes[middle, right]
@@ -138,7 +139,7 @@ def _gather(codes: Array, places: Array, width: int, windows: Array) -> None:
 
 @inlined
 def _slot(window: Codes, block: int, unit: int) -> np.uintp:
-    """Where a weight is in the flattened tables, with the centre of the window hidden."""
+    """Return where a weight is in the flattened tables, with the window's centre hidden."""
     code = window[block] & ~(CENTRE_BIT if block == _MIDDLE else 0)
     return np.uintp((block * _CODES + code) * UNITS + unit)
 

@@ -6,60 +6,71 @@ from ..._core.remarks import Hint
 from ..._core.types import Plane, Window
 from ..._engine.plan import GroupFilter
 from ..._engine.survey import Survey
-from .dots import longest_side
+from .classifier import DespeckleSettings, SpeckClassifier
+from .components import longest_side
 from .fill import fill_specks
-from .judge import Judge, Settings
+from .ink_map import InkMap, Normalisation, darkness_of_detail
 from .letters import Letters
 from .marks import PEAK, STEEPEST
-from .sheet import Lighting, darkness_of_detail
 from .zones import whole_cells
 
-_LEAST_WINDOW, _BLUR_ROOM = 13, 4
-_LIGHT_PRINT = -0.15
-_SHARP = 0.52
-"""Dust on film loses this share of its depth from one pixel to the next. A highlight cannot."""
+_MIN_WINDOW = 13  # Pixels, across which the background of film is read.
+_BLUR_ROOM = 4  # Pixels by which that window exceeds the largest speck.
+_LIGHT_PRINT = -0.15  # Below this `darkness_of_detail`, the print is lighter than its ground.
+_SHARP = 0.52  # Dust on film loses this share of its depth within a pixel. A highlight cannot.
 _NO_PRINT = Hint(
     "No print was found to tell the size of dust by, so only the smallest specks were removed. "
     "For film, a photograph or a blank page, set the speck size."
 )
 
 
-def lightings_of(samples: Sequence[Plane], speck_size: int | None) -> list[Lighting]:
-    """For marks of the print's own shade; with a size given, then also for the opposite ones."""
+def normalise(
+    samples: Sequence[Plane], speck_size: int | None
+) -> list[tuple[Normalisation, InkMap]]:
+    """Return the fit for marks of the print's shade; with a size given, also for the opposite."""
     light = darkness_of_detail(samples) < _LIGHT_PRINT
     if speck_size is None:
-        return [Lighting.of(samples, light=light)]
+        return [Normalisation.fit(samples, light=light)]
     # A narrow window keeps a photograph's own shapes from joining the dust that lies on them.
-    window = max(_LEAST_WINDOW, (longest_side(speck_size) + _BLUR_ROOM) | 1)
+    window = max(_MIN_WINDOW, (longest_side(speck_size) + _BLUR_ROOM) | 1)
     return [
-        Lighting.of(samples, light=shade, window=window, film=True) for shade in (light, not light)
+        Normalisation.fit(samples, light=shade, window=window, film=True)
+        for shade in (light, not light)
     ]
 
 
-def fit_grey(surveys: Sequence[Survey], settings: Settings) -> GroupFilter:
-    samples = [survey.sample for survey in surveys]
-    lightings = lightings_of(samples, settings.speck_size)
-    judges = [Judge.sparing_nothing(settings)] * len(lightings)
-    sharp_only = [False] * len(lightings)
+def fit_grey(surveys: Sequence[Survey], settings: DespeckleSettings) -> GroupFilter:
+    fits = normalise([survey.sample for survey in surveys], settings.speck_size)
+    normalisations = [normalisation for normalisation, _ in fits]
+    classifiers = [SpeckClassifier.sparing_nothing(settings)] * len(fits)
+    sharp_only = [False] * len(fits)
     remarks: tuple[str, ...] = ()
     if settings.spare_marks:
-        sheets = [lighting.sheet(samples) for lighting in lightings]
-        letters = Letters.of(sheets[0])
-        patch_shape = surveys[0].patches[0].shape
-        judges = [Judge.fit(sheet, patch_shape, letters, settings) for sheet in sheets]
+        ink_maps, patch_shape = [ink_map for _, ink_map in fits], surveys[0].patches[0].shape
+        letters = Letters.of(ink_maps[0])
+        classifiers = [SpeckClassifier.fit(m, patch_shape, letters, settings) for m in ink_maps]
+        remarks = tuple(remark for classifier in classifiers for remark in classifier.remarks)
         if settings.speck_size is not None:
-            sharp_only = [each.light or not letters.are_print for each in lightings]
-        scaled = letters.are_print or settings.speck_size is not None
-        remarks = sum((judge.remarks for judge in judges), ()) if scaled else (_NO_PRINT,)
+            sharp_only = [each.light or not letters.are_print for each in normalisations]
+        elif not letters.are_print:
+            remarks = (_NO_PRINT,)
+    passes = list(zip(normalisations, classifiers, sharp_only, strict=True))
 
     def apply(tiles: Sequence[Plane], window: Window) -> list[Plane]:
         cleaned = [tile.copy() for tile in tiles]
-        for lighting, judge, sharp in zip(lightings, judges, sharp_only, strict=True):
-            marks, specks = judge.specks(lighting.sheet(tiles))
+        for normalisation, classifier, sharp in passes:
+            marks, specks = classifier.specks(normalisation.ink_map(tiles))
             if sharp:
                 shapes = marks.shapes[specks]
                 specks = specks[shapes[:, STEEPEST] > _SHARP * shapes[:, PEAK]]
             fill_specks(cleaned, marks, specks)
         return cleaned
 
-    return GroupFilter(apply, whole_cells(judges[0].halo + lightings[0].window), remarks=remarks)
+    return GroupFilter(apply, whole_cells(classifiers[0].halo + normalisations[0].window), remarks)
+
+
+def grey_speck_share(surveys: Sequence[Survey]) -> float:
+    """Return the share of the sample's pixels that are dust, by default."""
+    [(_, ink_map)] = normalise([survey.sample for survey in surveys], None)
+    patch_shape, letters = surveys[0].patches[0].shape, Letters.of(ink_map)
+    return SpeckClassifier.fit(ink_map, patch_shape, letters, DespeckleSettings()).speck_share

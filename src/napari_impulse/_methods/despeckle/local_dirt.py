@@ -6,24 +6,21 @@ import numpy as np
 
 from ..._core.jit import kernel
 from ..._core.types import Array
-from .dots import INKED, LEFT, TOP
+from .components import INKED, LEFT, TOP
 from .marks import MASS
 from .zones import CELL, Zones
 
-_RADIUS = 16
-"""Of the square that is searched, in cells."""
-_PROBES = np.arange(-14, 15, 4)
-"""The rows and columns of that square at which its zones are looked up."""
-_LIKE_MASS = np.float32(1.7)
-"""Like marks differ in their amount of ink by at most this factor."""
+_RADIUS = 16  # Cells, of the square that is searched.
+_PROBES = np.arange(-14, 15, 4)  # The rows and columns of it at which the zones are looked up.
+_MASS_RATIO = np.float32(1.7)  # Similar marks differ in their amount of ink by at most this factor.
 
 
 @dataclass(frozen=True)
 class LocalDirt:
     """Each has a value for each mark that was asked about, which does not count itself."""
 
-    like_in_open: Array
-    like_beside_print: Array
+    similar_in_open: Array
+    similar_beside_print: Array
     all_in_open: Array
     all_beside_print: Array
     open_share: Array
@@ -33,15 +30,16 @@ class LocalDirt:
     @classmethod
     def around(cls, zones: Zones, chosen: Array) -> "LocalDirt":
         marks = zones.marks
-        table = marks.dots.table[marks.small]
-        places = np.ascontiguousarray(table[:, [TOP, LEFT, INKED]].T)
+        table = marks.components.table[marks.small]
+        tops, lefts, colours = np.ascontiguousarray(table[:, [TOP, LEFT, INKED]].T)
         own, radius = np.searchsorted(marks.small, chosen), _RADIUS * CELL
-        bounds = np.searchsorted(places[0], places[0, own, None] + [-radius, radius + 1])
+        bounds = np.searchsorted(tops, tops[own, None] + [-radius, radius + 1])
         counts = np.zeros((len(chosen), 4), np.int32)
         beside = zones.beside_print(marks.small)
-        _count(places[1], places[2], marks.shapes[marks.small, MASS], beside, own, bounds, counts)
-        like_in_open, like_beside, all_in_open, all_beside = counts.T
-        return cls(like_in_open, like_beside, all_in_open, all_beside, *_zone_shares(zones, chosen))
+        _count(lefts, colours, marks.shapes[marks.small, MASS], beside, own, bounds, counts)
+        similar_in_open, similar_beside, all_in_open, all_beside = counts.T
+        shares = _zone_shares(zones, chosen)
+        return cls(similar_in_open, similar_beside, all_in_open, all_beside, *shares)
 
 
 def _zone_shares(zones: Zones, chosen: Array) -> tuple[Array, Array]:
@@ -66,21 +64,19 @@ def _count(
     bounds: Array,
     counts: Array,
 ) -> None:
-    """`bounds` are those of the marks that lie at about each chosen one's height."""
+    """Write the counts of `LocalDirt`. `bounds` enclose the marks at about each one's height."""
     for index in range(len(chosen)):
         own = chosen[index]
         left, colour, mass = lefts[own], colours[own], masses[own]
-        near_count, near_beside, like_count, like_beside = 0, 0, 0, 0
+        near_count, near_beside, similar_count, similar_beside = 0, 0, 0, 0
         for other in range(np.uintp(bounds[index, 0]), np.uintp(bounds[index, 1])):
             near = (abs(lefts[other] - left) <= _RADIUS * CELL) & (colours[other] == colour)
-            like = (
-                near & (masses[other] <= _LIKE_MASS * mass) & (mass <= _LIKE_MASS * masses[other])
-            )
+            alike = (masses[other] <= _MASS_RATIO * mass) & (mass <= _MASS_RATIO * masses[other])
             near_count += near
             near_beside += near & beside[other]
-            like_count += like
-            like_beside += like & beside[other]
-        counts[index, 0] = like_count - like_beside - (not beside[own])
-        counts[index, 1] = like_beside - beside[own]
+            similar_count += near & alike
+            similar_beside += near & alike & beside[other]
+        counts[index, 0] = similar_count - similar_beside - (not beside[own])
+        counts[index, 1] = similar_beside - beside[own]
         counts[index, 2] = near_count - near_beside - (not beside[own])
         counts[index, 3] = near_beside - beside[own]

@@ -1,4 +1,4 @@
-"""List the marks of a sheet that are small and compact enough to be specks."""
+"""List the marks of a page that are small and compact enough to be specks."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,75 +6,92 @@ from functools import cached_property
 import numpy as np
 
 from ..._core.jit import kernel
-from ..._core.types import Array
-from .dots import BOTTOM, INKED, LEFT, RIGHT, TOP, Dots, find_dots, longest_side
-from .sheet import FULL, Sheet
+from ..._core.types import Array, Mask
+from .components import BOTTOM, INKED, LEFT, RIGHT, TOP, Components, find_components, longest_side
+from .ink_map import FULL, InkMap
 
 PEAK, CORE, SIDE, PLATEAU, MASS, STEEPEST = range(6)
-"""The columns of `Marks.shapes`. The core lies above half the peak, so blur does not enlarge it.
-SIDE is its longer side, and the plateau lies above three quarters."""
+"""The columns of `Marks.shapes`.
 
-_FAINTEST_PEAK = 0.27 * FULL
+PEAK is the deepest ink, and MASS the sum of it. CORE is the area above half the peak, which blur
+does not enlarge, and SIDE its longer side. PLATEAU is the area above three quarters. STEEPEST is
+the largest drop from one pixel to the next.
+"""
+
+_FAINTEST_PEAK = 0.27 * FULL  # A fainter mark is part of the paper.
 
 
 def traced_area(size: int) -> int:
-    """Enough for a speck with its blur, and for the larger dots that can keep it company."""
+    """Return an area that holds a speck with its blur, and the larger dots that resemble it."""
     return 3 * size + 24
 
 
 @dataclass(frozen=True)
 class Marks:
-    sheet: Sheet
-    dots: Dots
+    """Its methods take the labels of some components as `chosen`."""
+
+    ink_map: InkMap
+    components: Components
     shapes: Array
-    """A row for each of the dots."""
+    """A row for each of the components."""
     small: Array
-    """The numbers of the dots that may be specks."""
+    """The labels of those that may be specks."""
 
     @classmethod
-    def of(cls, sheet: Sheet, size: int) -> "Marks":
-        """Of up to `size` pixels. On a bilevel sheet, holes in the ink are marks too."""
-        dots = find_dots(sheet.marked, traced_area(size), longest_side(traced_area(size)))
-        shapes = _measure(sheet.ink, dots)
+    def of(cls, ink_map: InkMap, size: int) -> "Marks":
+        """Return the marks of up to `size` pixels. On a bilevel page, holes are marks too."""
+        area = traced_area(size)
+        components = find_components(ink_map.marked, area, longest_side(area))
+        shapes = _measure(ink_map.ink, components)
         small = (shapes[:, CORE] <= size) & (shapes[:, SIDE] <= longest_side(size))
         small &= shapes[:, PEAK] > _FAINTEST_PEAK
-        if sheet.paper is not None:
-            small &= dots.table[:, INKED] == 1
-        return cls(sheet, dots, shapes, np.flatnonzero(small))
+        if ink_map.paper is not None:
+            small &= components.table[:, INKED] == 1
+        return cls(ink_map, components, shapes, np.flatnonzero(small))
 
     def centres(self, chosen: Array) -> tuple[Array, Array]:
-        table = self.dots.table[chosen]
+        table = self.components.table[chosen]
         return (table[:, TOP] + table[:, BOTTOM]) // 2, (table[:, LEFT] + table[:, RIGHT]) // 2
 
-    def cells(self, chosen: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
-        """The ink of each mark's own colour in a grid with these edges, and the cells' areas.
+    def touch_edges(self, patch_shape: tuple[int, ...]) -> Mask:
+        """Return which small marks reach the edge of their patch, so may be pieces of letters."""
+        table = self.components.table[self.small]
+        before, after = table[:, [TOP, LEFT]] - 1, table[:, [BOTTOM, RIGHT]] + 1
+        touching: Mask = (before // patch_shape != after // patch_shape).any(1)
+        return touching
 
-        The edges have a row for each mark. A cell holds nothing beyond the sheet.
+    def ink_in_cells(self, chosen: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Return the ink of each mark's own colour in a grid with these edges, and the areas.
+
+        The edges have a row for each mark. A cell holds nothing beyond the plane.
         """
-        height, width = self.sheet.ink.shape
+        height, width = self.ink_map.ink.shape
         rows, columns = rows.clip(0, height), columns.clip(0, width)
         corners = self._integral.take(rows[:, :, None] * (width + 1) + columns[:, None])
         ink = np.diff(np.diff(corners, axis=1), axis=2).astype(np.float32) / FULL
         areas = (np.diff(rows)[:, :, None] * np.diff(columns)[:, None]).astype(np.float32)
-        inked = self.dots.table[chosen, INKED, None, None] == 1
+        inked = self.components.table[chosen, INKED, None, None] == 1
         return np.where(inked, ink, areas - ink), areas
 
-    def around(self, chosen: Array, margins: Array) -> tuple[Array, Array]:
-        """As `cells`, for each mark's box with each margin. Those may differ between the marks."""
-        table, (height, width) = self.dots.table[chosen, :, None], self.sheet.ink.shape
-        top, left = (np.maximum(table[:, side] - margins, 0) for side in (TOP, LEFT))
+    def ink_around(self, chosen: Array, margins: Array) -> tuple[Array, Array]:
+        """Return the same for each mark's box with each margin, which may differ by mark."""
+        table = self.components.table[chosen, :, None]
+        height, width = self.ink_map.ink.shape
+        top = np.maximum(table[:, TOP] - margins, 0)
+        left = np.maximum(table[:, LEFT] - margins, 0)
         bottom = np.minimum(table[:, BOTTOM] + margins + 1, height)
         right = np.minimum(table[:, RIGHT] + margins + 1, width)
         sums = self._integral
-        ink = sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]
-        ink, areas = ink.astype(np.float32) / FULL, ((bottom - top) * (right - left)).astype("f4")
+        total = sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]
+        ink = total.astype(np.float32) / FULL
+        areas = ((bottom - top) * (right - left)).astype(np.float32)
         return np.where(table[:, INKED] == 1, ink, areas - ink), areas
 
     @cached_property
     def _integral(self) -> Array:
-        """It may wrap around, which differences undo."""
-        integral = np.zeros(np.add(self.sheet.ink.shape, 1), np.uint32)
-        _integrate(self.sheet.ink, int(self.sheet.grain), integral)
+        """The summed-area table of the ink above the grain. Differences undo its overflow."""
+        integral = np.zeros(np.add(self.ink_map.ink.shape, 1), np.uint32)
+        _integrate(self.ink_map.ink, int(self.ink_map.grain), integral)
         return integral
 
 
@@ -101,20 +118,26 @@ def _lowest_around(ink: Array, places: Array) -> Array:
     return lowest
 
 
-def _measure(ink: Array, dots: Dots) -> Array:
-    """`Marks.shapes`. A hole counts as solid, and drops to nothing."""
-    (places, owners), table = dots.pixels, dots.table
-    inked = (table[:, INKED] == 1).take(owners)
+def _measure(ink: Array, components: Components) -> Array:
+    """Return `Marks.shapes`. A hole counts as solid, and drops to nothing."""
+    places, owners = components.pixels
+    inked = (components.table[:, INKED] == 1).take(owners)
     values = (ink.take(places) * inked + np.int16(FULL) * ~inked).astype(np.int16)
-    peaks = dots.largest(values)
-    drops = dots.largest(values - _lowest_around(ink, places) * inked)
+    peaks = components.maxima(values)
+    drops = components.maxima(values - _lowest_around(ink, places) * inked)
     own_peaks = peaks.take(owners)
     core, plateau = 2 * values > own_peaks, 4 * values > 3 * own_peaks
-    ys = places // ink.shape[1]
-    tall, wide = (
-        dots.largest(core * (at + 1)) + dots.largest(core * (size - at)) - size
-        for at, size in zip((ys, places - ys * ink.shape[1]), ink.shape, strict=True)
-    )
-    sides = np.maximum(tall, wide).clip(min=0)
-    columns = peaks, dots.sums(core), sides, dots.sums(plateau), dots.sums(values), drops
-    return np.stack(columns, 1, dtype=np.float32)
+
+    def core_extent(at: Array, size: int) -> Array:
+        stops, starts = (
+            components.maxima(core * (at + 1)),
+            size - components.maxima(core * (size - at)),
+        )
+        extents: Array = stops - starts
+        return extents
+
+    height, width = ink.shape
+    ys = places // width
+    sides = np.maximum(core_extent(ys, height), core_extent(places - ys * width, width)).clip(min=0)
+    sums = components.sums
+    return np.stack([peaks, sums(core), sides, sums(plateau), sums(values), drops], 1, dtype="f4")

@@ -10,43 +10,31 @@ import numpy as np
 from scipy import ndimage
 
 from ..._core.types import Array, Mask
-from .dots import BOTTOM, LEFT, RIGHT, TOP
+from .ink_map import FULL
 from .marks import MASS
-from .sheet import FULL
 from .zones import CELL, Zones
 
 _MASS_BOUNDS = FULL * 2 ** np.arange(-1.75, 9, 0.5)
 """Marks are classed by their amount of ink, so that a faint fleck is unlike a dark dot."""
-_BLOCK = 8
-"""In cells. Like marks in one such square count once."""
+_BLOCK = 8  # Cells. Similar marks in one such square count once.
 _BLOT = 3
 """In blocks. The dirtiest such square of open paper is left out, since a blot of toner or a stray
 dot of the print says nothing of the rest of the page."""
-_SUSPECT = -4.0
-"""The log odds from which a mark is counted. Below them, it is evidently print."""
-_PRIOR_COUNT = 2
-"""Added to the suspects expected and to those found, so that a few prove little."""
-_LEAST_SHARE = 0.05
-"""Where dirt explains less of a kind, that kind stays, however sure the network is."""
-_CAP_SLOPE = 4
-"""How many log odds the cap rises with the logarithm of that share."""
+_SUSPECT = -4.0  # The log odds from which a mark is counted. Below them, it is evidently print.
+_PRIOR_COUNT = 2  # Added to the suspects expected and to those found, so that a few prove little.
+_LEAST_SHARE = 0.05  # Where dirt explains less of a kind, it stays, however sure the network is.
+_CAP_SLOPE = 4  # How many log odds the cap rises with the logarithm of that share.
 
-_NEAR = 2
-"""In reaches of the print. Open paper lies beyond."""
-_CLOSE = 0.3
-"""In reaches. Most accents and stops lie so close."""
-_APART = 0.7
-"""In reaches. Few lie further off."""
-_BENEFIT_OF_DOUBT = 2.5
-"""In log odds, for a close mark: no simulator foresees every sign."""
-_LEAST_SIGN = 0.1
-"""In squares of the stroke's width. A mark with less ink is no sign, and gets no such benefit."""
-_DIRT_LOG_ODDS = 1.5
-"""The most that a mark so far off gains on a dirty page, and again if its own kind abounds."""
-_FEW_SPECKS = 1
-"""With so many specks on open paper, it gains half of the first."""
-_MANY_SPECKS = 20
-"""With so many of its kind expected near print, it gains half of the second."""
+# Distances from the print, in units of `Zones.reach`.
+_NEAR = 2  # Open paper lies beyond.
+_CLOSE = 0.3  # Most accents and stops lie so close.
+_APART = 0.7  # Few lie further off.
+
+_BENEFIT_OF_DOUBT = 2.5  # In log odds, for a close mark: no simulator foresees every sign.
+_LEAST_SIGN = 0.1  # In squares of the stroke's width. A mark with less ink gets no such benefit.
+_DIRT_LOG_ODDS = 1.5  # A mark apart gains up to this on a dirty page, twice if its kind abounds.
+_FEW_SPECKS = 1  # With so many specks on open paper, it gets half of the first gain.
+_MANY_SPECKS = 20  # With so many of its kind expected near print, it gets half of the second.
 
 
 @dataclass(frozen=True)
@@ -59,7 +47,7 @@ class PageDirt:
 
     @classmethod
     def of(cls, zones: Zones, odds: Array, patch_shape: tuple[int, ...]) -> "PageDirt":
-        """Measure a mosaic of patches, given the network's log odds for its small marks."""
+        """Return the dirt of a mosaic of patches, given the network's log odds for its marks."""
         _, height, width = zones.distances.shape
         near = zones.distances <= _NEAR * zones.reach
         # Print may lie just beyond the edge of a patch.
@@ -74,7 +62,8 @@ class PageDirt:
         blot = ndimage.correlate(dirty, np.ones((1, 1, _BLOT, _BLOT)), mode="constant").max((2, 3))
         expected = (dirty.sum((2, 3)) - blot) * room[:, None]
         found = _blocks_with(zones, small[suspect & near[cells]]).sum((2, 3))
-        return cls(expected, found, np.bincount(cells[0][(odds > 0) & ~near[cells]], minlength=2))
+        colours = cells[0]
+        return cls(expected, found, np.bincount(colours[(odds > 0) & ~near[cells]], minlength=2))
 
     def corrected(self, zones: Zones, odds: Array, stroke: float) -> Array:
         """Return the log odds that each small mark is a speck, given the network's."""
@@ -93,7 +82,7 @@ class PageDirt:
         prior = (1 - closeness) * gain - closeness * _BENEFIT_OF_DOUBT * sized_like_sign
 
         cap = _CAP_SLOPE * np.log(shares / _LEAST_SHARE)
-        cap[sized_like_sign & _at_the_border(zones, small)] = -np.inf
+        cap[sized_like_sign & zones.marks.touch_edges(zones.marks.ink_map.ink.shape)] = -np.inf
         corrected: Array = np.minimum(odds + prior + np.log(shares), cap)
         return corrected
 
@@ -102,14 +91,6 @@ def _away_from_edges(cells: int, patch_side: int, reach: int) -> Mask:
     within = (np.arange(cells) * CELL + CELL // 2) % patch_side
     away: Mask = np.minimum(within, patch_side - within) > reach * CELL / 2
     return away
-
-
-def _at_the_border(zones: Zones, chosen: Array) -> Mask:
-    """Return which marks may be what a crop has left of a letter."""
-    table, shape = zones.marks.dots.table[chosen], zones.marks.sheet.ink.shape
-    gaps = np.minimum(table[:, [TOP, LEFT]], shape - table[:, [BOTTOM, RIGHT]] - 1)
-    at_border: Mask = gaps.min(1) == 0
-    return at_border
 
 
 def _mass_classes(zones: Zones, chosen: Array) -> Array:

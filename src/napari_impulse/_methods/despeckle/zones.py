@@ -1,21 +1,21 @@
-"""Divide a sheet into print, the paper beside it, and open paper."""
+"""Divide a page into print, the paper beside it, and open paper."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..._core.types import Array, Mask
-from .dots import INKED
+from .components import INKED
+from .ink_map import SOLID
 from .letters import Letters, are_stroked
 from .marks import Marks
-from .sheet import SOLID
 
 CELL = 4
 """Distances are measured between squares of this side, in pixels. Tiles must begin at one."""
 
+# In cells. Between these, accents and stops are taken to stray by the size of the print.
 _LEAST_REACH = 3
 _MOST_REACH = 11
-"""In cells. Between these, accents and stops are taken to stray by the size of the print."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Zones:
     def cells_of(self, chosen: Array) -> tuple[Array, Array, Array]:
         """Return the colour, row and column at which each mark lies in `distances`."""
         ys, xs = self.marks.centres(chosen)
-        return self.marks.dots.table[chosen, INKED], ys // CELL, xs // CELL
+        return self.marks.components.table[chosen, INKED], ys // CELL, xs // CELL
 
     def remoteness(self, chosen: Array) -> Array:
         """Return each mark's distance from print, in units of `reach`."""
@@ -49,16 +49,16 @@ class Zones:
 
 
 def whole_cells(length: int) -> int:
-    """Round a length up. With such a halo, every tile has its cells in the same places."""
+    """Return a length rounded up. With such a halo, all tiles share one grid of cells."""
     return length + -length % CELL
 
 
 def _printed_cells(marks: Marks) -> Mask:
     """Return the cells with print, for holes and for ink. Print is what cannot be a speck."""
-    solid, dots = marks.sheet.ink > SOLID, marks.dots
-    blobs = np.zeros(len(dots.table), np.bool_)
-    blobs[marks.small] = ~are_stroked(dots)[marks.small]
-    places, owners = dots.pixels
+    solid, components = marks.ink_map.ink > SOLID, marks.components
+    blobs = np.zeros(len(components.table), np.bool_)
+    blobs[marks.small] = ~are_stroked(components)[marks.small]
+    places, owners = components.pixels
     places = places[blobs[owners]]
     return np.stack([_cells_holding(coloured, places) for coloured in (~solid, solid)])
 

@@ -11,7 +11,7 @@ from ..._engine.survey import Survey
 from ..._kernels.interpolation.interpolate import HALO_STEP, interpolate, sample_spacing
 from ..._kernels.random_density import estimate_random_density, outlier_share
 from ..despeckle.bilevel import fit_bilevel
-from ..despeckle.judge import Settings
+from ..despeckle.classifier import DespeckleSettings
 from .impulses import Prior, scene_range
 from .proof import proven_density
 from .review import judge_pixels
@@ -90,7 +90,7 @@ def fit(survey: Survey, *, density: float | None) -> Filter:
     if survey.two_valued:
         # Half of the random values are the one that the pixel had.
         flip_rate = None if density is None else min(density / 2, 0.4)
-        return fit_bilevel(survey, Settings(speck_size=0), flip_rate)
+        return fit_bilevel(survey, DespeckleSettings(speck_size=0), flip_rate)
     proven = proven_density(survey)
     density = density or proven or estimate_random_density(survey) or outlier_share(survey)
     if not density:

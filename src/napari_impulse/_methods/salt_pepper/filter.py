@@ -25,7 +25,7 @@ from ..._kernels.interpolation.interpolate import HALO_STEP, improve, sample_spa
 from ..._kernels.interpolation.spline import FEW_STEPS, STEPS, blanked
 from ..._kernels.levels import find_levels
 from ..despeckle.bilevel import fit_bilevel
-from ..despeckle.judge import Settings
+from ..despeckle.classifier import DespeckleSettings
 from .colour import guide_weights, share_detail
 from .proof import DRASTIC_SHARE, is_count_floor, proven_levels
 from .saturation import Impulses, find_impulses
@@ -117,7 +117,7 @@ def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | No
         return UNCHANGED
     if survey.two_valued and low is None and high is None:
         # With no grey pixel to interpolate from, salt and pepper are flips.
-        return fit_bilevel(survey, Settings(speck_size=1, spare_marks=False))
+        return fit_bilevel(survey, DespeckleSettings(speck_size=1, spare_marks=False))
     repair = _Repair.fit(survey, quality, low, high)
     return Filter(repair.apply, repair.halo, repair.remarks)
 

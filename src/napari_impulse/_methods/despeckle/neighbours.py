@@ -1,27 +1,30 @@
-"""Describe the like dots around a mark: those of a leader, an ellipsis or a halftone."""
+"""Describe the similar dots around a mark: those of a leader, an ellipsis or a halftone."""
 
 import numpy as np
 
 from ..._core.jit import kernel
 from ..._core.types import Array, Mask
-from .dots import AREA, TOP, are_alike
+from .components import AREA, TOP, are_similar
 from .marks import PEAK, Marks
-from .runs import run_lengths
+from .runs import LIMIT, run_lengths
 
-REACH = 112
-"""In pixels."""
+REACH = 112  # Pixels, within which similar dots are sought.
 
-_NEAREST, _DESCRIBED = 8, 4
-_LONGEST_RUN = 3
+_NEAREST = 8  # So many are found,
+_DESCRIBED = 4  # and so many of them are described.
+_LONGEST_RUN = 3  # Dots that are counted on either side of a mark.
+_STEP_PER_SLACK = 24  # Pixels. A row may be uneven by one more pixel for each so many of its step.
+_ABSENT_AREA_RATIO = 1.2  # The logarithms of the ratios that stand for a dot that is missing.
+_ABSENT_PEAK_RATIO = 0.5
 
 
-def describe_company(marks: Marks, chosen: Array, unit: float) -> list[Array]:
-    """The nearest like dots, and the longest evenly spaced row that the mark is in."""
-    table = marks.dots.table
+def describe_neighbours(marks: Marks, chosen: Array, unit: float) -> list[Array]:
+    """Return features of the nearest similar dots, and of the mark's longest even row."""
+    table = marks.components.table
     ys, xs = marks.centres(np.arange(len(table)))
-    nearest, squares, steps = _nearest_like(marks, chosen)
+    nearest, squares, steps = _nearest_similar(marks, chosen)
     own = chosen[:, None]
-    runs = run_lengths(marks.dots, chosen, steps)
+    runs = run_lengths(marks.components, chosen, steps)
 
     in_row = np.arange(len(chosen))[:, None], runs.argmax(1)[:, None]
     others = np.hstack([nearest[:, :_DESCRIBED], nearest[in_row]])
@@ -34,27 +37,28 @@ def describe_company(marks: Marks, chosen: Array, unit: float) -> list[Array]:
         np.log(np.where(found, distances, REACH) / np.sqrt(areas[own])),
         found * np.sqrt(down / distances),
         found * np.sqrt(across / distances),
-        np.where(found, np.abs(np.log(areas[others] / areas[own])), 1.2),
-        np.where(found, np.abs(np.log(peaks[others] / peaks[own])), 0.5),
+        np.where(found, np.abs(np.log(areas[others] / areas[own])), _ABSENT_AREA_RATIO),
+        np.where(found, np.abs(np.log(peaks[others] / peaks[own])), _ABSENT_PEAK_RATIO),
         runs[in_row] > np.arange(1, 2 * _LONGEST_RUN),
         (runs > 1).sum(1),
     ]
 
 
 def in_rows(marks: Marks, chosen: Array) -> Mask:
-    """Return which marks are one of four or more like dots, evenly spaced in a row.
+    """Return which marks are one of four or more similar dots, evenly spaced in a row.
 
-    A wide row is followed beyond `REACH`, as far as the sheet goes.
+    A wide row is followed beyond `REACH`, as far as the tile goes.
     """
-    steps = _nearest_like(marks, chosen)[2][:, :2].copy()
-    steps[..., 3] = _LONGEST_RUN * (steps[..., 3] > 0)
-    lined_up: Mask = run_lengths(marks.dots, chosen, steps).max(1) >= _LONGEST_RUN
+    _, _, steps = _nearest_similar(marks, chosen)
+    steps = steps[:, :2].copy()
+    steps[..., LIMIT] = np.where(steps[..., LIMIT] > 0, _LONGEST_RUN, 0)
+    lined_up: Mask = run_lengths(marks.components, chosen, steps).max(1) >= _LONGEST_RUN
     return lined_up
 
 
-def _nearest_like(marks: Marks, chosen: Array) -> tuple[Array, Array, Array]:
-    """Return the nearest like dots of each mark, their squared distances, and the steps to them."""
-    table = marks.dots.table
+def _nearest_similar(marks: Marks, chosen: Array) -> tuple[Array, Array, Array]:
+    """Return each mark's nearest similar dots, their squared distances, and steps to them."""
+    table = marks.components.table
     ys, xs = marks.centres(np.arange(len(table)))
     nearest = np.zeros((len(chosen), _NEAREST), np.int64)
     squares = np.full(nearest.shape, REACH**2)
@@ -67,7 +71,7 @@ def _nearest_like(marks: Marks, chosen: Array) -> tuple[Array, Array, Array]:
 def _find_nearest(
     table: Array, ys: Array, xs: Array, chosen: Array, nearest: Array, squares: Array
 ) -> None:
-    """The table is in order of height, so the search spreads from the dot's own row."""
+    """Search up and down from each dot's own row of the table, which is in order of height."""
     for index in range(len(chosen)):
         dot, best, least = chosen[index], nearest[index], squares[index]
         for step in (1, -1):
@@ -78,7 +82,7 @@ def _find_nearest(
                     break
                 down, across = ys[other] - ys[dot], xs[other] - xs[dot]
                 square = down * down + across * across
-                if square < least[-1] and are_alike(table, dot, other):
+                if square < least[-1] and are_similar(table, dot, other):
                     place = _NEAREST - 1
                     while place and least[place - 1] > square:
                         least[place], best[place] = least[place - 1], best[place - 1]
@@ -88,7 +92,7 @@ def _find_nearest(
 
 
 def _steps_to(down: Array, across: Array, found: Array) -> Array:
-    """As `run_lengths` takes them."""
+    """Return the steps as `run_lengths` takes them."""
     lengths = np.maximum(np.abs(down), np.abs(across)).clip(min=1)
-    most = found * np.minimum(_LONGEST_RUN, REACH // lengths)
-    return np.stack([down, across, 1 + lengths // 24, most], -1, dtype=np.intp)
+    limits = found * np.minimum(_LONGEST_RUN, REACH // lengths)
+    return np.stack([down, across, 1 + lengths // _STEP_PER_SLACK, limits], -1, dtype=np.intp)
