@@ -24,7 +24,7 @@ from .._core.layout import Planes, spread
 from .._core.remarks import Hint
 from .._core.types import Array, Index, Plane, Window
 from .._core.wording import percent
-from .._engine.tiling import BLOCK_SHAPE, grid, is_huge, shape_of
+from .._engine.tiling import block_shape, grid, shape_of, shifted
 from .._methods.auto.estimate import NoiseEstimate
 from .crowding import marks_follow_scene
 from .pixel_count import PixelCount
@@ -122,14 +122,9 @@ class Audit:
         """Take a plane, or a block of a huge one, as it is stored."""
         self.planes[index].repaired += int(np.count_nonzero(noise_map))
         self._pixels.add(index, window, noise_map)
-        shape = shape_of(window)
         # Always in the blocks that streaming makes, so that every path gives the same figures.
-        for block in grid(shape, BLOCK_SHAPE if is_huge(self._layout.plane_shape) else shape):
-            rows, columns = (
-                slice(whole.start + part.start, whole.start + part.stop)
-                for whole, part in zip(window, block, strict=True)
-            )
-            old = self._values(before[block], index, (rows, columns))
+        for block in grid(shape_of(window), block_shape(self._layout.plane_shape)):
+            old = self._values(before[block], index, shifted(block, window))
             self._add_block(index, old, after[block], noise_map[block])
 
     def _values(self, stored: Array, index: Index, window: Window) -> Plane:
@@ -148,9 +143,7 @@ class Audit:
         share = _share(removed, signal)
         axis = self._layout.channel_axis
         first = index if axis is None else self._layout.moved(index, axis, 0)
-        if (
-            self._noise and self._noise.kind == "dust"
-        ):  # Dirt gathers, so it is not tested for that.
+        if self._noise and self._noise.kind == "dust":  # Dirt gathers, so it may follow the scene.
             if share > _MOST_DUST:
                 self._worst = max(self._worst, (share, _NO_DUST))
             return

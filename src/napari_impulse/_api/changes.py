@@ -47,7 +47,7 @@ class Changes:
 
     @property
     def difference(self) -> Array:
-        return _difference(self.before, self.after)
+        return change_of(self.before, self.after)
 
 
 class ChangeList:
@@ -85,14 +85,15 @@ def _groups(
     index: Index, rows: Array, columns: Array, before: Array, after: Array
 ) -> tuple[Array, ...]:
     labels = touching_labels(rows, columns)
-    order = np.lexsort((columns, rows, -np.abs(_difference(before, after))))
+    order = np.lexsort((columns, rows, -np.abs(change_of(before, after))))
     peaks = order[np.sort(np.unique(labels[order], return_index=True)[1])]
     sizes = np.bincount(labels)[labels]
     planes = np.tile(np.array(index, int), (len(peaks), 1))
     return planes, *(values[peaks] for values in (rows, columns, sizes, before, after))
 
 
-def _difference(before: Array, after: Array) -> Array:
+def change_of(before: Array, after: Array) -> Array:
+    """Return `after - before` as floats, with NaN where a gap was filled."""
     old, new = (to_plane(values, np.dtype(float)) for values in (before, after))
     with np.errstate(over="ignore"):
         return new - old

@@ -9,7 +9,7 @@ import numpy as np
 from .._core.arrays import load
 from .._core.layout import Layout, Planes
 from .._core.types import Array, Index, Progress, Window
-from .._engine.tiling import BLOCK_SHAPE, grid, is_huge
+from .._engine.tiling import block_shape, grid
 
 if TYPE_CHECKING:
     from .._engine.job import Job
@@ -33,7 +33,7 @@ def read_pieces(
 ) -> Iterator[tuple[Index, Window, list[Array]]]:
     """Each plane of these arrays, which may be lazy, or each block of a huge one."""
     shape = layout.plane_shape
-    windows = grid(shape, BLOCK_SHAPE if is_huge(shape) else shape)
+    windows = grid(shape, block_shape(shape))
     pieces = [(index, window) for index in layout.indices() for window in windows]
     for done, (index, window) in enumerate(pieces, 1):
         yield index, window, [load(array[layout.key(index, window)]) for array in arrays]

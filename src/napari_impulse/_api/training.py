@@ -8,6 +8,7 @@ import numpy as np
 from .._core.arrays import as_image, to_plane
 from .._core.errors import ImpulseError
 from .._core.layout import Layout, Planes
+from .._core.progress import no_progress
 from .._core.types import Array, Progress, Sliceable
 from .._engine.tiling import BLOCK_SHAPE, grid
 from .._methods.papers.block_prior.prior import BLOCK_SIZE, Prior
@@ -52,7 +53,7 @@ def train_prior(pages: Any, block_size: int = 4, *, progress: Progress | None = 
     size = BLOCK_SIZE.check(block_size)
     planes = _planes(pages)
     patterns, counts = np.empty(0, np.int64), np.empty(0, np.int64)
-    report = progress or (lambda done, total: None)
+    report = progress or no_progress
     report(0, len(planes))
     for number, plane in enumerate(planes, 1):
         for codes in _blocks(plane, size, number):

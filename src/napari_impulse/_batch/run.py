@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from .._core.atomic import atomic_path, remove_leftovers
 from .._core.errors import Cancelled, ImpulseError
-from .._core.progress import share
+from .._core.progress import no_progress, share
 from .._core.types import Progress
 from .._io.formats.table import format_by_name, is_zarr
 from .._io.image import ChannelChoice
@@ -143,7 +143,7 @@ def run_batch(
     outcomes: list[Outcome] = []
     try:
         for number, target in enumerate(targets):
-            step = share(progress or (lambda done, total: None), number, len(targets))
+            step = share(progress or no_progress, number, len(targets))
             step(0, 1)
             if on_start:
                 on_start(number + 1, len(targets))

@@ -6,6 +6,10 @@ _STEPS = 1000
 """For each part: finer than a progress bar shows."""
 
 
+def no_progress(done: int, total: int) -> None:
+    """Ignore a report, where nobody is watching."""
+
+
 def share(progress: Progress, number: int, count: int) -> Progress:
     """Return the callback for part `number`, from 0, of `count` equal parts."""
 

@@ -14,6 +14,7 @@ from .._core.errors import ImpulseError
 from .._core.nodata import mask_of
 from .._core.progress import share
 from .._core.types import Progress
+from .._engine.tiling import BLOCK_SHAPE, grid
 from .boxes import Box, cut, nearest_within, relative
 from .cleaning import Cleaning
 from .document import Channel
@@ -161,8 +162,6 @@ def run_of(
 
 
 def _first_plane(channel: Channel) -> Box:
-    from .._engine.tiling import BLOCK_SHAPE, grid
-
     layout = channel.layout
     return channel.box_of((0,) * len(layout.index_axes), grid(layout.plane_shape, BLOCK_SHAPE)[0])
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._core.arrays import OnDemand, is_lazy, load
 from .._core.progress import share
 from .._core.types import Array, Index, Progress, Window
-from .._engine.tiling import BLOCK_SHAPE, is_huge, overlap
+from .._engine.tiling import block_shape, overlap
 from .boxes import Box, box_shape, contains, cut
 from .document import Channel
 from .repairs import NO_PLACES, NO_REPAIRS, RepairedPixels, lie_in, rows_and_columns
@@ -107,7 +107,7 @@ class Cleaning:
         import dask.array as da
 
         layout = channel.layout
-        piece = BLOCK_SHAPE if is_huge(layout.plane_shape) else layout.plane_shape
+        piece = block_shape(layout.plane_shape)
         sides = dict(zip(layout.plane_axes, piece, strict=True))
         chunks = [sides.get(axis, 1) for axis in range(len(channel.shape))] + [-1] * channel.rgb
         source, meta = _Boxes(read, layout.shape, dtype), np.empty((0,) * len(chunks), dtype)

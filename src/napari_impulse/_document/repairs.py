@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._api.changes import ChangeList, Changes
-from .._core.arrays import to_plane
+from .._api.changes import ChangeList, Changes, change_of
 from .._core.types import Array, Index, Mask, Window
 
 _COLUMN_BITS = 32
@@ -76,9 +75,7 @@ class RepairedPixels:
     @property
     def sizes(self) -> Array:
         """How far each value moved; NaN where a gap was filled."""
-        old, new = (to_plane(values, np.dtype(float)) for values in (self.before, self.after))
-        with np.errstate(over="ignore"):
-            sizes: Array = np.abs(new - old)
+        sizes: Array = np.abs(change_of(self.before, self.after))
         return sizes
 
     def where(self, chosen: Mask) -> "RepairedPixels":

@@ -14,7 +14,7 @@ from .._core.arrays import load
 from .._core.errors import ImpulseError
 from .._core.layout import Planes
 from .._core.types import Index, Progress, Window
-from .._engine.tiling import within
+from .._engine.tiling import shifted, within
 from .._methods.auto.estimate import NoiseEstimate
 from .boxes import Box, box_shape, contains, cut, relative
 from .document import Channel
@@ -55,15 +55,10 @@ def examine(
     planes = Planes.of(given, channel.channel_axis, has_alpha, result.params.get("nodata"))
     audit, pieces = Audit(planes, result.noise), dict[Index, list[RepairedPixels]]()
     first = np.array([sides[axis].start for axis in layout.index_axes], int)
-    top, left = (side.start for side in channel.window_in(box))
     arrays = given, result.image, result.noise_map
-    for index, (rows, columns), piece in read_pieces(planes.layout, progress, *arrays):
-        audit.add(index, (rows, columns), *piece)
-        window = (
-            slice(top + rows.start, top + rows.stop),
-            slice(left + columns.start, left + columns.stop),
-        )
-        if found := RepairedPixels.of(window, *piece):
+    for index, window, piece in read_pieces(planes.layout, progress, *arrays):
+        audit.add(index, window, *piece)
+        if found := RepairedPixels.of(shifted(window, channel.window_in(box)), *piece):
             pieces.setdefault(tuple((first + index).tolist()), []).append(found)
             if virtual_memory().available < _LEAST_FREE_BYTES:
                 raise ImpulseError(

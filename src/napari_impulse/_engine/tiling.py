@@ -43,6 +43,11 @@ def is_huge(shape: tuple[int, ...]) -> bool:
     return shape[0] * shape[1] > _HUGE_PLANE_PIXELS
 
 
+def block_shape(plane_shape: tuple[int, int]) -> tuple[int, int]:
+    """Return how much of a plane is held at once: all of it, unless it is huge."""
+    return BLOCK_SHAPE if is_huge(plane_shape) else plane_shape
+
+
 def grid(shape: tuple[int, ...], cell: tuple[int, int]) -> list[Window]:
     """Cut a plane into windows of at most `cell`, row by row."""
     return [
@@ -92,6 +97,15 @@ def within(inner: Window, outer: Window) -> Window:
     rows, columns = (
         slice(part.start - origin.start, part.stop - origin.start)
         for part, origin in zip(inner, outer, strict=True)
+    )
+    return rows, columns
+
+
+def shifted(window: Window, origin: Window) -> Window:
+    """Return where a window of an array that holds `origin` lies in the plane: `within` undone."""
+    rows, columns = (
+        slice(part.start + offset.start, part.stop + offset.start)
+        for part, offset in zip(window, origin, strict=True)
     )
     return rows, columns
 

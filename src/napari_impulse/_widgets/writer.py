@@ -11,6 +11,7 @@ from qtpy.QtWidgets import QApplication
 
 from .._batch.targets import cleaned_beside, with_known_suffix
 from .._core.errors import Cancelled, ImpulseError
+from .._core.progress import no_progress
 from .._core.types import Progress
 from .._document.assembly import Part
 from .._document.document import Channel, Document, Scene
@@ -91,9 +92,9 @@ def _has_gui() -> bool:
 def _waited_for(work: Callable[[Progress], T]) -> T:
     """napari waits for a writer to return, so this keeps the window alive in the meantime."""
     if not _has_gui():
-        return work(lambda done, total: None)
+        return work(no_progress)
     owner, finished = QObject(), list[Any]()
-    runner = Runner(owner, lambda done, total: None)
+    runner = Runner(owner, no_progress)
     runner.start(work, finished.append)
     runner.wait_behind_dialog("Saving…", QApplication.activeWindow())
     if not finished:

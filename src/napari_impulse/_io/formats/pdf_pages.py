@@ -40,6 +40,7 @@ class Placed:
     """Its top and bottom, and its left and right, in inches."""
     orientation: int
     is_masked: bool = False
+    """Only compared: an image that is shown through a mask is not the whole of its page."""
 
     @property
     def is_transposed(self) -> bool:

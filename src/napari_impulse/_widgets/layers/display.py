@@ -170,8 +170,9 @@ class Display:
         """Tell it from the results of other docks."""
         if self.owner in METHODS and not self._suffix:
             self._suffix, self._drawing = f" ({METHODS[self.owner].title.partition(' (')[0]})", True
-            for layer in self.layers * (not self.kept):
-                layer.name += self._suffix
+            if not self.kept:
+                for layer in self.layers:
+                    layer.name += self._suffix
             self._drawing = False
 
     def _step(self, move: Callable[[], tuple[Channel, ...]]) -> None:

@@ -213,7 +213,8 @@ class Documents:
         for stage, channels in withheld:
             if stage in self.stages and (display := stage.front):
                 stage.show(display, stage.view, (c for c in channels if c in stage.scene.channels))
-                self._withheld += [(stage, channels)] * display.too_slow
+                if display.too_slow:
+                    self._withheld.append((stage, channels))
                 display.changed.emit()
 
 

@@ -27,6 +27,11 @@ class Link:
         return self
 
 
+def largest_level(layer: Any) -> Any:
+    """Return a layer's own array, or the first of its pyramid."""
+    return layer.data[0] if layer.multiscale else layer.data
+
+
 def link_in(metadata: Mapping[str, Any]) -> Link | None:
     link = metadata.get(LINK)
     return link if isinstance(link, Link) else None
@@ -35,6 +40,4 @@ def link_in(metadata: Mapping[str, Any]) -> Link | None:
 def link_of(layer: Any) -> Link | None:
     """None also for a layer that was copied or cropped from another, or given other pixels."""
     link = link_in(layer.metadata)
-    return (
-        link if link and link.data is (layer.data[0] if layer.multiscale else layer.data) else None
-    )
+    return link if link and link.data is largest_level(layer) else None

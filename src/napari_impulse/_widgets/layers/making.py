@@ -13,6 +13,7 @@ from ..._core.classes import CLASS_COLOURS, CLASS_NAMES, REPLACED
 from ..._document.document import Channel
 from ..._engine.tiling import is_huge
 from ..results.source import Source
+from .links import largest_level
 from .roles import Role, metadata
 from .selection import selecting_ourselves
 
@@ -192,7 +193,7 @@ def add(
     """Unless asked, leave the selection alone: the user may be drawing in another layer."""
     selected = list(viewer.layers.selection)
     if viewer.dims.ndisplay == 3:  # There napari raises on a hidden RGB layer, and 0.7 on any.
-        if is_lazy(layer.data[0] if layer.multiscale else layer.data):
+        if is_lazy(largest_level(layer)):
             viewer.dims.ndisplay = 2  # Shown in 3-D, all of it would be computed.
         else:
             layer.visible = True

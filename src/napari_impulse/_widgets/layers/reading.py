@@ -13,6 +13,7 @@ from ..._document.region import Region, Shape
 from ..._noise import two_values
 from ..results.source import Source, with_channels
 from .channel_axis import channel_axis_of
+from .links import largest_level
 from .roles import CHANNEL_MAP
 
 _GLANCE = 50_000
@@ -31,7 +32,7 @@ _LOOK = (
 
 def full_resolution(layer: Any) -> Any:
     """An array of a kind that the backend does not know is wrapped, so as not to read it all."""
-    data = layer.data[0] if layer.multiscale else layer.data
+    data = largest_level(layer)
     return data if isinstance(data, np.ndarray) or is_lazy(data) else as_dask(data)
 
 

@@ -14,6 +14,7 @@ from ..._document.assembly import Part
 from ..._document.document import Channel, Document, Scene
 from ..._document.version import Version
 from ..results.source import Source
+from .links import largest_level
 from .making import add, discard, mixes, refill, suits_refill
 from .opening import MOST_SCENES, calibration_in, colour_in, layer_data
 from .reading import PLACEMENT, read_source
@@ -99,7 +100,7 @@ class Stage(Generic[D]):
     def still_shows(self, channel: Channel) -> bool:
         """A layer that was given other pixels is another image."""
         layer = self.originals[channel]
-        data = layer.data[0] if layer.multiscale else layer.data
+        data = largest_level(layer)
         wrapped = is_dask(channel.data) and not (is_lazy(data) or isinstance(data, np.ndarray))
         return data is channel.data or wrapped
 

@@ -8,6 +8,7 @@ import numpy as np
 from magicgui.widgets import PushButton
 
 from ..._api.changes import Changes
+from ..._core.progress import no_progress
 from ..._core.types import Progress
 from ..._core.wording import counted, percent
 from ..._document.cleaning import Cleaning, examine_all
@@ -179,7 +180,7 @@ class AuditTables:
         self._save("planes", lambda path: write_csv(path, rows))
 
     def _save_changes(self) -> None:
-        rows = change_rows(self._cleanings(), lambda done, total: None)
+        rows = change_rows(self._cleanings(), no_progress)
         self._save("changes", lambda path: write_changes(path, rows))
 
     def _save(self, what: str, write: Callable[[Path], object]) -> None:
