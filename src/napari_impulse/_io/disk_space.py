@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from .formats.table import FITS, MRC, NPY, ZARR, Format
+from .formats.table import FITS, MRC, NPY, Format
 from .image import NOISE_MAP, FileProblem, ImageFile
 from .limits import ReadLimits
 
@@ -16,7 +16,7 @@ def _size_in_bytes(file: ImageFile) -> int:
 def waits_on_disk(file: ImageFile, target: Format) -> bool:
     """Whether the result is gathered, uncompressed, in a scratch file before it is encoded."""
     streams = ReadLimits(stream=not target.dtypes).streams(_size_in_bytes(file))
-    return streams and target not in (ZARR, NPY)
+    return streams and not target.in_place
 
 
 def check_room(folder: Path, outputs: Sequence[tuple[ImageFile, Format]]) -> None:

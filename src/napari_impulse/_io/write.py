@@ -12,7 +12,7 @@ from .._core.atomic import atomic_path, scratch_path
 from .._core.types import Array
 from .conversion import check_fits, convert
 from .disk_space import check_room, waits_on_disk
-from .formats.table import NPY, PDF, ZARR, format_to_write
+from .formats.table import PDF, format_to_write
 from .frames import band_keys, blank_frames
 from .image import NOISE_MAP, Image, ImageFile
 from .problems import naming
@@ -67,7 +67,7 @@ def filling(partial: Path, path: Path, like: ImageFile, notes: list[str]) -> Ite
         def converted(images: Sequence[Image]) -> list[Image]:
             return [convert(image, like.format, target, path, notes) for image in images]
 
-        if target in (ZARR, NPY):
+        if target.in_place:
             with codec.allocate(partial, converted(like.images), notes) as arrays:
                 yield arrays
             return

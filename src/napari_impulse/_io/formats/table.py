@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ..image import FileProblem
 from .unread import unread_by_content, unread_by_name
@@ -11,24 +11,39 @@ from .unread import unread_by_content, unread_by_name
 _ZARR_MARKERS = ("zarr.json", ".zarray", ".zgroup")
 _SIGNATURE_BYTES = 512
 
+Feature = Literal[
+    "axes",
+    "channel names",
+    "colour profile",
+    "dpi",
+    "extra channels",
+    "orientation",
+    "palette",
+    "pixel size",
+    "several images",
+]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Format:
     name: str
     suffixes: tuple[str, ...]
-    signatures: tuple[bytes, ...]
+    signatures: tuple[bytes, ...] = ()
+    """What a file holds at byte `signature_at`. Without any, it is known by its suffix alone."""
     signature_at: int = 0
     module: str
-    """Has `read(path, limits, notes)`, and `write(path, images, notes)` or `allocate`."""
-    holds: tuple[str, ...] = ()
-    """Which of the features named in `conversion` it can store."""
+    """Has `read(path, limits, notes)` and, unless `saved_as`, `write(path, images, notes)`."""
+    in_place: bool = False
+    """Whether it has `allocate` instead of `write`, which yields arrays on disk to be filled."""
+    holds: tuple[Feature, ...] = ()
+    """What it can store besides the pixels. The user is told of anything else that is lost."""
     dtypes: tuple[str, ...] = ()
     """For a format of single pictures: the dtypes it takes, and below, the samples per pixel."""
     samples: tuple[int, ...] = ()
     saved_as: str = ""
     """For a format that is only read: the suffix that its results get by default."""
     by_name: bool = False
-    """Whether its reader judges a file of this name, because the first bytes do not tell."""
+    """Whether its reader judges a file of this name, even without one of the signatures."""
     has_datasets: bool = False
     """Whether `read` also takes the name of one array among those in a file."""
 
@@ -105,12 +120,14 @@ JPEG_2000 = Format(
     holds=("colour profile", "dpi", "extra channels"),
     dtypes=("bool", "uint8", "uint16", "int8", "int16"),
 )
-NPY = Format(name="NumPy", suffixes=(".npy",), signatures=(b"\x93NUMPY",), module="npy")
+NPY = Format(
+    name="NumPy", suffixes=(".npy",), signatures=(b"\x93NUMPY",), module="npy", in_place=True
+)
 ZARR = Format(
     name="Zarr",
     suffixes=(".zarr",),
-    signatures=(),
     module="zarr",
+    in_place=True,
     holds=("axes", "channel names", "pixel size", "several images"),
 )
 
@@ -171,7 +188,7 @@ FORMATS = (
     _instrument("LSM", "lsm", ".lsm", *TIFF.signatures),
     _instrument("OIB", "oib", ".oib", b"\xd0\xcf\x11\xe0"),
     _instrument("DM3/DM4", "dm", ".dm3 .dm4", b"\0\0\0\3", b"\0\0\0\4"),
-    replace(_instrument("Imaris", "imaris", ".ims"), by_name=True),
+    _instrument("Imaris", "imaris", ".ims"),
     *(MRC, DELTAVISION),  # Last, because other files can have these bytes there by chance.
 )
 WRITTEN_SUFFIXES = tuple(
@@ -190,7 +207,8 @@ def wants_ome(path: Path) -> bool:
 def full_suffix(path: Path) -> str:
     """As it is spelt, with both parts of one such as ".ome.tif" or ".fits.gz"."""
     both = Path(path.stem).suffix + path.suffix
-    return both if wants_ome(path) or both.lower() in FITS.suffixes else path.suffix
+    is_listed = any(both.lower() in each.suffixes for each in FORMATS)
+    return both if wants_ome(path) or is_listed else path.suffix
 
 
 def format_by_name(path: Path) -> Format | None:
@@ -218,7 +236,7 @@ def format_to_read(path: Path, notes: list[str]) -> Format:
         raise unread.problem
     if named is MRC and DELTAVISION.matches(start):
         found = DELTAVISION
-    elif named and named.by_name:
+    elif named and named is not ZARR and (named.by_name or not named.signatures):
         return named
     if found is None and named is NETPBM and start.startswith((b"\xef\xbb", b"\xff\xfe", b"\xfe")):
         raise FileProblem("starts with a byte-order mark; save it as plain ASCII")
