@@ -16,7 +16,7 @@ from napari_impulse._kernels.interpolation.detail import describe_fill
 from napari_impulse._kernels.interpolation.learned import WEIGHTS_PATH
 from napari_impulse._kernels.interpolation.spline import STEPS, blanked, spline_fill
 from napari_impulse._kernels.levels import Levels
-from napari_impulse._methods.salt_pepper.saturation import Impulses, find_impulses
+from napari_impulse._methods.salt_pepper.saturation import SaltPepperNoise, find_impulses
 
 LEVELS = ((32, 2, 2), (64, 3, 0))
 IMAGES = 6000
@@ -57,7 +57,7 @@ def _gaps_and_fill(chance: Chance, clean: Array) -> tuple[Array, Array]:
     if (black or white) and chance.sometimes(0.5):
         # Which pixels of a clipped area count as intact is for the method to say.
         noisy = np.where(draw < density, (draw < density / 2).astype("f4"), clean)
-        noise = Impulses(Levels(0, 1), density / 2, density / 2, black, white)
+        noise = SaltPepperNoise(Levels(0, 1), density / 2, density / 2, black, white)
         gaps, _, fill = find_impulses(noisy, noise, STEPS)
         return gaps, fill
     return draw < density, spline_fill(blanked(clean, draw < density))

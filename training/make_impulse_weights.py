@@ -12,9 +12,8 @@ from simulator.chance import Array, Chance
 from training_loop import train
 from unet import Model
 
-from napari_impulse._methods.random_valued.features import LOG_ODDS_UNIT, describe
-from napari_impulse._methods.random_valued.impulses import Prior, scene_range, weigh_pixels
-from napari_impulse._methods.random_valued.review import WEIGHTS_PATH
+from napari_impulse._methods.random_valued.impulses import PlanePrior, scene_range, weigh_pixels
+from napari_impulse._methods.random_valued.refinement import LOG_ODDS_UNIT, WEIGHTS_PATH, describe
 
 LEVELS = ((32, 1, 2), (64, 1, 0))
 TRAINING_STEPS = 28_000
@@ -47,11 +46,11 @@ def example(seed: int, image: Array) -> Array:
         present = chance.field(clean.shape, chance.scale(0.3, 8)) < chance.uniform(0.3, 2)
         values *= present
     believed = min(density * float(np.exp(chance.normal(0, 0.05))), 0.9)
-    prior = Prior(believed, (0.4 / steps) ** 2, scene_range(values[present], believed))
-    verdict = weigh_pixels(values, present, prior)
-    features, contrast = describe(values, present, verdict, prior.least_variance)
+    prior = PlanePrior(believed, (0.4 / steps) ** 2, scene_range(values[present], believed))
+    posterior = weigh_pixels(values, present, prior)
+    features, contrast = describe(values, present, posterior, prior.least_variance)
     scaled = (
-        255 / share * each for each in (contrast, values - verdict.mean, clean - verdict.mean)
+        255 / share * each for each in (contrast, values - posterior.mean, clean - posterior.mean)
     )
     return np.stack([*features, *scaled, ~hit, present], -1).astype("f2")
 

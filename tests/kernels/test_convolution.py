@@ -11,7 +11,7 @@ from napari_impulse._kernels.convolution import layers
 from napari_impulse._kernels.convolution.unet import load_unet
 from napari_impulse._kernels.interpolation import learned
 from napari_impulse._kernels.network import load_network
-from napari_impulse._methods.random_valued import review
+from napari_impulse._methods.random_valued import refinement
 
 
 def convolved(values, layer):
@@ -67,7 +67,9 @@ def test_a_convolution_meets_its_target_and_spares_the_frame(shape, mode):
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (16, 16), (21, 70)])
-@pytest.mark.parametrize(("path", "count"), [(learned.WEIGHTS_PATH, 4), (review.WEIGHTS_PATH, 8)])
+@pytest.mark.parametrize(
+    ("path", "count"), [(learned.WEIGHTS_PATH, 4), (refinement.WEIGHTS_PATH, 8)]
+)
 def test_the_shipped_networks_run_as_written(path, count, shape):
     features = np.random.default_rng(0).normal(size=(count, *shape)).astype("f4") / 2
     whole = np.pad(features, [(0, 0), *((0, -side % 16) for side in shape)], "symmetric")

@@ -20,7 +20,7 @@ def found_values(
     from .._engine.survey import survey_plane
     from .._kernels.flip_rate import estimate_flip_rate
     from .._kernels.levels import find_levels
-    from .._kernels.random_density import estimate_random_density
+    from .._methods.random_valued.density import estimate_random_density
 
     method, params = result.method, result.params
     automatic = {name for name, value in params.items() if value is None}

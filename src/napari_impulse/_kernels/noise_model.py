@@ -10,14 +10,15 @@ from .._engine.survey import Survey
 
 # Finer at the top, because most pixels of most frames are background.
 _LEVEL_SHARES = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99])
-_FEWEST_PER_LEVEL = 40
-_PLAIN_SPANS = (1e-7, 1e15)
-_ROUNDINGS = 8
-_FINEST_SHARE = 1e-10
+_FEWEST_PER_LEVEL = 40  # Pixels. Fewer give no variance.
+_PLAIN_SPANS = (1e-7, 1e15)  # Between these, a variance fits in float32.
+_ROUNDINGS = 8  # The rounding errors that one difference may collect.
+_FINEST_SHARE = 1e-10  # Of the range. No smaller difference counts.
 _CLIP = 2.61  # Times the upper quartile of a normal error's size, this is 3 sigma.
-_NOISE_PER_COUNT = 0.57
-_USUAL_COUNT, _USUAL_SHARE = 16, 0.005
-_FEWEST_STEPS = 15.5
+_NOISE_PER_COUNT = 0.57  # The least sigma of whole counts, in counts.
+_USUAL_COUNT = 16  # A step or a value is usual if it occurs so often,
+_USUAL_SHARE = 0.005  # and in this share of the pixels.
+_FEWEST_STEPS = 15.5  # A range of 16 steps or more is made of counts.
 
 
 @dataclass(frozen=True)
@@ -35,13 +36,13 @@ class NoiseModel:
 
 
 def quantiles(values: Array, *shares: float) -> list[float]:
-    """Values that occur, so that they scale exactly with the image. Quicker than NumPy's."""
+    """Return values that occur, so that they scale exactly with the image. Quicker than NumPy."""
     ranked = np.sort(values)
     return [float(ranked[int(share * (ranked.size - 1))]) for share in shares]
 
 
 def working_unit(minimum: float, maximum: float) -> float:
-    """1, or the power of two to divide by where variances would overflow or vanish."""
+    """Return 1, or the power of two to divide by where variances would overflow or vanish."""
     half_span = maximum / 2 - minimum / 2
     plain = half_span == 0 or _PLAIN_SPANS[0] < half_span < _PLAIN_SPANS[1]
     return 1.0 if plain else 2.0 ** int(np.log2(half_span))
@@ -59,13 +60,13 @@ def in_units(survey: Survey, unit: float) -> Survey:
 
 
 def rounding_error(values: Array, span: float) -> float:
-    """Differences this small decide nothing. One huge outlier among the values hardly widens it."""
+    """Return the difference that decides nothing. One huge outlier hardly widens it."""
     magnitude = quantiles(np.abs(values), 0.98)[0] if values.size else 0.0
     return max(_ROUNDINGS * float(np.finfo(values.dtype).eps) * magnitude, _FINEST_SHARE * span)
 
 
 def fit_noise(levels: Array, errors: Array, least: float) -> NoiseModel:
-    """Fit the errors of predicted levels, a few of which are outliers. Sigma is `least` or more."""
+    """Return a robust model of the errors at these levels, with a sigma of `least` or more."""
     order = np.argsort(levels)[: np.count_nonzero(~np.isnan(levels))]
     levels, sizes = levels[order].astype(float), np.abs(errors[order]).astype(float)
     if levels.size == 0:
@@ -88,7 +89,7 @@ def fit_noise(levels: Array, errors: Array, least: float) -> NoiseModel:
 
 
 def _level_ranges(levels: Array, least: float) -> list[slice]:
-    """Cut sorted levels into ranges, never between two that differ only by rounding."""
+    """Return ranges of the sorted levels, never cut between two that differ by rounding."""
     edges = levels[(_LEVEL_SHARES * levels.size).astype(int)] - least / 10
     cuts = [0]
     for cut in np.searchsorted(levels, edges).tolist():
@@ -104,7 +105,7 @@ def _clipped_variance(sizes: Array) -> float:
 
 
 def least_noise(survey: Survey, values: Array, beside: Array, tolerance: float) -> float:
-    """The noise that whole counts imply, from some pixels and a neighbour of each."""
+    """Return the noise that whole counts imply, from some pixels and a neighbour of each."""
     usual = max(_USUAL_COUNT, _USUAL_SHARE * values.size)
     if survey.two_valued:
         return tolerance

@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from .._core.types import Array, Mask, Plane
 from .._engine.survey import Survey
+from .boxes import box_extremes
 from .noise_model import (
     NoiseModel,
     fit_noise,
@@ -22,42 +23,31 @@ from .ranks import middles, window_median
 
 _COMPARED_FRAMES = 4
 
-LONGEST = 48
-_LARGEST = 200
-"""Changes that are longer or larger than this, in pixels, belong to the scene."""
+_TIE = 1.001
+"""A measure must exceed its limit by this factor. Whole numbers often meet a round limit exactly,
+and rounding would then decide."""
 
-_LOWEST = 4.2013
-"""A score that normal noise passes about once in 40,000 pixels."""
+LONGEST = 48  # Pixels. A longer change belongs to the scene,
+_LARGEST = 200  # and so does a larger one.
 
-_SPILL = 3.013
-"""The score of what a zinger spills into. It is fixed, so a higher threshold flags no more."""
+_DETAIL_SHARE = 1 / 14  # Of a 3x3 window's range: about what motion and flicker change a pixel by.
+_CHANGE_SHARE = 0.8  # Times the mean difference between two frames, this is about the noise of one.
 
-_DETAIL_SHARE = 0.0713
-"""Motion and flicker change a pixel by about this share of the range of its 3x3 window."""
+# Scores, in sigmas.
+_LOWEST = 4.2  # Normal noise passes it about once in 40,000 pixels.
+_SPILL = 3  # Of the pixels that a zinger spills into. Fixed, so a higher threshold flags no more.
+_THRESHOLDS = [6 * 1.1**step for step in range(18)]  # They are tried in turn.
 
-_CHANGE_SHARE = 0.8013
-"""Times the mean difference between two frames, this is about the noise of one."""
+_NEAR = 1.4  # A score within this factor of the threshold is near it.
+_FEW_COUNT = 4  # So few patches near the threshold do no harm, whatever they are;
+_FEW_SHARE = 0.002  # nor do so few for each pixel.
+_STAYING_SHARE = 0.65  # If so many of the patches also pass twice the threshold, they are no grain.
+_GAP_SHARE = 0.15  # So many weak patches for each strong one still leave a clear gap.
 
-_THRESHOLDS = [6.013 * 1.1**step for step in range(18)]
-_NEAR = 1.4
-_FEW_COUNT, _FEW_SHARE = 4, 0.002
-"""So few patches near the threshold do no harm, whatever they are."""
-
-_STAYING_SHARE = 0.65
-"""If this share of the patches also passes twice the threshold, they are no grain."""
-
-_GAP_SHARE = 0.15
-"""Patches near the threshold, as a share of those well above it, that still leave a clear gap."""
-
-_FURTHER = 1.013
-"""Not quite 1, on which whole numbers would often tie."""
-
-_DIM, _BRIGHT = 0.3, 0.95
-_FEWEST_BRIGHT = 40
-"""Enough pixels that a zinger among them does not move their median."""
-
-_RELIABLE_CONTRAST = 2.013
-"""A gain is fitted only if dim and bright differ by this many typical steps between pixels."""
+_DIM = 0.3  # The quantile below which a frame is dim,
+_BRIGHT = 0.95  # and that above which it is bright.
+_FEWEST_BRIGHT = 40  # Enough pixels that a zinger among them does not move their median.
+_RELIABLE_CONTRAST = 2  # Typical steps between pixels. With less contrast, no gain is fitted.
 
 
 @dataclass(frozen=True)
@@ -73,21 +63,21 @@ class Drift:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class FrameDifference:
     """A frame beside the others, pixel by pixel."""
 
     expected: Plane
     excess: Plane
     prominence: Plane
     """How far the pixel lies beyond both of the two nearest frames."""
-    unrest: Plane
+    motion_sigma: Plane
     """How much the scene itself may change there."""
 
     def scores(self, noise: NoiseModel) -> Plane:
-        """In sigmas, negative where the frame is too dark."""
+        """Return the differences in sigmas, negative where the frame is too dark."""
         size = np.minimum(np.abs(self.excess), 2 * self.prominence)
-        scale = np.maximum(noise.sigma(self.expected), self.unrest)
-        return np.asarray(np.copysign(size / scale, self.excess))
+        scale = np.maximum(noise.sigma(self.expected), self.motion_sigma)
+        return np.asarray(np.copysign(size / (_TIE * scale), self.excess))
 
 
 @dataclass(frozen=True)
@@ -100,23 +90,23 @@ class Transients:
     """Whether outliers are so many that those of the other frames would pass for motion."""
 
     def find(self, frames: Sequence[Plane]) -> tuple[Mask, Plane]:
-        """The outliers of the first frame, and what the others expect of each pixel."""
-        comparison = _compare(frames, self.drifts, self.crowded)
-        scores = comparison.scores(self.noise)
+        """Return the outliers of the first frame, and what the others expect of each pixel."""
+        difference = _compare(frames, self.drifts, self.crowded)
+        scores = difference.scores(self.noise)
         found = np.zeros(scores.shape, bool)
         for sign in self.signs:
             labels, tops = _small_patches(sign * scores, self.sigmas)
             found |= (tops > 0).take(labels)
-        expected = comparison.expected
+        expected = difference.expected
         if self.crowded:
             # Most of the other frames may be hit at one pixel, and then it is they that stand out.
             around = window_median(expected)
-            found &= np.abs(frames[0] - around) > _FURTHER * np.abs(expected - around)
+            found &= np.abs(frames[0] - around) > _TIE * np.abs(expected - around)
         return found, expected
 
 
 def _small_patches(scores: Plane, sigmas: float) -> tuple[Array, Array]:
-    """Label the patches that outliers form with their spill, and give each label's top score.
+    """Return labels for the patches that outliers form with their spill, and their top scores.
 
     That is 0 for the background, for a patch under `sigmas`, and for a wide change.
     """
@@ -129,38 +119,36 @@ def _small_patches(scores: Plane, sigmas: float) -> tuple[Array, Array]:
     maybe_long = np.flatnonzero((areas > LONGEST) & (tops > 0))
     boxes = ndimage.find_objects(labels) if maybe_long.size else []
     for label in maybe_long:
-        tops[label] *= max(side.stop - side.start for side in boxes[label - 1]) <= LONGEST
+        if max(side.stop - side.start for side in boxes[label - 1]) > LONGEST:
+            tops[label] = 0
     return labels, tops
 
 
 def _local_range(plane: Plane) -> Plane:
-    highest = lowest = mirrored(plane, 1, repeat_border=True)
-    for _ in range(2):
-        highest = np.fmax(np.fmax(highest[:-2], highest[2:]), highest[1:-1]).T
-        lowest = np.fmin(np.fmin(lowest[:-2], lowest[2:]), lowest[1:-1]).T
-    return np.asarray(highest - lowest)
+    padded = mirrored(plane, 1, repeat_border=True)
+    return np.asarray(box_extremes(np.fmax, padded, 3) - box_extremes(np.fmin, padded, 3))
 
 
-def _compare(frames: Sequence[Plane], drifts: Sequence[Drift], crowded: bool) -> Comparison:
+def _compare(frames: Sequence[Plane], drifts: Sequence[Drift], crowded: bool) -> FrameDifference:
     own = frames[0]
     others = [drift.undo(frame) for drift, frame in zip(drifts, frames[1:], strict=True)]
     ranked = np.sort(np.stack(others, -1)).reshape(-1, len(others))
     lower, upper = (middle.reshape(own.shape) for middle in middles(ranked))
     expected = lower + (upper - lower) / 2
     beyond = np.maximum(own - np.fmax(*others[:2]), np.fmin(*others[:2]) - own)
-    unrest = np.maximum((upper - lower) / 2, _DETAIL_SHARE * _local_range(expected))
+    motion_sigma = np.maximum((upper - lower) / 2, _DETAIL_SHARE * _local_range(expected))
     # How the nearest frames differ around the pixel shows motion, and the grain of few photons.
     change = np.nan_to_num(np.abs(others[0] - others[1]))
     if crowded:
         change = window_median(change)
     for axis in (0, 1):
         change = ndimage.correlate1d(change, np.full(5, 0.2), axis)
-    unrest = np.maximum(unrest, change * _CHANGE_SHARE)
-    return Comparison(expected, own - expected, np.maximum(beyond, 0), unrest)
+    motion_sigma = np.maximum(motion_sigma, change * _CHANGE_SHARE)
+    return FrameDifference(expected, own - expected, np.maximum(beyond, 0), motion_sigma)
 
 
 def _fit_drift(own: Plane, other: Plane, tolerance: float) -> Drift:
-    """A line through the median changes of the dim and of the bright parts."""
+    """Return a line through the median changes of the dim and of the bright parts."""
     # A neighbour tells which part a pixel is in, because its own noise would bias the change.
     guide, level, change = other.ravel()[:-1], other.ravel()[1:], (own - other).ravel()[1:]
     known = ~np.isnan(guide + change)
@@ -171,7 +159,8 @@ def _fit_drift(own: Plane, other: Plane, tolerance: float) -> Drift:
     (dim, dim_change), (bright, bright_change) = (
         (_median(level[part]), _median(change[part])) for part in (guide <= low, guide >= high)
     )
-    if bright - dim <= _RELIABLE_CONTRAST * _median(np.abs(guide - level)) + tolerance:
+    typical_step = _median(np.abs(guide - level))
+    if bright - dim <= _TIE * _RELIABLE_CONTRAST * typical_step + tolerance:
         return Drift(shift=_median(change))
     return Drift(dim, dim_change, (bright_change - dim_change) / (bright - dim))
 
@@ -181,7 +170,7 @@ def _median(values: Array) -> float:
 
 
 def _tops(scores: Plane) -> Array:
-    """The top scores of the small patches of both signs."""
+    """Return the top scores of the small patches of both signs."""
     tops = np.concatenate([_small_patches(sign * scores, _LOWEST)[1] for sign in (1, -1)])
     return np.asarray(tops[tops > 0])
 
@@ -191,13 +180,13 @@ def _few(pixels: int) -> float:
 
 
 def _stand_apart(tops: Array, pixels: int) -> bool:
-    """Whether there are many strong patches and next to no weak ones, which grain would make."""
+    """Return whether there are many strong patches and next to no weak ones, which grain would make."""
     strong = int(np.count_nonzero(tops > _NEAR * _THRESHOLDS[0]))
     return strong > _few(pixels) and tops.size - strong <= _GAP_SHARE * strong
 
 
 def _threshold(tops: Array, pixels: int) -> float:
-    """The same for most frames, but higher where grain makes many weak patches."""
+    """Return the first threshold, or a higher one where grain makes many weak patches."""
     for sigmas in _THRESHOLDS:
         near, above, far = (np.count_nonzero(tops > sigmas * step) for step in (1 / _NEAR, 1, 2))
         if near <= _few(pixels) or far >= _STAYING_SHARE * above:
@@ -206,17 +195,17 @@ def _threshold(tops: Array, pixels: int) -> float:
 
 
 def _fit_transients(surveys: Sequence[Survey], polarity: str, sigmas: float | None) -> Transients:
-    """Fit the first frame to the others, which come in order of their distance from it."""
+    """Return the fit of the first frame to the others, which come nearest first."""
     samples = [survey.sample for survey in surveys]
     widest = max(surveys, key=lambda survey: survey.span)
     span = max(survey.maximum for survey in surveys) - min(survey.minimum for survey in surveys)
     values = widest.sample.ravel()
     tolerance = rounding_error(values[~np.isnan(values)], span or 1)
     drifts = [_fit_drift(samples[0], other, tolerance) for other in samples[1:]]
-    comparison = _compare(samples, drifts, crowded=False)
+    difference = _compare(samples, drifts, crowded=False)
     least = least_noise(widest, values[1:], values[:-1], tolerance)
-    noise = fit_noise(comparison.expected.ravel(), comparison.excess.ravel(), least)
-    tops, pixels, crowded = _tops(comparison.scores(noise)), samples[0].size, False
+    noise = fit_noise(difference.expected.ravel(), difference.excess.ravel(), least)
+    tops, pixels, crowded = _tops(difference.scores(noise)), samples[0].size, False
     if tops.size > _few(pixels):
         crowd = _tops(_compare(samples, drifts, crowded=True).scores(noise))
         crowded = _stand_apart(crowd, pixels)

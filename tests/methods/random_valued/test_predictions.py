@@ -7,7 +7,7 @@ import pytest
 from images import photo
 
 from napari_impulse._kernels.blur import blur
-from napari_impulse._methods.random_valued import impulses, kriging, leave_one_out, look_alikes
+from napari_impulse._methods.random_valued import impulses, kriging, leave_one_out, nonlocal_means
 
 SIDE = 24
 PIXELS = [(0, 0), (0, 11), (7, 23), (12, 12), (15, 8), (23, 23)]
@@ -71,13 +71,13 @@ def test_with_no_trusted_neighbour_the_guide_stands(planes):
 @pytest.mark.parametrize("pixel", PIXELS)
 def test_look_alikes_are_weighted_by_their_patches(planes, pixel):
     values, trust, guide = planes
-    window = blur(np.pad(np.ones((1, 1)), 8), look_alikes.PATCH_SIGMA)
+    window = blur(np.pad(np.ones((1, 1)), 8), nonlocal_means.PATCH_SIGMA)
     window[8, 8] = 0
     patches = np.lib.stride_tricks.sliding_window_view(np.pad(guide, 8, "reflect"), window.shape)
     others = [
         other
-        for other in around(pixel, look_alikes.SEARCH)
-        if np.sum(np.subtract(other, pixel) ** 2) <= look_alikes.SEARCH**2 + 1
+        for other in around(pixel, nonlocal_means.SEARCH)
+        if np.sum(np.subtract(other, pixel) ** 2) <= nonlocal_means.SEARCH**2 + 1
     ]
     mismatch = np.array([np.sum(window * (patches[o] - patches[pixel]) ** 2) for o in others])
     mismatch += 1e-4
@@ -86,7 +86,7 @@ def test_look_alikes_are_weighted_by_their_patches(planes, pixel):
     mean = np.average(votes, weights=weights)
     spread, usual = (np.average(x, weights=weights) for x in ((votes - mean) ** 2, mismatch))
 
-    found = look_alikes.predict_from_look_alikes(*planes, 1e-4)
+    found = nonlocal_means.predict_from_patches(*planes, 1e-4)
     assert [plane[pixel] for plane in found] == pytest.approx([mean, spread, usual], rel=1e-3)
 
 

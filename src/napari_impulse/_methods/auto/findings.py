@@ -17,7 +17,7 @@ from ..._kernels.levels import Levels, find_levels
 from ..._kernels.polarity import Polarity
 from ..._kernels.strokes import has_strokes
 from ..despeckle.filter import speck_share
-from ..random_valued.proof import proven_density
+from ..random_valued.density import proven_density
 from ..salt_pepper import METHOD as SALT_PEPPER
 from ..salt_pepper.proof import DRASTIC_SHARE, proven_levels
 from .estimate import NoiseEstimate

@@ -14,14 +14,14 @@ from ..._core.scalars import larger, smaller
 from ..._core.types import Array, Plane
 from ..._kernels.blur import blur
 
-LANES = 64
-_LEAST_ISOTROPY = 0.01
+LANES = 64  # Systems that are solved side by side.
+_LEAST_ISOTROPY = 0.01  # Of the tensor's trace. It bounds the stretch along a perfect edge.
 _FLAT_GRADIENT = 1e-5  # Squared, as a share of the span. Below it no direction is preferred.
 
 
 @cache
 def nearest_offsets(reach: int) -> Array:
-    """Rows and columns of the pixels within reach, nearest first."""
+    """Return rows and columns of the pixels within reach, nearest first."""
     offsets = np.indices((2 * reach + 1,) * 2).reshape(2, -1) - reach
     squares = (offsets**2).sum(axis=0)
     order = np.argsort(squares, kind="stable")[1 : np.count_nonzero(squares <= reach**2)]
@@ -30,7 +30,7 @@ def nearest_offsets(reach: int) -> Array:
 
 @kernel
 def find_neighbours(known: Array, places: Array, steps: Array, found: Array) -> None:
-    """For each place, the ranks in `steps` of its nearest known pixels; -1 first if too few."""
+    """Write for each place the ranks in `steps` of its nearest known pixels, then -1."""
     wanted = found.shape[1]
     for pixel in range(len(places)):
         place, ranks, count = places[pixel], found[pixel], np.uint64(0)
@@ -61,7 +61,7 @@ def _gradient_products(guide: Plane, scale: float, products: Array) -> None:
 
 
 def structure_tensor(guide: Plane, scale: float, sigma: float) -> list[Array]:
-    """The local means of the gradient's products yy, xy and xx, in float32."""
+    """Return the local means of the gradient's products yy, xy and xx, in float32."""
     products = np.empty((3, *guide.shape), np.float32)
     _gradient_products(guide, scale, products)
     return [blur(product, sigma) for product in products]
@@ -69,7 +69,7 @@ def structure_tensor(guide: Plane, scale: float, sigma: float) -> list[Array]:
 
 @inlined
 def _covariance(down: float, across: float) -> float:
-    """Wendland's function: as smooth as Matérn 3/2, and needs no exponential."""
+    """Return Wendland's function, which is as smooth as Matérn 3/2 and needs no exponential."""
     distance = np.sqrt(down * down + across * across)
     rest = np.float32(1) - distance
     rest = rest if rest > np.float32(0) else np.float32(0)
@@ -99,7 +99,7 @@ def stretch(tensor: Array, inverse_range: float, downs: Array, acrosses: Array) 
 
 @subroutine
 def fill_covariances(downs: Array, acrosses: Array, system: Array) -> None:
-    """Those between the neighbours below the diagonal, and those with the target under them."""
+    """Write the neighbours' covariances below the diagonal, and the target's under them."""
     for i in range(len(downs)):
         for j in range(i):
             out, y0, x0, y1, x1 = system[i, j], downs[i], acrosses[i], downs[j], acrosses[j]

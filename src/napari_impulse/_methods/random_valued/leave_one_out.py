@@ -21,16 +21,18 @@ from .kriging import (
     whiten,
 )
 
-NEIGHBOURS = 12
-_LEAST_TRUST = 0.24
-# Noise variances, as shares of the scene's: of any pixel, and added per unit of odds against it.
-_NUGGET, _DOUBT = 0.001, 0.05
-_ABSENT = 1e4  # That of a neighbour that was not found.
+NEIGHBOURS = 12  # Of each pixel, from which it is predicted.
+_LEAST_TRUST = 0.24  # A pixel with less is no neighbour.
+
+# Noise variances, as shares of the scene's.
+_NUGGET = 0.001  # Of any pixel.
+_DOUBT = 0.05  # Added for each unit of the odds that it is an impulse.
+_ABSENT = 1e4  # Of a neighbour that was not found.
 
 # Lengths in pixels when trusted pixels are one pixel apart. They grow with that spacing.
-_RANGE = 14.0
-_TENSOR_SIGMA = 2.7
-_REACH = 5
+_RANGE = 14.0  # Of the covariance.
+_TENSOR_SIGMA = 2.7  # Of the window in which the direction of edges is measured.
+_REACH = 5  # Of the search for neighbours.
 
 
 @kernel
@@ -46,7 +48,10 @@ def _solve_all(
     work: Array,
     products: Array,
 ) -> None:
-    """`padded` holds the values and their noise; `local` the guide and its structure tensor."""
+    """Write the six products of each pixel's system, `LANES` pixels at a time.
+
+    `padded` holds the values and their noise; `local` the guide and its structure tensor.
+    """
     values, noise = padded
     guide, yy, xy, xx = local
     # The row after the neighbours' offsets is the target's, which stays zero.
@@ -73,7 +78,7 @@ def _solve_all(
 def predict_from_neighbours(
     values: Array, trust: Array, guide: Array, spacing: float
 ) -> tuple[Array, Array]:
-    """The mean and variance of each pixel, given the nearest trusted ones but not itself.
+    """Return the mean and variance of each pixel, given the nearest trusted ones but not itself.
 
     All planes are float32 from 0 to 1. `trust` is the chance that a value is intact, `guide` a
     first estimate that shows where edges run, and `spacing` the usual distance of intact pixels.
@@ -107,7 +112,7 @@ def predict_from_neighbours(
 
 
 def _moments(products: Array) -> tuple[Array, Array]:
-    """Ordinary kriging, from the products of the target's covariances, ones and the values."""
+    """Return ordinary kriging's mean and variance, from the products that `whiten` gives."""
     explained, weight, ones, estimate, total, energy = products
     level, spare = total / ones, 1 - weight
     unexplained = np.maximum(1 - explained + spare * spare / ones, 0) + _NUGGET

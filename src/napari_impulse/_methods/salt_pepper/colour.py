@@ -1,30 +1,31 @@
 """Let the other channels of a pixel guide the repair of the one that was hit."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
 from ..._core.types import Array, Mask, Plane
 from ..._kernels.interpolation.spline import blanked, spline_fill
 
-_ROUNDS = 3
-_ALONE_POWER = 3
-_RIDGE = 0.05
+_ROUNDS = 3  # Over the channels, each of which guides the others.
+_DENSITY_POWER = 3  # Of the density: the share of a channel's own detail that is added back.
+_RIDGE = 0.05  # Keeps the regression stable where two guides are nearly the same.
 _PRIOR_PAIRS = 30  # A correlation seen in this many pairs of pixels is half believed.
-_USEFUL_WEIGHT = 0.1
+_USEFUL_WEIGHT = 0.1  # Guides that weigh less in sum are taken to be unrelated.
 
 
 def guide_weights(samples: Sequence[Plane]) -> Array:
-    """Row c: how channel c's detail follows the others', from planes with NaN at their impulses."""
+    """Return a row for each channel: how its detail follows that of the others.
+
+    The samples have NaN at their impulses.
+    """
     steps = [np.diff(sample.astype(np.float64), axis=1).ravel() for sample in samples]
     scales = np.array([np.sqrt(np.nansum(s**2) / max(np.isfinite(s).sum(), 1)) for s in steps])
     correlation = np.eye(len(steps))
-    for first, second in zip(*np.triu_indices(len(steps), 1), strict=True):
-        both = np.isfinite(steps[first] + steps[second])
-        a, b = steps[first][both], steps[second][both]
-        if (norm := np.sqrt(np.sum(a * a)) * np.sqrt(np.sum(b * b))) > 0:
-            belief = len(a) / (len(a) + _PRIOR_PAIRS)
-            correlation[first, second] = correlation[second, first] = belief * np.sum(a * b) / norm
+    for first, second in combinations(range(len(steps)), 2):
+        value = _correlation(steps[first], steps[second])
+        correlation[first, second] = correlation[second, first] = value
     weights = np.zeros_like(correlation)
     for own in range(len(steps)):
         others = np.flatnonzero((np.arange(len(steps)) != own) & (scales > 0))
@@ -35,15 +36,23 @@ def guide_weights(samples: Sequence[Plane]) -> Array:
     return weights
 
 
-def share_detail(
-    alone: Sequence[Plane], masks: Sequence[Mask], weights: Array, density: float
-) -> list[Plane]:
-    """Refill each channel's difference from its guide, which is smoother than the channel.
+def _correlation(first: Array, second: Array) -> float:
+    """Return the correlation where both are known, shrunk towards 0 if that is seldom."""
+    both = np.isfinite(first + second)
+    a, b = first[both], second[both]
+    norm = np.sqrt(np.sum(a * a)) * np.sqrt(np.sum(b * b))
+    return float(len(a) / (len(a) + _PRIOR_PAIRS) * np.sum(a * b) / norm) if norm > 0 else 0.0
 
-    In dense noise few guide pixels are intact, so what the fills made alone found beyond a
-    spline is added back.
+
+def share_detail(
+    separate: Sequence[Plane], masks: Sequence[Mask], weights: Array, density: float
+) -> list[Plane]:
+    """Return better fills, in which each channel's difference from its guide is interpolated.
+
+    That is smoother than the channel. In dense noise few guide pixels are intact, so what the
+    separate fills found beyond a spline is added back.
     """
-    fills = list(alone)
+    fills = list(separate)
     for _ in range(_ROUNDS):
         for own, mask in enumerate(masks):
             guides = [
@@ -55,8 +64,8 @@ def share_detail(
                 guide = sum(guides[1:], guides[0])
                 guided = guide + spline_fill(blanked(fills[own] - guide, mask))
                 fills[own] = np.where(mask, guided, fills[own])
-    kept = density**_ALONE_POWER
+    kept = density**_DENSITY_POWER
     return [
         np.where(mask, fill + kept * (own - spline_fill(blanked(own, mask))), own)
-        for fill, own, mask in zip(fills, alone, masks, strict=True)
+        for fill, own, mask in zip(fills, separate, masks, strict=True)
     ]

@@ -24,14 +24,17 @@ from ..._kernels.block_density import estimate_density
 from ..._kernels.interpolation.interpolate import HALO_STEP, improve, sample_spacing
 from ..._kernels.interpolation.spline import FEW_STEPS, STEPS, blanked
 from ..._kernels.levels import find_levels
+from ..._kernels.ties import TIE
 from ..despeckle.bilevel import fit_bilevel
 from ..despeckle.classifier import DespeckleSettings
 from .colour import guide_weights, share_detail
 from .proof import DRASTIC_SHARE, is_count_floor, proven_levels
-from .saturation import Impulses, find_impulses
+from .saturation import SaltPepperNoise, find_impulses
 
 _COLOURS = 3
-_GRAIN_SHARE = 0.0501  # Of the range: the most that is put down to grain.
+_GRAIN_SHARE = 0.05  # Of the range: the most that is put down to grain.
+_TAIL_RATIO = 3  # A level at most this much commoner than the next value is the tail of the grain.
+_HALO_SPACINGS = 8  # The context that a fill needs, in distances between intact pixels.
 _UNPROVEN = (
     "Many pixels at the darkest or brightest value were replaced, but the rest of the image does "
     "not show them to be noise. If they are its background, light was invented or lost."
@@ -39,48 +42,52 @@ _UNPROVEN = (
 
 
 @dataclass(frozen=True)
-class _Repair:
+class _SaltPepperRepair:
     """The method, fitted to one plane."""
 
-    noise: Impulses
+    noise: SaltPepperNoise
     quality: str
     content_span: float
+    """The range of the scene's own values."""
     least_rise: float
     least_fall: float
+    """Changes up to these two are not made."""
     remarks: tuple[str, ...]
 
     @classmethod
-    def fit(cls, survey: Survey, quality: str, low: float | None, high: float | None) -> "_Repair":
+    def fit(
+        cls, survey: Survey, quality: str, low: float | None, high: float | None
+    ) -> "_SaltPepperRepair":
         levels, sample = find_levels(survey, low, high), survey.sample
         if low is None and is_count_floor(sample, levels):
             levels = replace(levels, low=levels.low - survey.span)
-        noise = Impulses(levels, *estimate_density(sample, levels)).seen_in(sample)
+        noise = SaltPepperNoise(levels, *estimate_density(sample, levels)).seen_in(sample)
         darkest, brightest, _ = finite_range(sample[~levels.extremes(sample)])
-        step = min(darkest - levels.low, levels.high - brightest, levels.unit)
-        has_solids = noise.has_black or noise.has_white
-        span = brightest - darkest if brightest > darkest and not has_solids else survey.span
-        grain = min(brightest - darkest, _GRAIN_SHARE * survey.span)
-        least = (
-            max(step / 2, grain) if _is_tail(sample, level, beside) else step / 2
-            for level, beside in ((levels.low, darkest), (levels.high, brightest))
-        )
-        least_rise, least_fall = least
+        span = brightest - darkest
+        if span <= 0 or noise.has_black or noise.has_white:
+            span = survey.span
+        half_step = min(darkest - levels.low, levels.high - brightest, levels.unit) / 2
+        grain = max(half_step, min(brightest - darkest, (_GRAIN_SHARE + TIE) * survey.span))
+        least_rise = grain if _is_tail(sample, levels.low, darkest) else half_step
+        least_fall = grain if _is_tail(sample, levels.high, brightest) else half_step
         remarks = (_UNPROVEN,) if _is_unproven(sample, noise) else ()
         return cls(noise, quality, span, least_rise, least_fall, remarks)
 
     @property
     def halo(self) -> int:
-        reach = max(8 * sample_spacing(self.noise.density), 2.5 * self.noise.colour_sigma)
-        return HALO_STEP * (int(reach) // HALO_STEP + 1 + (self.quality == "best"))
+        spacing, blur_radius = sample_spacing(self.noise.density), 2.5 * self.noise.colour_sigma
+        steps = int(max(_HALO_SPACINGS * spacing, blur_radius)) // HALO_STEP + 1
+        return HALO_STEP * (steps + 1 if self.quality == "best" else steps)
 
     def fill(self, tile: Plane) -> tuple[Mask, Plane]:
+        """Return the impulses of a tile, and the tile with them interpolated."""
         steps = FEW_STEPS if self.quality == "fast" else STEPS
         impulses, samples, first = find_impulses(tile, self.noise, steps)
         fill = improve(samples, impulses, first, self.quality, self.content_span, scattered=True)
         return impulses, fill
 
     def finish(self, tile: Plane, fill: Plane) -> Plane:
-        """A change that rounding would undo is no repair, nor is one to the grain's tail."""
+        """Return the fill, with NaN where it differs only by rounding or by grain."""
         with np.errstate(over="ignore"):
             change = fill - tile
         return blanked(fill, (change <= self.least_rise) & (change >= -self.least_fall))
@@ -89,8 +96,8 @@ class _Repair:
         return self.finish(tile, self.fill(tile)[1])
 
 
-def _is_unproven(sample: Plane, noise: Impulses) -> bool:
-    """Whether many pixels are to be replaced at a level that may be content."""
+def _is_unproven(sample: Plane, noise: SaltPepperNoise) -> bool:
+    """Return whether many pixels are to be replaced at a level that may be content."""
     shares = noise.pepper, noise.salt
     if max(shares) < DRASTIC_SHARE:
         return False
@@ -99,8 +106,9 @@ def _is_unproven(sample: Plane, noise: Impulses) -> bool:
 
 
 def _is_tail(sample: Plane, level: float, beside: float) -> bool:
-    """Whether a level is hardly commoner than the value beside it, as the end of content is."""
-    return bool(np.count_nonzero(sample == level) <= 3 * np.count_nonzero(sample == beside))
+    """Return whether a level is hardly commoner than the next value, as the end of content is."""
+    at_level, at_next = np.count_nonzero(sample == level), np.count_nonzero(sample == beside)
+    return bool(at_level <= _TAIL_RATIO * at_next)
 
 
 def plan(
@@ -118,7 +126,7 @@ def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | No
     if survey.two_valued and low is None and high is None:
         # With no grey pixel to interpolate from, salt and pepper are flips.
         return fit_bilevel(survey, DespeckleSettings(speck_size=1, spare_marks=False))
-    repair = _Repair.fit(survey, quality, low, high)
+    repair = _SaltPepperRepair.fit(survey, quality, low, high)
     return Filter(repair.apply, repair.halo, repair.remarks)
 
 
@@ -127,7 +135,7 @@ def _fit_colour(
 ) -> GroupFilter:
     if any(survey.constant or survey.two_valued for survey in surveys):
         return side_by_side([_fit_plane(survey, quality, low, high) for survey in surveys])
-    repairs = [_Repair.fit(survey, quality, low, high) for survey in surveys]
+    repairs = [_SaltPepperRepair.fit(survey, quality, low, high) for survey in surveys]
     weights = guide_weights(
         [
             blanked(survey.sample, repair.noise.levels.extremes(survey.sample))

@@ -13,36 +13,29 @@ import numpy as np
 from ..._core.types import Array, Mask, Plane
 from ..._kernels.levels import Levels
 
-DRASTIC_SHARE = 0.01
-"""Of the pixels. A repair of so many must prove itself."""
-_NEGLIGIBLE_SHARE = 0.002
+DRASTIC_SHARE = 0.01  # Of the pixels. A repair of so many must prove itself.
+_NEGLIGIBLE_SHARE = 0.002  # Of the pixels. So few at one level pass with the other.
 
-_INTACT_PER_CELL = 12
-_SMALLEST_CELL = 5
-"""Its side, in pixels."""
-_FEWEST_INTACT = 4
-"""A cell with fewer says nothing."""
-_ENOUGH_HITS = 1500
-"""Only as many cells are examined as hold this many pixels at the levels."""
-_FEWEST_CELLS = 600
+_INTACT_PER_CELL = 12  # Pixels, on average: enough for a mean and a deviation.
+_SMALLEST_CELL = 5  # Pixels to a side.
+_FEWEST_INTACT = 4  # Pixels. A cell with fewer says nothing.
+_ENOUGH_HITS = 1500  # Only as many cells are examined as hold this many pixels at the levels,
+_FEWEST_CELLS = 600  # but at least so many.
 
-_FAR_SIGMAS = 2.5
-_NEAR_MISS = 0.2
-"""Of the way from a level to a cell's mean. Content that reaches the level leaves values there."""
-_HITS_PER_NEAR_MISS = 3
-_FEWEST_HITS = 3
-"""Any image has one darkest and one brightest pixel."""
-_TOLERANCE = 3
-"""The factor by which two measures of one density may differ."""
-_MOST_CLUMPING = 0.2
-"""Impulses are no likelier beside one another. At the rim of an area they are, by over this."""
-_LEAST_BACKGROUND, _MOST_ONE_SIDED = 0.02, 0.75
-"""Where the intact pixels show no scene, one level that covers the first share may be their
-background, and one that covers the second is."""
-_FLAT_SIGMAS = 8
-"""A flat field lies this far from 0. The heights of single events vary more."""
-_MOST_UNEXPLAINED = 0.7
-"""In a scene, the variance within cells is under this share of the whole."""
+_FAR_SIGMAS = 2.5  # A cell whose mean lies so far from a level cannot give that level.
+_NEAR_MISS = 0.2  # Of the way from a level to a cell's mean. Content leaves values there too.
+_HITS_PER_NEAR_MISS = 3  # Impulses give at least so many.
+_FEWEST_HITS = 3  # Any image has one darkest and one brightest pixel.
+_TOLERANCE = 3  # The factor by which two measures of one density may differ.
+_MOST_CLUMPING = 0.2  # Impulses are no likelier beside one another. The rim of an area is.
+
+_MOST_UNEXPLAINED = 0.7  # In a scene, the variance within cells is under this share of the whole.
+_POSSIBLE_BACKGROUND = 0.02  # Without a scene, a level that covers this share may be a background,
+_CERTAIN_BACKGROUND = 0.75  # and one that covers this share is.
+_FLAT_SIGMAS = 8  # A flat field lies this far from 0. The heights of single events vary more.
+
+_ZEROS_PER_TOP = 10  # Counts have over so many zeros for each pixel at their maximum.
+_ONES_RATIO = 3  # Their ones are over a third of the grey pixels, and under thrice the zeros.
 
 
 @dataclass(frozen=True)
@@ -60,17 +53,13 @@ class _Cells:
 
     @classmethod
     def of(cls, sample: Plane, levels: Levels) -> "_Cells | None":
-        hits = np.count_nonzero(levels.extremes(sample))
-        known = np.count_nonzero(sample == sample)
+        """Return None if no cell holds enough intact pixels."""
+        hits = int(np.count_nonzero(levels.extremes(sample)))
+        known = int(np.count_nonzero(~np.isnan(sample)))
         if known - hits < _FEWEST_INTACT:
             return None
         side = max(math.ceil(math.sqrt(_INTACT_PER_CELL * known / (known - hits))), _SMALLEST_CELL)
-        height, width = (min(side, size) for size in sample.shape)
-        down, across = sample.shape[0] // height, sample.shape[1] // width
-        cells = sample[: down * height, : across * width].reshape(down, height, across, width)
-        stride = max(min(hits // _ENOUGH_HITS, down * across // _FEWEST_CELLS), 1)
-        rows, columns = np.divmod(np.arange(0, down * across, stride | 1), across)
-        halves = cells[rows, :, columns].astype(float) / 2  # Huge values must not overflow.
+        halves = _some_cells(sample, side, hits).astype(float) / 2  # Huge values must not overflow.
         values = ((halves - levels.low / 2) / (levels.high / 2 - levels.low / 2)).astype(np.float32)
         intact = (values > 0) & (values < 1)
         counts = intact.sum((1, 2))
@@ -90,6 +79,17 @@ class _Cells:
         return cls(values, intact, mean, sigma, step, bool(show_scene and tones.size > 1))
 
 
+def _some_cells(sample: Plane, side: int, hits: int) -> Array:
+    """Return evenly spread cells of a sample that holds so many pixels at the levels."""
+    height, width = (min(side, size) for size in sample.shape)
+    down, across = sample.shape[0] // height, sample.shape[1] // width
+    cells = sample[: down * height, : across * width].reshape(down, height, across, width)
+    # Odd, so that the cells do not line up in a few columns.
+    stride = min(hits // _ENOUGH_HITS, down * across // _FEWEST_CELLS) | 1
+    rows, columns = np.divmod(np.arange(0, down * across, stride), across)
+    return cells[rows, :, columns]
+
+
 @dataclass(frozen=True)
 class _Evidence:
     """Counts in the cells that are far from one level."""
@@ -104,6 +104,7 @@ class _Evidence:
 
     @classmethod
     def of(cls, cells: _Cells, level: int) -> "_Evidence":
+        """Return the evidence on the low level (0) or the high one (1)."""
         reach = np.abs(cells.mean - level)
         far = reach > _FAR_SIGMAS * cells.sigma + cells.step
         distances = np.abs(cells.values[far].clip(0, 1) - level)
@@ -111,7 +112,7 @@ class _Evidence:
         hit, intact = distances == 0, cells.intact[far]
         lone = ~_beside(intact & (distances < reach / 2))
         near = intact & (distances < np.maximum(_NEAR_MISS * reach, 1.5 * cells.step))
-        pixels, hits = np.count_nonzero(distances == distances), np.count_nonzero(hit)
+        pixels, hits = np.count_nonzero(~np.isnan(distances)), np.count_nonzero(hit)
         rate = hits / (pixels + 1)
         clumping = (max(_share_followed(hit), _share_followed(hit.mT)) - rate) / (1 - rate)
         return cls(
@@ -128,12 +129,12 @@ class _Evidence:
         return self.is_sharp and scattered and self.allows(share)
 
     def allows(self, share: float) -> bool:
-        """Whether these cells were hit nearly as often as noise of that share would hit them."""
+        """Return whether the cells were hit nearly as often as by noise of that share."""
         return _TOLERANCE * (self.hits + _FEWEST_HITS) > share * self.pixels
 
 
 def _beside(marked: Mask) -> Mask:
-    """The pixels that share a side with a marked one of their cell."""
+    """Return the pixels that share a side with a marked one of their cell."""
     beside = np.zeros_like(marked)
     beside[:, 1:] |= marked[:, :-1]
     beside[:, :-1] |= marked[:, 1:]
@@ -143,13 +144,13 @@ def _beside(marked: Mask) -> Mask:
 
 
 def _share_followed(hit: Mask) -> float:
-    """The share of the hits whose next pixel along the row is one too."""
+    """Return the share of the hits whose next pixel along the row is one too."""
     pairs = np.count_nonzero(hit[..., :-1] & hit[..., 1:])
     return float(pairs / (np.count_nonzero(hit[..., :-1]) + _FEWEST_HITS))
 
 
 def proven_levels(sample: Plane, levels: Levels, shares: tuple[float, float]) -> tuple[bool, bool]:
-    """Whether the low level may be repaired, and the high one, given the shares taken for noise.
+    """Return whether the low level may be repaired, and the high one, at these noise shares.
 
     One level must be proven. The other passes with it if nothing speaks against it, and it is
     no commoner, or also struck far from itself. Salt may do neither on white paper, so dense
@@ -168,7 +169,7 @@ def proven_levels(sample: Plane, levels: Levels, shares: tuple[float, float]) ->
         return False, False
     if not any(proven):
         return False, False
-    other = int(proven[0])
+    other = 1 if proven[0] else 0
     rare = (black, white)[other] <= max(_TOLERANCE * shares[1 - other], _NEGLIGIBLE_SHARE)
     beside_pepper = proven[0] and shares[0] >= DRASTIC_SHARE
     likely = rare or beside_pepper or evidence[other].is_sharp
@@ -178,22 +179,24 @@ def proven_levels(sample: Plane, levels: Levels, shares: tuple[float, float]) ->
 
 
 def _may_be_background(cells: _Cells, shares: tuple[float, float]) -> bool:
-    """Whether the commoner level may be the ground on which the intact pixels are events."""
-    level = int(shares[1] > shares[0])
-    if shares[level] < max(_LEAST_BACKGROUND, 2 * shares[1 - level]):
+    """Return whether the commoner level may be the ground on which the intact pixels are events."""
+    level = 1 if shares[1] > shares[0] else 0
+    if shares[level] < max(_POSSIBLE_BACKGROUND, 2 * shares[1 - level]):
         return False
     flat = np.median(np.abs(cells.mean - level)) > _FLAT_SIGMAS * np.median(cells.sigma)
-    return shares[level] > _MOST_ONE_SIDED or not flat
+    return shares[level] > _CERTAIN_BACKGROUND or not flat
 
 
 def is_count_floor(sample: Plane, levels: Levels) -> bool:
-    """Whether the low level is the zero of small counts, which grow rarer as they rise."""
+    """Return whether the low level is the zero of small counts, which grow rarer as they rise."""
     zeros, tops = (np.count_nonzero(at) for at in (sample <= levels.low, sample >= levels.high))
-    if zeros <= 10 * tops:
+    if zeros <= _ZEROS_PER_TOP * tops:
         return False
     grey = sample[(sample > levels.low) & (sample < levels.high)]
     one = grey.min(initial=np.inf)
     ones = np.count_nonzero(grey == one)
     # A single grey value is a flat background, unless the three values are spaced as 0, 1 and 2.
     evenly_spaced = abs((one - levels.low) / (levels.high - levels.low) - 0.5) < 1e-4
-    return bool((grey.size > ones or evenly_spaced) and 3 * ones > grey.size and 3 * zeros > ones)
+    if grey.size == ones and not evenly_spaced:
+        return False
+    return bool(grey.size / _ONES_RATIO < ones < _ONES_RATIO * zeros)

@@ -7,11 +7,11 @@ import numpy as np
 from ..._core.jit import kernel, subroutine
 from ..._core.types import Array, Mask
 
-_DENSEST = 0.8
-_SHORTEST = 12
-_CHANCE_RUN = 1e-8
-_CHANCE_OVERSHOOT = 1e-2
-_FLANK = 2
+_DENSEST = 0.8  # In denser noise, no line can be told from chance.
+_SHORTEST = 12  # Pixels, of any line.
+_CHANCE_RUN = 1e-8  # A line is so long that noise alone gives such a run this seldom.
+_CHANCE_OVERSHOOT = 1e-2  # Its ends are cut back, until noise prolongs it only this seldom.
+_FLANK = 2  # Pixels to either side, where a line has grey and an area has not.
 
 
 @subroutine
@@ -24,12 +24,14 @@ def _count(signs: Array, first: int, stop: int, step: int, sign: int) -> int:
 
 @subroutine
 def _line_sign(signs: Array, first: int, stop: int, step: int, pepper: float, salt: float) -> int:
-    """1 or -1 if a run of extremes is a white or a black line with noise on it, else 0."""
+    """Return 1 or -1 if a run of extremes is a white or a black line with noise on it, else 0."""
     length = (stop - first) // step
     whites = _count(signs, first, stop, step, 1)
-    white = whites / length - salt > 1 - whites / length - pepper
-    strays, expected = (length - whites, length * pepper) if white else (whites, length * salt)
-    return (1 if white else -1) * (strays <= expected + 3 * math.sqrt(expected) + 1)
+    if whites / length - salt > 1 - whites / length - pepper:
+        sign, strays, expected = 1, length - whites, length * pepper
+    else:
+        sign, strays, expected = -1, whites, length * salt
+    return sign if strays <= expected + 3 * math.sqrt(expected) + 1 else 0
 
 
 @kernel
@@ -43,6 +45,7 @@ def _mark_lines(
     salt: float,
     found: Array,
 ) -> None:
+    """Mark the lines along one axis of the flat `signs`, whose `shape` and `steps` are given."""
     (lines, length), (across, along) = shape, steps
     for line in range(lines):
         origin, probe = line * across, shortest - 1
@@ -61,14 +64,17 @@ def _mark_lines(
                 if 0 <= line + side < lines:
                     shift = side * across
                     greys = _count(signs, first + shift, last + shift, along, 0)
-                    sign *= greys >= (1 - pepper - salt) * (stop - start) / 2
+                    if greys < (1 - pepper - salt) * (stop - start) / 2:
+                        sign = 0
             if sign:
-                for x in range(start + overshoot * (start > 0), stop - overshoot * (stop < length)):
+                inner_start = start + overshoot if start > 0 else start
+                inner_stop = stop - overshoot if stop < length else stop
+                for x in range(inner_start, inner_stop):
                     found[origin + x * along] |= signs[origin + x * along] == sign
 
 
 def _has_run(marks: Mask, step: int, length: int) -> bool:
-    """Quicker than the search, which most images then need neither run nor compile."""
+    """Return whether there is such a run. Most images then need not even compile the search."""
     reached = 1
     while reached < length:
         shift = min(reached, length - reached)
@@ -77,8 +83,9 @@ def _has_run(marks: Mask, step: int, length: int) -> bool:
 
 
 def find_rulings(signs: Array, pepper: float, salt: float) -> Mask:
-    """The pixels of lines, given int8 signs: 1 for white, -1 for black and 0 for grey."""
-    found, (height, width) = np.zeros(signs.shape, bool), signs.shape
+    """Return the pixels of lines, given int8 signs: 1 for white, -1 for black and 0 for grey."""
+    found = np.zeros(signs.shape, bool)
+    height, width = signs.shape
     if pepper + salt <= _DENSEST:
         rarity = math.log(max(pepper + salt, _CHANCE_RUN))
         shortest = max(_SHORTEST, math.ceil(math.log(_CHANCE_RUN) / rarity))

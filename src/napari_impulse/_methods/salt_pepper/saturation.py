@@ -18,23 +18,24 @@ from ..._kernels.padding import framed, mirrored
 from .rulings import find_rulings
 
 _EXPECTED_GREY_PIXELS = 12  # In the window that must lack them.
-_CORE_GREY_SHARE, _RIM_GREY_SHARE = 0.08, 0.4  # Of the grey pixels expected, at low density.
+_CORE_GREY_SHARE = 0.08  # Of the grey pixels expected: the core of a solid area has fewer.
+_RIM_GREY_SHARE = 0.4  # The same for its rim.
 _COLOUR_SIGMAS = 6  # Of chance variation, between a black and a white area.
-_WIDEST_BLUR = 24.0
+_WIDEST_BLUR = 24.0  # Pixels, so that a tile's halo holds it.
 _SOLID_SHARE = 0.002  # Above it, a level is known to occur as content.
 
-_ROUNDS = 2
-_NEGLIGIBLE_SHARE = 1e-3
+_ROUNDS = 2  # Of testing the extremes against the fill.
+_NEGLIGIBLE_SHARE = 1e-3  # Of the pixels. If no more were kept, the fill is not made again.
 _FARTHEST_FILL = 0.16  # As a share of the range, at density 1. A farther pixel is never content.
 _LOG_ODDS_AGAINST_CONTENT = 2.0  # Where no solid area of that level was seen.
-_SHORTFALL_WEIGHT = 10.7
-_NEIGHBOUR_AGREES = 0.27
-_NEIGHBOUR_WEIGHT = 0.8
-_LEAST_RATE = 1e-6
+_SHORTFALL_WEIGHT = 10.7  # Log odds lost as the fill misses the level by the local contrast.
+_NEIGHBOUR_AGREES = 0.27  # The chance that a neighbour of true black or white is so too.
+_NEIGHBOUR_WEIGHT = 0.8  # Of each neighbour's log odds, since they are not independent.
+_LEAST_RATE = 1e-6  # Stands for a rate of 0, whose logarithm is needed.
 
 
 @dataclass(frozen=True)
-class Impulses:
+class SaltPepperNoise:
     """Salt and pepper on a plane: the levels, the share set to each, and which occur as content."""
 
     levels: Levels
@@ -49,14 +50,16 @@ class Impulses:
 
     @property
     def gap_sigma(self) -> float:
+        """Of the window in which grey pixels are looked for."""
         return _sigma_holding(_EXPECTED_GREY_PIXELS / (1 - self.density))
 
     @property
     def colour_sigma(self) -> float:
+        """Of the window in which black is told from white."""
         return _sigma_holding(_COLOUR_SIGMAS**2 * self.density / (1 - self.density) ** 2)
 
-    def seen_in(self, sample: Plane) -> "Impulses":
-        """Note which levels form solid areas in a sample of the plane."""
+    def seen_in(self, sample: Plane) -> "SaltPepperNoise":
+        """Return a copy that knows which levels form solid areas in a sample of the plane."""
         solid = sample[_solid_areas(sample, self.levels.extremes(sample), self)]
         least = _SOLID_SHARE * sample.size
         return replace(
@@ -67,11 +70,12 @@ class Impulses:
 
 
 def _sigma_holding(pixels: float) -> float:
-    """The Gaussian window that averages as well as this many equal weights."""
+    """Return the Gaussian window that averages as well as this many equal weights."""
     return min(max(math.sqrt(pixels / (4 * math.pi)), 0.8), _WIDEST_BLUR)
 
 
-def _solid_areas(plane: Plane, extreme: Mask, noise: Impulses) -> Mask:
+def _solid_areas(plane: Plane, extreme: Mask, noise: SaltPepperNoise) -> Mask:
+    """Return the extremes that lie in truly black or white areas and lines."""
     white, black = plane >= noise.levels.high, plane <= noise.levels.low
     signs = white.view(np.int8) - black.view(np.int8)
     solid = find_rulings(signs, noise.pepper, noise.salt)
@@ -90,17 +94,17 @@ def _solid_areas(plane: Plane, extreme: Mask, noise: Impulses) -> Mask:
 
 
 def _log_odds(own_rate: float, other_rate: float, occurs: bool) -> tuple[float, float, float]:
-    """For content at a level: at the start, per neighbour at that level, and per grey neighbour."""
+    """Return the log odds for content at a level: at first, and per equal or grey neighbour."""
     ratio = max(1 - other_rate, _LEAST_RATE) / max(own_rate, _LEAST_RATE)
     same = _NEIGHBOUR_WEIGHT * math.log(_NEIGHBOUR_AGREES * ratio + 1 - _NEIGHBOUR_AGREES)
-    start = math.log(ratio) - _LOG_ODDS_AGAINST_CONTENT * (not occurs)
+    start = math.log(ratio) if occurs else math.log(ratio) - _LOG_ODDS_AGAINST_CONTENT
     # The kernel counts the pixel among its own neighbours.
     return start - same, same, _NEIGHBOUR_WEIGHT * math.log(1 - _NEIGHBOUR_AGREES)
 
 
 @fast_kernel
 def _retest(plane: Plane, fill: Plane, bounds: Array, odds: Array, content: Mask) -> None:
-    """Which pixels would pass as content if they were extreme. The planes have a margin of one."""
+    """Mark which pixels would pass as content if extreme. The planes have a margin of one."""
     low, high, scale, farthest = bounds[0], bounds[1], bounds[2], bounds[3]
     (black, by_black, by_grey), (white, by_white, _) = odds[0], odds[1]
     zero = np.float32(0)
@@ -121,8 +125,8 @@ def _retest(plane: Plane, fill: Plane, bounds: Array, odds: Array, content: Mask
             content[row, x] = close & (shortfall < farthest)
 
 
-def find_impulses(plane: Plane, noise: Impulses, steps: int) -> tuple[Mask, Plane, Plane]:
-    """The impulses, the plane with NaN in their place, and the spline fill that tested them."""
+def find_impulses(plane: Plane, noise: SaltPepperNoise, steps: int) -> tuple[Mask, Plane, Plane]:
+    """Return the impulses, the plane with NaN in their place, and the fill that tested them."""
     low, high = noise.levels.low, noise.levels.high
     extreme = noise.levels.extremes(plane)
     impulses = extreme & ~_solid_areas(plane, extreme, noise)

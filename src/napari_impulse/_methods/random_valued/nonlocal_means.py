@@ -9,14 +9,14 @@ from ..._core.types import Array
 from ..._kernels.blur import blur
 from ..._kernels.padding import framed, mirrored
 
-SEARCH = 4
-PATCH_SIGMA = 1.1
+SEARCH = 4  # Pixels: the radius within which similar patches are sought.
+PATCH_SIGMA = 1.1  # Pixels, of the Gaussian window in which they are compared.
 _TYPICAL_MISMATCH = 1e-3  # Only keeps the weights inside float32's range.
-_LEAST_WEIGHT = 1e-30
+_LEAST_WEIGHT = 1e-30  # Keeps their sum from being 0.
 
 
-class LookAlikes(NamedTuple):
-    """The mean and variance of their values, and the mean square by which their patches differ."""
+class PatchPrediction(NamedTuple):
+    """The mean and variance of the patches' centres, and the mean square of their difference."""
 
     mean: Array
     variance: Array
@@ -25,7 +25,7 @@ class LookAlikes(NamedTuple):
 
 @fast_kernel
 def _add_votes(mismatch: Array, trust: Array, values: Array, guide: Array, sums: Array) -> None:
-    """Add one look-alike to each pixel, weighted by the inverse fifth power of its mismatch."""
+    """Add one patch's centre to each pixel, weighted by its mismatch to the power -5."""
     weights, shifts, squares, mismatches = sums[0], sums[1], sums[2], sums[3]
     for at in range(len(guide)):
         likeness = np.float32(_TYPICAL_MISMATCH) / mismatch[at]
@@ -37,11 +37,14 @@ def _add_votes(mismatch: Array, trust: Array, values: Array, guide: Array, sums:
         mismatches[at] += weight * mismatch[at]
 
 
-def predict_from_look_alikes(
+def predict_from_patches(
     values: Array, trust: Array, guide: Array, least_mismatch: float
-) -> LookAlikes:
-    """Patches are compared in `guide`, without their centres. Planes are float32 from 0 to 1."""
-    margin = 2 * SEARCH  # Room for a patch around the farthest look-alike.
+) -> PatchPrediction:
+    """Return the non-local mean of each pixel. All planes are float32 from 0 to 1.
+
+    Patches are compared in `guide`, without their centres.
+    """
+    margin = 2 * SEARCH  # Room for the farthest patch.
     shape = height, width = values.shape[0] + 2 * margin, values.shape[1] + 2 * margin
     values, trust = (framed(plane, margin).ravel() for plane in (values, trust))
     padded = mirrored(guide, margin).ravel()
@@ -59,11 +62,11 @@ def predict_from_look_alikes(
         _add_votes(mismatch[behind], trust[behind], values[behind], padded[inner], sums)
     weight, *totals = sums.reshape(4, -1, width)[:, :, margin:-margin]
     shift, square, mismatch = (total / (weight + _LEAST_WEIGHT) for total in totals)
-    return LookAlikes(guide + shift, np.maximum(square - shift * shift, 0), mismatch)
+    return PatchPrediction(guide + shift, np.maximum(square - shift * shift, 0), mismatch)
 
 
 def _steps(width: int) -> list[int]:
-    """The forward half of the search disc, as distances in a flattened plane."""
+    """Return the forward half of the search disc, as distances in a flattened plane."""
     around = range(-SEARCH, SEARCH + 1)
     return [
         down * width + across

@@ -12,33 +12,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.types import Array, Mask
-from .._engine.survey import Survey
+from ..._core.types import Array, Mask
+from ..._engine.survey import Survey
 
-_BINS = 32
-# Keeps whole-number values off the edges of bins, where rounding would decide.
-_EDGE_SHIFT = 1e-3
-# How many bins beside the scene's values are left out when measuring, as content strays there.
-_GUARD = 3
-_GROSS = _BINS // 4
+_BINS = 32  # Of the range. A bin that the scene does not take at a pixel is "vacant" there.
+_EDGE_SHIFT = 1e-3  # Bins. Keeps whole numbers off their edges, where rounding would decide.
+_GUARD = 3  # Bins beside the scene's values that are left out, since content strays there.
+_GROSS = _BINS // 4  # Bins by which a gross outlier lies beyond its neighbours.
 
-_DENSE = 0.25
-_BLOCK = 8
-_ROUNDS = 4
-# The densest noise is measured again in blocks that hold about this many intact pixels.
-_INTACT_PER_BLOCK = 48
-_LARGEST_BLOCK = 48
+_DENSE = 0.25  # From this density up, the chessboard is used.
+_BLOCK = 8  # Pixels to a side.
+_ROUNDS = 4  # The density decides which bins are vacant, so it is measured repeatedly.
+_INTACT_PER_BLOCK = 48  # The last measurement is in blocks that hold about so many intact pixels,
+_LARGEST_BLOCK = 48  # up to this side.
 
-_FEWEST_IMPULSES = 24
-# Grain so strong that its rings leave less than this share of the range vacant hides impulses.
-_LEAST_EXPOSURE = 0.03
-# Below this density, impulses are taken for hot pixels unless some are darker than the scene.
-_HOT_PIXEL_DENSITY, _FEWEST_DARK = 0.01, 4
-# Content has raised a bin that exceeds its due by this factor and this many standard deviations.
-_EXCESS_FACTOR, _EXCESS_SIGMAS = 1.2, 2.5
-# A gap is a run of bins that is due this share of all impulses, holds under that share of its
-# due, and is too empty for chance by this log-likelihood.
-_GAP_WIDTH, _GAP_FILL, _GAP_EVIDENCE = 0.03, 0.6, 6.5
+_FEWEST_IMPULSES = 24  # Fewer give no rate.
+_LEAST_EXPOSURE = 0.03  # Of the range. Grain that leaves less of it vacant hides the impulses.
+_HOT_PIXEL_DENSITY = 0.01  # Sparser impulses are taken for hot pixels,
+_FEWEST_DARK = 4  # unless so many are darker than the scene.
+_EXCESS_FACTOR = 1.2  # Content has raised a bin that exceeds its expected count by this factor
+_EXCESS_SIGMAS = 2.5  # and by so many standard deviations.
+_GAP_WIDTH = 0.03  # A gap is a run of bins that should hold this share of all impulses,
+_GAP_FILL = 0.6  # holds under this share of those,
+_GAP_EVIDENCE = 6.5  # and is too empty for chance by this log-likelihood.
+
+_MOST_DENSITY = 0.9  # Above it, too few pixels are intact to tell a noisy scene from noise alone.
+_MOST_BLACK = 0.9  # Of the intact pixels. If more are at the minimum, the others are counts.
 
 
 @dataclass(frozen=True)
@@ -48,11 +47,11 @@ class _Counts:
     table: Array
 
     def rate(self, vacant: Mask) -> float:
-        """The density that the vacant cells show, without the bins that content has raised."""
+        """Return the density that the vacant cells show, without the bins that content has raised."""
         found, exposure = self.by_value(vacant)
         kept = exposure > 0
-        while (total := found[kept].sum()) >= _FEWEST_IMPULSES:
-            rate = float(total / exposure[kept].sum())
+        while found[kept].sum() >= _FEWEST_IMPULSES:
+            rate = float(found[kept].sum() / exposure[kept].sum())
             due = rate * exposure
             raised = kept & (found > _EXCESS_FACTOR * due + _EXCESS_SIGMAS * np.sqrt(due) + 1)
             if not raised.any():
@@ -61,7 +60,7 @@ class _Counts:
         return 0.0
 
     def is_even(self, vacant: Mask, distance: Array, density: float) -> bool:
-        """Whether no values, and no signed distances from the scene, lack their impulses."""
+        """Return whether no value, and no signed distance from the scene, lacks its impulses."""
         group = (distance + _BINS).ravel()
         found = np.bincount(group, (self.table * vacant).ravel())
         exposure = np.bincount(group, (self.table.sum(axis=0) * vacant).ravel()) / _BINS
@@ -71,28 +70,36 @@ class _Counts:
         )
 
     def by_value(self, vacant: Mask) -> tuple[Array, Array]:
-        """For each bin, the pixels found in vacant cells, and those due at density 1."""
+        """Return for each bin the pixels found in vacant cells, and those due at density 1."""
         sizes = self.table.sum(axis=0, dtype=self.table.dtype)
         return (self.table * vacant).sum(axis=1), (sizes * vacant).sum(axis=1) / _BINS
 
 
 def estimate_random_density(survey: Survey) -> float:
-    """The density of random-valued impulses, or 0 if they are not significant."""
+    """Return the density of random-valued impulses, or 0 if they are not significant."""
     if survey.constant or survey.two_valued:
         return 0.0
     bins = _binned(survey)
     return _dense_density(bins) or _sparse_density(bins)
 
 
+def proven_density(survey: Survey) -> float:
+    """Return the density of the impulses, or 0 if they may be the image's content."""
+    density = estimate_random_density(survey)
+    black = np.count_nonzero(survey.sample == survey.minimum)
+    intact = (1 - density) * np.count_nonzero(~np.isnan(survey.sample))
+    return density if density < _MOST_DENSITY and black < _MOST_BLACK * intact else 0.0
+
+
 def outlier_share(survey: Survey) -> float:
-    """The density that gross outliers suggest, however few they are and whatever their values."""
+    """Return the density that gross outliers suggest, however few and whatever their values."""
     counts, distance, vacant = _ring_counts(_binned(survey))
     found, exposure = counts.by_value(vacant & (np.abs(distance) > _GROSS))
     return float(found.sum() / max(exposure.sum(), found.sum(), 1))
 
 
 def _binned(survey: Survey) -> Array:
-    """The bin of each pixel. Those without a value go to one further bin, which is not counted."""
+    """Return each pixel's bin. Those without a value get a further one, which is not counted."""
     position = (survey.sample - survey.minimum) * (_BINS / survey.span) + _EDGE_SHIFT
     bins: Array = np.fmin(np.minimum(position, _BINS - 1), _BINS).astype(np.uint8)
     return bins
@@ -111,7 +118,7 @@ def _sparse_density(bins: Array) -> float:
 
 
 def _ring_counts(bins: Array) -> tuple[_Counts, Array, Mask]:
-    """Histograms by the extremes of the ring, each cell's distance from it, and those far off."""
+    """Return histograms by the ring's extremes, each cell's distance from it, and the vacant."""
     darkest, brightest = (_over_ring(pick, bins).astype(np.uint16) for pick in (np.fmin, np.fmax))
     size = _BINS + 1
     cells = (bins[1:-1, 1:-1] * np.uint16(size) + darkest) * size + brightest
@@ -123,7 +130,7 @@ def _ring_counts(bins: Array) -> tuple[_Counts, Array, Mask]:
 
 
 def _over_ring(pick: np.ufunc, bins: Array) -> Array:
-    """The least or greatest of the eight neighbours of each inner pixel."""
+    """Return the least or greatest of the eight neighbours of each inner pixel."""
     beside = pick(bins[:, :-2], bins[:, 2:])
     three = pick(beside, bins[:, 1:-1])
     ring: Array = pick(pick(three[:-2], three[2:]), beside[1:-1])
@@ -131,7 +138,7 @@ def _over_ring(pick: np.ufunc, bins: Array) -> Array:
 
 
 def _dense_density(bins: Array) -> float:
-    """The density if it is at least `_DENSE`, else 0."""
+    """Return the density if it is at least `_DENSE`, else 0."""
     counts, others = _chessboard_counts(bins, _BLOCK)
     density = 1.0
     for _ in range(_ROUNDS):
@@ -147,7 +154,7 @@ def _dense_density(bins: Array) -> float:
 
 
 def _chessboard_counts(bins: Array, block: int) -> tuple[_Counts, Array]:
-    """The histograms of each colour of each block, and those of the other colour."""
+    """Return the histograms of each colour of each block, and those of the other colour."""
     rows, columns = np.ogrid[: bins.shape[0], : bins.shape[1]]
     across = columns.max() // block + 1
     blocks = (rows.max() // block + 1) * across
@@ -160,7 +167,7 @@ def _chessboard_counts(bins: Array, block: int) -> tuple[_Counts, Array]:
 
 
 def _vacant(others: Array, density: float, guard: int) -> Mask:
-    """Where the other colour has no more values within `guard` bins than impulses alone give."""
+    """Return where the other colour has no more values within `guard` bins than impulses give."""
     padded = np.pad(others, ((guard, guard), (0, 0)), "symmetric")
     nearby = sum(padded[shift : shift + _BINS] for shift in range(2 * guard + 1))
     sizes = others.sum(axis=0)
@@ -170,7 +177,7 @@ def _vacant(others: Array, density: float, guard: int) -> Mask:
 
 
 def _has_gap(found: Array, due: Array) -> bool:
-    """Whether any run of consecutive bins holds far fewer impulses than are due."""
+    """Return whether any run of consecutive bins holds far fewer impulses than are due."""
     first, last = np.triu_indices(len(found) + 1, 1)
     totals = np.pad(np.cumsum([found, due], axis=1), ((0, 0), (1, 0)))
     seen, expected = totals[:, last] - totals[:, first]

@@ -5,7 +5,7 @@ from skimage import data
 
 import napari_impulse as impulse
 from napari_impulse._engine.survey import survey_plane
-from napari_impulse._kernels.random_density import estimate_random_density, outlier_share
+from napari_impulse._methods.random_valued.density import estimate_random_density, outlier_share
 
 CLEAN = ["camera", "coins", "moon", "grass", "gravel", "brick", "text", "page", "cell"]
 
