@@ -87,7 +87,7 @@ def test_an_image_without_signal_loses_none(image):
 def test_a_lazy_result_says_the_same_and_reads_only_when_asked(huge, monkeypatch):
     if huge:
         monkeypatch.setattr("napari_impulse._engine.tiling._HUGE_PLANE_PIXELS", 100)
-        for module in ("_engine.pieces", "_api.audit"):
+        for module in ("_engine.pieces", "_engine.tiling"):
             monkeypatch.setattr(f"napari_impulse.{module}.BLOCK_SHAPE", (256, 1024))
     image, reads = scene((2, 300, 40)), []
     source = da.from_array(image).map_blocks(lambda b: reads.append(1) or b, meta=image[:0])
