@@ -14,13 +14,13 @@ from .ranks import middles, sorted_windows
 UNTIL_THREE = (3,) * 18 + (1,)
 """Grow until three clean pixels are in the window; at 39x39, make do with one."""
 
-_DISTANCE_POWER = 4
+_DISTANCE_POWER = 4  # A clean pixel weighs its distance to minus this power.
 
 
 def _windows(
     samples: Plane, noisy: Mask, enough: Sequence[int]
 ) -> Iterator[tuple[int, Array, Array]]:
-    """Each radius, with the rows and columns of the noisy pixels for which it first suffices."""
+    """Yield each radius, with the rows and columns of the noisy pixels that need just that."""
     clean = BoxCounts(~np.isnan(samples), len(enough))
     rows, columns = np.nonzero(noisy & (clean.around(len(enough)) >= min(enough)))
     for radius, needed in enumerate(enough, 1):
@@ -31,7 +31,8 @@ def _windows(
 
 @kernel
 def _weighted_means(padded: Plane, weights: Array, rows: Array, columns: Array, out: Plane) -> None:
-    size, margin = len(weights), (padded.shape[0] - out.shape[0] - len(weights) + 1) // 2
+    size = len(weights)
+    margin = (padded.shape[0] - out.shape[0] - size + 1) // 2
     for pixel in range(len(rows)):
         total = weight = 0.0
         least, most = np.inf, -np.inf
@@ -48,7 +49,7 @@ def _weighted_means(padded: Plane, weights: Array, rows: Array, columns: Array, 
 
 
 def adaptive_mean(plane: Plane, noisy: Mask, enough: Sequence[int]) -> Plane:
-    """Means of clean pixels, weighted by nearness, and NaN where no window suffices.
+    """Return means of clean pixels, weighted by nearness, and NaN where no window suffices.
 
     `enough` lists how many clean pixels a window needs at radius 1, 2 and so on.
     """
@@ -62,7 +63,7 @@ def adaptive_mean(plane: Plane, noisy: Mask, enough: Sequence[int]) -> Plane:
 
 
 def adaptive_median(plane: Plane, noisy: Mask, enough: Sequence[int]) -> Plane:
-    """As `adaptive_mean`, but the median."""
+    """Return medians where `adaptive_mean` returns means."""
     out = np.where(noisy, np.nan, plane)
     padded = framed(out, len(enough), np.nan)
     for radius, rows, columns in _windows(out, noisy, enough):

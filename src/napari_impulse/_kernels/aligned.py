@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from .._core.types import Array
 
-_CACHE_LINE = 64
+_CACHE_LINE = 64  # Bytes.
 
 
 def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> Array:
@@ -22,7 +22,7 @@ def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> Array:
 
 
 def aligned_copy(values: Array) -> Array:
-    """In float32."""
+    """Return a copy in float32."""
     copy = aligned_zeros(*values.shape)
     copy[...] = values
     return copy

@@ -25,10 +25,8 @@ def _blur(plane: Plane, weights: Array, line: Array, out: Plane) -> None:
         for x in range(width):
             middle[x] = own * centre[x]
         for step in range(1, radius + 1):
-            above, below = (
-                plane[_mirrored(row - step, height)],
-                plane[_mirrored(row + step, height)],
-            )
+            above = plane[_mirrored(row - step, height)]
+            below = plane[_mirrored(row + step, height)]
             weight = weights[step]
             for x in range(width):
                 middle[x] += weight * (above[x] + below[x])
@@ -44,7 +42,7 @@ def _blur(plane: Plane, weights: Array, line: Array, out: Plane) -> None:
 
 
 def blur(plane: Plane, sigma: float) -> Plane:
-    """Blur a plane that holds no NaN, to 2.5 sigma, mirrored at its borders."""
+    """Return a plane that holds no NaN blurred out to 2.5 sigma, mirrored at its borders."""
     radius = math.ceil(2.5 * sigma)
     weights = np.exp(-0.5 * (np.arange(radius + 1) / sigma) ** 2)
     weights = (weights / (2 * weights.sum() - 1)).astype(plane.dtype)

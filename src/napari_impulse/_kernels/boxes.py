@@ -17,7 +17,7 @@ class BoxCounts:
         np.cumsum(self._table, axis=0, out=self._table)
 
     def around(self, radius: int) -> Array:
-        """The count for every pixel."""
+        """Return the count for every pixel."""
         (height, width), table = self._shape, self._table
         before, after = self._reach - radius, self._reach + radius + 1
         bands = table[after : after + height] - table[before : before + height]
@@ -25,7 +25,7 @@ class BoxCounts:
         return counts
 
     def at(self, radius: int, rows: Array, columns: Array) -> Array:
-        """The count for the pixels named."""
+        """Return the count for the pixels named."""
         stride, size, flat = self._table.shape[1], 2 * radius + 1, self._table.ravel()
         top = rows * stride + columns + (self._reach - radius) * (stride + 1)
         bottom = top + size * stride
@@ -38,9 +38,9 @@ def box_counts(marked: Mask, radius: int) -> Array:
 
 
 def box_sums(values: Array, size: int) -> Array:
-    """The sum of each small square within the plane, by its top left corner, in the same type.
+    """Return the sum of each small square within the plane, by its top left corner.
 
-    Unlike `patterns.block_sums`, it takes any values and adds nothing to the first compilation.
+    It keeps the type. Unlike `patterns.block_sums`, it takes any values and needs no compiling.
     """
     (height, width), sums = values.shape, values
     for step in (width, 1):  # On the flattened plane, because NumPy is slow to start a row.
@@ -51,7 +51,7 @@ def box_sums(values: Array, size: int) -> Array:
 
 
 def box_extremes(extreme: np.ufunc, values: Array, size: int) -> Array:
-    """As `box_sums`, for a minimum or maximum. Doubling makes it ten times as fast as SciPy's."""
+    """Return minima or maxima as `box_sums` returns sums, ten times as fast as SciPy."""
     covered = 1
     while covered < size:
         step = min(covered, size - covered)
@@ -62,7 +62,7 @@ def box_extremes(extreme: np.ufunc, values: Array, size: int) -> Array:
 
 
 def box_medians(values: Array) -> Array:
-    """As `box_sums`, for the median of 3 x 3 values that are not NaN."""
+    """Return the medians of 3 x 3 values, none of them NaN, as `box_sums` returns sums."""
     columns = _in_order(values[:-2], values[1:-1], values[2:])
     lows, middles, highs = (_in_order(a[:, :-2], a[:, 1:-1], a[:, 2:]) for a in columns)
     return _in_order(lows[2], middles[1], highs[0])[1]

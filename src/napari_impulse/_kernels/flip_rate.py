@@ -19,15 +19,15 @@ from .padding import mirrored
 from .patterns import CENTRE_BIT, block_codes, whole_blocks
 from .polarity import Polarity
 
-_BLOCK = 4
+_BLOCK = 4  # Pixels to a side, as in the paper.
 _AREA = _BLOCK**2
 _SURROUND_AREA = 8 * _AREA
-_REFITS = 3
-_SIGMAS = 4.0
-_REGION = (128, 256)
-_LEAST_SOLID_PIXELS, _LEAST_SOLID_SHARE = 2000, 0.1
-_LEAST_HOLE_RATE = 0.02
-"""Noise that spares the background must be this common to be told from the eyes of letters."""
+_REFITS = 3  # Which surrounds look blank depends on the rate, so it is fitted repeatedly.
+_SIGMAS = 4.0  # By which a context must lack flips to disprove a rate.
+_REGION = (128, 256)  # Pixels. Holes must occur at their rate in each such part of the page.
+_LEAST_SOLID_PIXELS = 2000  # Holes are measured only if so many pixels lie inside thick strokes,
+_LEAST_SOLID_SHARE = 0.1  # and this share of the ink.
+_LEAST_HOLE_RATE = 0.02  # Rarer holes cannot be told from the eyes of letters.
 _RATES = np.concatenate([[0], np.geomspace(1e-6, 0.02, 500), np.linspace(0.02, 0.499, 960)])
 
 
@@ -44,12 +44,12 @@ class FlipRates:
 
 
 def estimate_flip_rate(survey: Survey) -> float:
-    """The flip rate of a two-valued plane, from 0 to just under 0.5."""
+    """Return the flip rate of a two-valued plane, from 0 to just under 0.5."""
     return flip_rates(survey).highest
 
 
 def flip_rates(survey: Survey, given: float | None = None) -> FlipRates:
-    """Both colours flip alike, unless the page shows otherwise or a rate is `given`."""
+    """Return the rates, which are equal unless the page shows otherwise. One may be `given`."""
     if given is not None:
         return FlipRates(given, given)
     polarity = Polarity.of(survey)
@@ -63,18 +63,24 @@ def flip_rates(survey: Survey, given: float | None = None) -> FlipRates:
 
 
 def _checked_rates(rate: float, codes: Array) -> tuple[float, float]:
-    """The rates of background and strokes, given the former's estimate. Set bits are strokes."""
+    """Return the rates of background and strokes, from the former's first estimate.
+
+    In the histograms of `codes`, set bits are strokes.
+    """
     by_context = codes.sum(axis=0).reshape(-1, 2, CENTRE_BIT)
-    unset, set_ = by_context[:, 0].ravel(), by_context[:, 1].ravel()
-    background = _capped(rate, set_, unset)
-    holes = _hole_rate(codes, set_.sum())
-    if holes > max(_LEAST_HOLE_RATE, 2 * background) and _capped(holes, unset, set_) == holes:
+    centre_clear, centre_set = by_context[:, 0].ravel(), by_context[:, 1].ravel()
+    background = _capped(rate, centre_set, centre_clear)
+    holes = _hole_rate(codes, centre_set.sum())
+    if (
+        holes > max(_LEAST_HOLE_RATE, 2 * background)
+        and _capped(holes, centre_clear, centre_set) == holes
+    ):
         return background, holes
-    return background, _capped(background, unset, set_)
+    return background, _capped(background, centre_clear, centre_set)
 
 
 def _hole_rate(codes: Array, stroke_pixels: int) -> float:
-    """The share of holes inside thick strokes, if every region of the page bears it out."""
+    """Return the share of holes inside thick strokes, if every region of the page bears it out."""
     holes, solid = codes[:, -1 - CENTRE_BIT], codes[:, -1]
     if solid.sum() < max(_LEAST_SOLID_PIXELS, _LEAST_SOLID_SHARE * stroke_pixels):
         return 0.0
@@ -83,14 +89,14 @@ def _hole_rate(codes: Array, stroke_pixels: int) -> float:
 
 
 def _code_histograms(ink: Mask, missing: Mask) -> Array:
-    """How often each 3 x 3 code occurs (columns), in each region (rows)."""
+    """Return how often each 3 x 3 code occurs (columns), in each region (rows)."""
     regions = grid(ink.shape, _REGION)
     codes = [whole_blocks(block_codes(ink[part], 3), missing[part], 3) for part in regions]
     return np.array([histogram(part, 2**9) for part in codes])
 
 
 def _sum_histogram(ink: Mask, missing: Mask) -> Array:
-    """How many blocks have each sum (columns), by the sum of the eight blocks around (rows)."""
+    """Return how many blocks have each sum (columns), by that of the eight around (rows)."""
     own, wide = _spaced_sums(ink, _BLOCK), _spaced_sums(mirrored(ink, _BLOCK), 3 * _BLOCK)
     cells = (wide - own).astype(np.uint16) * (_AREA + 1) + own
     if missing.any():
@@ -99,7 +105,7 @@ def _sum_histogram(ink: Mask, missing: Mask) -> Array:
 
 
 def _spaced_sums(ink: Mask, size: int) -> Array:
-    """The sums of the blocks of an even size that start on every other row and column."""
+    """Return the sums of the blocks of an even size that start on every other row and column."""
     rows = ink[:-1:2].astype(np.uint8) + ink[1::2]
     return box_sums(rows[:, :-1:2] + rows[:, 1::2], size // 2)
 
@@ -113,13 +119,13 @@ def _binomial(trials: int, rate: float | Array) -> Array:
 
 @cache
 def _blank_sums() -> tuple[Array, Array]:
-    """The distribution of a blank block's sum for each of the rates tried, and its squared norm."""
+    """Return the distribution of a blank block's sum at each rate tried, and its squared norm."""
     expected = _binomial(_AREA, _RATES[:, None])
     return expected, np.einsum("rs,rs->r", expected, expected)
 
 
 def fit_binomial(counts: Array) -> tuple[float, float]:
-    """The number of blank blocks and the rate that minimise the paper's equation 4."""
+    """Return the number of blank blocks and the rate that minimise the paper's equation 4."""
     expected, norm = _blank_sums()
     overlap = np.einsum("rs,s->r", expected, counts)
     best = np.argmax(overlap**2 / norm)
@@ -127,7 +133,10 @@ def fit_binomial(counts: Array) -> tuple[float, float]:
 
 
 def _blank_fit(sums: Array) -> tuple[float, float]:
-    """Refit to the blocks whose surround looks blank, which says nothing of their own flips."""
+    """Return the number of blank blocks, and the rate in those whose surround looks blank.
+
+    The surround says nothing of a block's own flips.
+    """
     blocks, rate = fit_binomial(sums.sum(axis=0))
     for _ in range(_REFITS):
         median = np.searchsorted(np.cumsum(_binomial(_SURROUND_AREA, rate)), 0.5)
@@ -139,7 +148,7 @@ def _blank_fit(sums: Array) -> tuple[float, float]:
 
 
 def _capped(rate: float, hits: Array, misses: Array) -> float:
-    """Flips strike in every context and region, so one with clearly fewer hits disproves a rate."""
+    """Return the rate, or a lower one if some context or region has clearly fewer hits."""
     totals = np.maximum(hits + misses, 1)
     ceilings = (np.sqrt(hits + 1) + _SIGMAS / 2) ** 2 / totals
     tightest = np.argmin(ceilings)

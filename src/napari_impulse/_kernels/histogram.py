@@ -13,7 +13,7 @@ def _tally(values: Array, counts: Array) -> None:
 
 
 def histogram(values: Array, size: int) -> Array:
-    """As `numpy.bincount`, for unsigned values under `size`, which it need not widen."""
+    """Return what `numpy.bincount` would, for unsigned values under `size`, without widening."""
     counts = np.zeros(size, np.int64)
     _tally(values.ravel(), counts)
     return counts

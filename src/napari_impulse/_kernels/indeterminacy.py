@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._core.types import Plane
+from .boxes import box_extremes
 from .padding import mirrored
 from .ranks import window_median
 
@@ -10,21 +11,19 @@ SET_NAMES = ("T", "I", "F")
 
 
 def deviation(plane: Plane) -> Plane:
-    """Each pixel's distance from its 3x3 median, which indeterminacy rescales."""
+    """Return each pixel's distance from its 3x3 median, which indeterminacy rescales."""
     distance: Plane = np.abs(plane - window_median(plane))
     return distance
 
 
 def _largest_difference(plane: Plane) -> Plane:
-    padded, (height, width) = mirrored(plane, 1, repeat_border=True), plane.shape
-    largest = plane - plane
-    for y, x in np.ndindex(3, 3):
-        np.fmax(largest, np.abs(padded[y : y + height, x : x + width] - plane), out=largest)
-    return largest
+    padded = mirrored(plane, 1, repeat_border=True)
+    highest, lowest = box_extremes(np.fmax, padded, 3), box_extremes(np.fmin, padded, 3)
+    return np.asarray(np.maximum(highest - plane, plane - lowest))
 
 
 def value_range(values: Plane, if_equal: float = 1.0) -> tuple[float, float]:
-    """The smallest value and the distance to the largest, which `if_equal` keeps from being 0."""
+    """Return the smallest value and the distance to the largest, or `if_equal` for 0."""
     least, most = (float(pick.reduce(values, axis=None)) for pick in (np.fmin, np.fmax))
     return least, most - least if most > least else if_equal
 
@@ -35,6 +34,6 @@ def _rescaled(values: Plane) -> Plane:
 
 
 def neutrosophic_image(plane: Plane) -> dict[str, Plane]:
-    """Truth (background), indeterminacy (texture and edges) and falsity (noise), from 0 to 1."""
+    """Return truth (background), indeterminacy (texture, edges) and falsity (noise), 0 to 1."""
     falsity = _rescaled(_largest_difference(plane))
     return dict(zip(SET_NAMES, (1 - falsity, _rescaled(deviation(plane)), falsity), strict=True))

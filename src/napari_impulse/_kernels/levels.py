@@ -8,6 +8,9 @@ from .._core.errors import ImpulseError
 from .._core.types import Mask, Plane
 from .._engine.survey import Survey
 
+_MINORITY = 0.4  # Of the pixels. A value that covers more is a background.
+_CLUMPING = 0.1  # Impulses touch at most this much more often than by chance.
+
 
 @dataclass(frozen=True)
 class Levels:
@@ -26,15 +29,15 @@ class Levels:
 
 
 def _is_scattered(marked: Mask) -> bool:
-    """Whether marked pixels are a minority that touch little more often than by chance."""
+    """Return whether marked pixels are a minority that touch little more often than by chance."""
     share = marked.mean()
     pairs = np.count_nonzero(marked[1:] & marked[:-1])
     pairs += np.count_nonzero(marked[:, 1:] & marked[:, :-1])
-    return bool(share < 0.4 and pairs <= 2 * np.count_nonzero(marked) * (share + 0.1))
+    return bool(share < _MINORITY and pairs <= 2 * np.count_nonzero(marked) * (share + _CLUMPING))
 
 
 def find_levels(survey: Survey, low: float | None = None, high: float | None = None) -> Levels:
-    """Take the levels that were given, and the plane's extremes for the others.
+    """Return the levels that were given, and the plane's extremes for the others.
 
     A flat plane with impulses of one kind also has two values. Its background is content, so
     the level on that side is put beyond it.
@@ -57,14 +60,14 @@ def find_levels(survey: Survey, low: float | None = None, high: float | None = N
 
 
 def _as_stored(level: float, survey: Survey) -> float:
-    """A typed 0.1 must match the 0.1 that a narrow float type holds."""
+    """Return the level rounded as the plane is: a typed 0.1 must match a narrow float's 0.1."""
     if survey.dtype.kind != "f" or abs(level) > float(np.finfo(survey.dtype).max):
         return float(level)
     return float(survey.dtype.type(level))
 
 
 def grey_levels(survey: Survey, low: float | None = None, high: float | None = None) -> Levels:
-    """The levels for a method that repairs from clean pixels, so needs some to exist."""
+    """Return the levels for a method that repairs from clean pixels, so needs some to exist."""
     levels = find_levels(survey, low, high)
     if survey.two_valued and levels.low >= survey.minimum and levels.high <= survey.maximum:
         raise ImpulseError(

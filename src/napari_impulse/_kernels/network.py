@@ -10,7 +10,8 @@ from .._core.archive import load_archive, save_archive
 from .._core.types import Array
 from .aligned import aligned_copy
 
-_KIND, _VERSION = "network", 1
+_KIND = "network"
+_VERSION = 1
 
 _GROUP = 12
 """Rows multiplied at a time: so few that BLAS starts no threads beside ours, and always as many,
@@ -24,9 +25,10 @@ class Network:
     layers: tuple[Array, ...]
 
     def __call__(self, rows: Array) -> Array:
-        """The first output of the last layer, for each row."""
+        """Return the first output of the last layer, for each row."""
         count, width = rows.shape
-        if spare := -count % _GROUP:
+        spare = -count % _GROUP
+        if spare:
             rows = np.concatenate([rows, np.zeros((spare, width), np.float32)])
         rows = rows.reshape(-1, _GROUP, width)
         for layer in self.layers:

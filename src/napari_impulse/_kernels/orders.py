@@ -6,8 +6,9 @@ from .._core.jit import kernel
 from .._core.scalars import smaller
 from .._core.types import Array, Mask, Plane
 from .._engine.tiling import by_bands
+from .boxes import box_sums
 from .histogram import histogram
-from .nine import nine_at
+from .neighbourhood import neighbourhood_at
 from .padding import framed
 from .rules import GIVEN, Rule, estimate, is_noisy, may_be_cleared
 
@@ -23,7 +24,7 @@ def sweep(source: Plane, suspects: Mask, rule: Rule, out: Plane) -> None:
     for row in range(source.shape[0]):
         for column in range(source.shape[1]):
             if suspects[row, column]:
-                window = nine_at(source, row, column)
+                window = neighbourhood_at(source, row, column)
                 if is_noisy(window, rule):
                     out[row, column] = estimate(window, rule)
 
@@ -32,7 +33,7 @@ def sweep(source: Plane, suspects: Mask, rule: Rule, out: Plane) -> None:
 def _drop_the_clean(plane: Plane, rule: Rule, suspects: Mask) -> None:
     for row in range(plane.shape[0]):
         for column in range(plane.shape[1]):
-            suspects[row, column] &= is_noisy(nine_at(plane, row, column), rule)
+            suspects[row, column] &= is_noisy(neighbourhood_at(plane, row, column), rule)
 
 
 @kernel
@@ -56,7 +57,7 @@ def _drain(
         buckets[place] = _SETTLED
         row, column = int(place // stride - 1), int(place % stride - 1)
         if best != _CLEARED:
-            plane[row, column] = estimate(nine_at(plane, row, column), rule)
+            plane[row, column] = estimate(neighbourhood_at(plane, row, column), rule)
         for y in range(row - 1, row + 2):
             for x in range(column - 1, column + 2):
                 neighbour = (y + 1) * stride + x + 1
@@ -64,7 +65,9 @@ def _drain(
                 if bucket <= _CLEARED:
                     continue
                 bucket -= 1
-                if may_be_cleared(plane[y, x], rule) and not is_noisy(nine_at(plane, y, x), rule):
+                if may_be_cleared(plane[y, x], rule) and not is_noisy(
+                    neighbourhood_at(plane, y, x), rule
+                ):
                     bucket = _CLEARED
                 buckets[neighbour] = bucket
                 queue[ends[bucket]] = neighbour
@@ -74,13 +77,11 @@ def _drain(
 
 def _first_buckets(plane: Plane, noisy: Mask) -> Array:
     reliable = framed(~(noisy | np.isnan(plane)), 1).view(np.uint8)
-    columns = reliable[:-2] + reliable[1:-1] + reliable[2:]
-    around = columns[:, :-2] + columns[:, 1:-1] + columns[:, 2:]
-    return np.asarray((_BUCKETS - 1 - around) * noisy)
+    return np.asarray((_BUCKETS - 1 - box_sums(reliable, 3)) * noisy)
 
 
 def _by_priority(plane: Plane, suspects: Mask, rule: Rule) -> None:
-    """Alajlan's order, in linear time: always the noisy pixel with the most clean neighbours."""
+    """Repair in Alajlan's order, in linear time: first the pixel with most clean neighbours."""
     if rule.detector != GIVEN:
         _drop_the_clean(plane, rule, suspects)
     buckets = np.full([size + 2 for size in plane.shape], _SETTLED, np.uint8)  # With a frame.
@@ -94,7 +95,7 @@ def _by_priority(plane: Plane, suspects: Mask, rule: Rule) -> None:
 
 
 def repair_in_place(plane: Plane, suspects: Mask, rule: Rule, order: str) -> Plane:
-    """Apply a rule to the suspects, which are used up, and return `plane`."""
+    """Return `plane`, with a rule applied to the suspects, which are used up."""
     if order == "priority":
         _by_priority(plane, suspects, rule)
     else:

@@ -6,10 +6,10 @@ from .._core.types import Array
 
 
 def framed(plane: Array, radius: int, fill: float = 0) -> Array:
-    """Pad with a constant."""
+    """Return the plane padded with a constant."""
     return np.ascontiguousarray(np.pad(plane, radius, constant_values=fill))
 
 
 def mirrored(plane: Array, radius: int, *, repeat_border: bool = False) -> Array:
-    """By default the border is not repeated, so that an impulse there gets no further votes."""
+    """Return the plane mirrored, by default without its border: an impulse there counts once."""
     return np.ascontiguousarray(np.pad(plane, radius, "symmetric" if repeat_border else "reflect"))

@@ -10,7 +10,8 @@ CENTRE_BIT = 1 << 4
 
 
 @kernel
-def _weigh(ink: Array, down: Array, across: Array, line: Array, out: Array) -> None:
+def _correlate(ink: Array, down: Array, across: Array, line: Array, out: Array) -> None:
+    """Write the correlation of the ink with a separable kernel."""
     for y in range(out.shape[0]):
         totals = out[y]
         for row in range(down.size):
@@ -26,12 +27,12 @@ def _weigh(ink: Array, down: Array, across: Array, line: Array, out: Array) -> N
 def _weighted_blocks(ink: Mask, down: Array, across: Array) -> Array:
     out = np.empty([max(side - down.size + 1, 0) for side in ink.shape], down.dtype)
     line = np.empty(ink.shape[1], down.dtype)
-    _weigh(np.ascontiguousarray(ink).view(np.uint8), down, across, line, out)
+    _correlate(np.ascontiguousarray(ink).view(np.uint8), down, across, line, out)
     return out
 
 
 def block_sums(ink: Mask, size: int) -> Array:
-    """The ink in every block that lies within the plane, by its top left corner."""
+    """Return the ink in every block that lies within the plane, by its top left corner."""
     if size == 1:  # The core of kFill's usual window.
         return ink.view(np.uint8)
     ones = np.ones(size, np.min_scalar_type(size * size))
@@ -39,11 +40,11 @@ def block_sums(ink: Mask, size: int) -> Array:
 
 
 def block_codes(ink: Mask, size: int) -> Array:
-    """Like `block_sums`, but bit ``row * size + column`` holds that pixel of the block."""
+    """Return a code for each such block, whose bit ``row * size + column`` is that pixel."""
     across = 2 ** np.arange(size, dtype=np.min_scalar_type(2 ** (size * size) - 1))
     return _weighted_blocks(ink, across**size, across)
 
 
 def whole_blocks(values: Array, missing: Mask, size: int) -> Array:
-    """From one value for each block, those of the blocks that have no missing pixel."""
+    """Return the values, one for each block, of those blocks that have no missing pixel."""
     return values[block_sums(missing, size) == 0] if missing.any() else values.ravel()

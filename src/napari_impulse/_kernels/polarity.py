@@ -10,7 +10,7 @@ from .._core.types import Array, Mask, Plane
 from .._engine.plan import Filter
 from .._engine.survey import Survey
 
-_GAP_RADIUS = 2
+_GAP_RADIUS = 2  # Pixels, of the window that decides a pixel without a value.
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,15 @@ class Polarity:
             )
         sample, dark, bright = survey.sample, survey.minimum, survey.maximum
         surplus = np.count_nonzero(sample == bright) - np.count_nonzero(sample == dark)
-        paper_is_bright = surplus > 0 or (
-            surplus == 0 and sample.flat[np.argmax(sample == sample)] == bright
-        )
+        if surplus == 0:  # The first pixel with a value decides.
+            paper_is_bright = sample.flat[np.argmax(~np.isnan(sample))] == bright
+        else:
+            paper_is_bright = surplus > 0
         ink, paper = (dark, bright) if paper_is_bright else (bright, dark)
         return cls(ink, paper, survey.all_finite)
 
     def ink_mask(self, plane: Plane) -> Mask:
-        """A pixel without a value is no evidence, so it sides with most of those around it."""
+        """Return where there is ink. A pixel without a value sides with most around it."""
         mask: Mask = plane == self.ink
         if not self.all_finite:
             from scipy import ndimage
@@ -48,7 +49,7 @@ class Polarity:
         return mask
 
     def filter(self, clean: Callable[[Mask], Mask], halo: int) -> Filter:
-        """Wrap a function from ink to ink, which leaves its argument as it is."""
+        """Return the filter for a function from ink to ink, which must not change its argument."""
 
         def apply(tile: Plane) -> Plane:
             # On the bits, since float arithmetic would round and `np.where` is slow on noise.
@@ -60,5 +61,5 @@ class Polarity:
         return Filter(apply, halo if self.all_finite else halo + _GAP_RADIUS)
 
     def filter_each_colour(self, keep: Callable[[Mask], Mask], halo: int) -> Filter:
-        """Wrap a function that only removes marks: it runs on the ink, and then on the paper."""
+        """Return the filter that runs a remover of marks on the ink, and then on the paper."""
         return self.filter(lambda ink: ~keep(~keep(ink)), 2 * halo)

@@ -16,7 +16,7 @@ _BATCH_VALUES = 1 << 17  # Few enough to stay in the processor's cache.
 def _gather(
     padded: Plane, rows: Array, columns: Array, margin: int, size: int, windows: Array
 ) -> int:
-    """Copy each window into a row, NaN last. Returns the most values that one holds."""
+    """Copy each window into a row, NaN last, and return the most values that one holds."""
     most = 1
     for pixel in range(len(windows)):
         top, left, count = rows[pixel] + margin, columns[pixel] + margin, 0
@@ -34,7 +34,7 @@ def _gather(
 def sorted_windows(
     padded: Plane, reach: int, radius: int, rows: Array, columns: Array
 ) -> Iterator[tuple[slice, Array]]:
-    """Batches of the pixels named, each with a row of sorted values per pixel, NaN last.
+    """Yield batches of the pixels named, each with a row of sorted values per pixel, NaN last.
 
     The plane is padded by `reach`, which is at least the windows' `radius`.
     """
@@ -50,7 +50,7 @@ def sorted_windows(
 
 
 def middles(windows: Array, apart: int = 0) -> tuple[Array, Array]:
-    """The two middle values of each sorted row, or those `apart` ranks further out."""
+    """Return the two middle values of each sorted row, or those `apart` ranks further out."""
     last = np.full(len(windows), windows.shape[1] - 1)
     if np.isnan(windows[:, -1]).any():
         last = np.maximum(last - np.isnan(windows).sum(axis=1), 0)
@@ -61,7 +61,7 @@ def middles(windows: Array, apart: int = 0) -> tuple[Array, Array]:
 def medians_at(
     padded: Plane, reach: int, radius: int, rows: Array, columns: Array, center_weight: int = 1
 ) -> Array:
-    """Window medians. Of two middle values, the one nearer the pixel's own is taken."""
+    """Return window medians. Of two middle values, the one nearer the pixel's own is taken."""
     medians: Array = padded[rows + reach, columns + reach]
     for batch, windows in sorted_windows(padded, reach, radius, rows, columns):
         medians[batch] = np.clip(medians[batch], *middles(windows, center_weight // 2))
@@ -76,7 +76,7 @@ def _in_order(first: float, second: float, third: float) -> tuple[float, float, 
 
 @kernel
 def _medians_of_nine(padded: Plane, out: Plane) -> bool:
-    """Without a branch, so at vector speed. Returns whether a window held NaN, and so gave it."""
+    """Write 3x3 medians without a branch, and return whether any window held NaN, and gave it."""
     missed = False
     for row in range(out.shape[0]):
         above, level, below, medians = padded[row], padded[row + 1], padded[row + 2], out[row]
@@ -97,7 +97,7 @@ def _medians_of_nine(padded: Plane, out: Plane) -> bool:
 def window_median(
     plane: Plane, size: int = 3, *, center_weight: int = 1, repeat_border: bool = False
 ) -> Plane:
-    """The median around every pixel, NaN left out."""
+    """Return the median around every pixel, NaN left out."""
     radius = size // 2
     padded = mirrored(plane, radius, repeat_border=repeat_border)
     medians = np.empty_like(plane)

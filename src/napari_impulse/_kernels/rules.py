@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.jit import inlined, subroutine
-from .nine import (
+from .neighbourhood import (
     CENTRE,
-    Nine,
+    Neighbourhood,
     between,
     bounds,
     diagonals,
@@ -57,7 +57,7 @@ class Rule(NamedTuple):
 
 
 @inlined
-def is_noisy(window: Nine, rule: Rule) -> bool:
+def is_noisy(window: Neighbourhood, rule: Rule) -> bool:
     value = window[CENTRE]
     if rule.detector == PEAK_OR_VALLEY:
         least, most = bounds(neighbours(window))
@@ -69,14 +69,14 @@ def is_noisy(window: Nine, rule: Rule) -> bool:
 
 @inlined
 def may_be_cleared(value: float, rule: Rule) -> bool:
-    """Whether repairs around a noisy pixel can change the verdict on it."""
+    """Return whether repairs around a noisy pixel can change the verdict on it."""
     inside = (rule.low < value) & (value < rule.high)
     return (rule.detector == FAR_FROM_MEDIAN) | ((rule.detector == PEAK_OR_VALLEY) & inside)
 
 
 @subroutine
-def _median_else_left(window: Nine, clean: Nine, rule: Rule) -> float:
-    """Where the left neighbour is missing or still noisy, the next clean one serves."""
+def _median_else_left(window: Neighbourhood, clean: Neighbourhood, rule: Rule) -> float:
+    """Return DBA's estimate. If the left neighbour is missing or noisy, another serves."""
     value = nearest_median(window)
     if rule.low < value < rule.high:
         return value
@@ -87,13 +87,17 @@ def _median_else_left(window: Nine, clean: Nine, rule: Rule) -> float:
 
 
 @subroutine
-def _from_clean_pixels(window: Nine, rule: Rule) -> float:
+def _from_clean_pixels(window: Neighbourhood, rule: Rule) -> float:
     statistic, clean = rule.statistic, between(window, rule.low, rule.high)
     least, most = bounds(clean)
     if least > most:
         least, most = bounds(window)
-        fallback = rule.all_high if least >= rule.high else rule.mixed
-        fallback = rule.all_low if most <= rule.low else fallback
+        if most <= rule.low:
+            fallback = rule.all_low
+        elif least >= rule.high:
+            fallback = rule.all_high
+        else:
+            fallback = rule.mixed
         return mean(window) if fallback == WINDOW_MEAN else fallback
     if statistic == MEDIAN:
         return median(clean)
@@ -108,8 +112,8 @@ def _from_clean_pixels(window: Nine, rule: Rule) -> float:
 
 
 @inlined
-def estimate(window: Nine, rule: Rule) -> float:
-    """The centre's repaired value, or its own if the rule has none."""
+def estimate(window: Neighbourhood, rule: Rule) -> float:
+    """Return the centre's repaired value, or its own if the rule has none."""
     if rule.statistic == MINIMUM_MAXIMUM:
         value = minimum_maximum(window)
     elif rule.statistic == WINDOW_MEDIAN:

@@ -4,14 +4,13 @@ import numpy as np
 
 from .._core.types import Mask
 
-_FEWEST_RUNS = 8
-_SIGMAS = 6
-_LEAST_FILLED = 0.6
-"""Counts fill a gap only as often as they occur at all, and that is under a half."""
+_FEWEST_RUNS = 8  # Of five pixels, beyond those that chance forms,
+_SIGMAS = 6  # and beyond so many of its standard deviations.
+_LEAST_FILLED = 0.6  # Counts fill a gap only as often as they occur at all, which is under a half.
 
 
 def has_strokes(ink: Mask) -> bool:
-    """Whether ink predicts ink: a pixel between two on either side is mostly ink too."""
+    """Return whether ink predicts ink: a pixel between two on either side is mostly ink too."""
     runs = filled = 0
     for lines in (ink, ink.T):
         between = lines[:-4] & lines[1:-3] & lines[3:-1] & lines[4:]

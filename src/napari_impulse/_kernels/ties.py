@@ -14,5 +14,5 @@ def tolerance(levels: Levels) -> float:
 
 
 def changed_only(plane: Plane, estimate: Plane, levels: Levels) -> Plane:
-    """The estimate, but the plane's own value where that is as good as equal, or there is none."""
+    """Return the estimate, or the plane's own value where the estimate is NaN or nearly equal."""
     return np.where(np.abs(estimate - plane) > tolerance(levels), estimate, plane)

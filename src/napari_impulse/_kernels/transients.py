@@ -180,7 +180,7 @@ def _few(pixels: int) -> float:
 
 
 def _stand_apart(tops: Array, pixels: int) -> bool:
-    """Return whether there are many strong patches and next to no weak ones, which grain would make."""
+    """Return whether many patches are strong, and next to none weak as those of grain are."""
     strong = int(np.count_nonzero(tops > _NEAR * _THRESHOLDS[0]))
     return strong > _few(pixels) and tops.size - strong <= _GAP_SHARE * strong
 

@@ -101,20 +101,8 @@ OPTIONS = (
 
 
 def checked_nodata(given: object) -> float | None:
-    """File formats often declare NaN as their no-data value, which it is here in any case."""
+    """Return the checked value, or None for NaN, which marks missing data in any case."""
     if isinstance(given, float | np.floating) and not np.isfinite(given):
         return None
     value: float | None = NODATA.check(given)
     return value
-
-
-def in_pixels(name: str, default: int, minimum: int, maximum: int, help: str) -> Parameter:
-    return Parameter(
-        name=name,
-        kind="int",
-        default=default,
-        unit="pixels",
-        minimum=minimum,
-        maximum=maximum,
-        help=help,
-    )

@@ -1,6 +1,7 @@
 """Parameters and wording that the filters from the literature share."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from .._core.parameter import Parameter
@@ -46,17 +47,20 @@ def reuses_repairs(params: Mapping[str, Any]) -> bool:
     return bool(params["order"] != "parallel")
 
 
-def window(default: int, help_text: str, name: str = "size") -> Parameter:
+def in_pixels(name: str, default: int, minimum: int, maximum: int, help_text: str) -> Parameter:
     return Parameter(
         name=name,
         kind="int",
         default=default,
-        minimum=3,
-        maximum=99,
-        odd=True,
         unit="pixels",
+        minimum=minimum,
+        maximum=maximum,
         help=help_text,
     )
+
+
+def window(default: int, help_text: str, name: str = "size") -> Parameter:
+    return replace(in_pixels(name, default, 3, 99, help_text), odd=True)
 
 
 def threshold(default: float, help_text: str) -> Parameter:
@@ -71,7 +75,7 @@ def threshold(default: float, help_text: str) -> Parameter:
     )
 
 
-def passes(default: int, help_text: str) -> Parameter:
+def passes(default: int, help_text: str, maximum: int = 30) -> Parameter:
     return Parameter(
-        name="passes", kind="int", default=default, minimum=1, maximum=30, help=help_text
+        name="passes", kind="int", default=default, minimum=1, maximum=maximum, help=help_text
     )

@@ -54,7 +54,7 @@ class Method:
         return self.recursive(params) if callable(self.recursive) else self.recursive
 
     def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Every parameter's checked value, and the common options that are not at their default."""
+        """Return every parameter's checked value, and the options not at their default."""
         known = [parameter.name for parameter in (*self.parameters, *OPTIONS)]
         for name in given:
             if name not in known:
@@ -64,9 +64,8 @@ class Method:
                 )
         params = {p.name: p.check(given.get(p.name, p.default)) for p in self.parameters}
         for option in OPTIONS:
-            if (
-                value := option.check(given.get(option.name, option.default))
-            ) is not option.default:
+            value = option.check(given.get(option.name, option.default))
+            if value is not option.default:
                 params[option.name] = value
         return params
 

@@ -1,7 +1,7 @@
 """Convolutions of 3 x 3 and 1 x 1, on float32 arrays of rows, columns and channels.
 
-Those of 3 x 3 follow Lavin and Gray (2016): a square of 4 x 4 outputs takes 36 products for each
-pair of channels in place of 144. Every square is summed in one order, wherever it lies.
+Those of 3 x 3 are Winograd's (Lavin and Gray 2016): a square of 4 x 4 outputs takes 36 products for
+each pair of channels in place of 144. Every square is summed in one order, wherever it lies.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,8 +15,8 @@ from ..._core.types import Array
 from ..aligned import aligned_copy, aligned_zeros
 from .vectors import LANES, Memory, Value, sums, vector_code
 
-SQUARE, CHANNEL_STEP = 4, 32
-"""The sides of a plane are multiples of the first, and its channels of the second."""
+SQUARE = 4  # The sides of a plane are multiples of this,
+CHANNEL_STEP = 32  # and its channels of this.
 
 SET, ADD, MULTIPLY, GATE = range(4)
 """How the output meets the target. GATE sets it to one half times the other, clipped."""
@@ -28,14 +28,14 @@ _KERNEL_TRANSFORM = (
 )
 
 
-def _spread(line: Sequence[Value]) -> list[Value]:
+def _input_transform(line: Sequence[Value]) -> list[Value]:
     d0, d1, d2, d3, d4, d5 = line
     even, odd, outer, inner = d4 - 4 * d2, d3 - 4 * d1, d4 - d2, d3 - d1
     first, last = 4 * (d0 - d2) + outer, d5 - d3 - 4 * inner
     return [first, even + odd, even - odd, outer + 2 * inner, outer - 2 * inner, last]
 
 
-def _collect(line: Sequence[Value]) -> list[Value]:
+def _output_transform(line: Sequence[Value]) -> list[Value]:
     m0, m1, m2, m3, m4, m5 = line
     near, near_gap, far, far_gap = m1 + m2, m1 - m2, m3 + m4, m3 - m4
     return [m0 + near + far, near_gap + 2 * far_gap, near + 4 * far, near_gap + 8 * far_gap + m5]
@@ -59,17 +59,17 @@ def _transform(
 
 
 @vector_code
-def _spread_square(
+def _transform_inputs(
     source: Memory, at: Value, down: Value, across: Value, out: Memory, to: Value, stride: Value
 ) -> None:
-    _transform(_spread, source, at, down, across, out, to, stride)
+    _transform(_input_transform, source, at, down, across, out, to, stride)
 
 
 @vector_code
-def _collect_square(
+def _transform_outputs(
     source: Memory, at: Value, across: Value, out: Memory, to: Value, stride: Value
 ) -> None:
-    _transform(_collect, source, at, 6 * across, across, out, to, stride)
+    _transform(_output_transform, source, at, 6 * across, across, out, to, stride)
 
 
 @vector_code
@@ -84,7 +84,7 @@ def _multiply_rows(
     out: Memory,
     to: Value,
 ) -> None:
-    """A few rows, times one vector's worth of a matrix's columns."""
+    """Write the product of a few rows with one vector's worth of a matrix's columns."""
 
     def terms(k: Value) -> list[Value]:
         weights = matrix[start + k * width]
@@ -113,35 +113,37 @@ def _convolve(
     matrices: Array,
     bias: Array,
     mode: int,
-    spread: Array,
+    transformed: Array,
     products: Array,
     square: Array,
     out: Array,
 ) -> None:
-    """Both planes have a frame of one pixel, which is 0."""
+    """Merge the convolution of `source` into `out`. Both have a frame of one pixel, of 0."""
     height, width, held = source.shape
     _, depth, outputs = matrices.shape
     kept, across = out.shape[2], width // SQUARE
     count = height // SQUARE * across
-    spread_step, product_step = spread.shape[1], products.shape[1]
+    input_step, product_step = transformed.shape[1], products.shape[1]
     for first in range(0, count, _SQUARES):
         taken = smaller(_SQUARES, count - first)
         for k in range(taken):
             corner = SQUARE * ((first + k) // across * width + (first + k) % across)
             for channel in range(0, depth, LANES):
                 at, to = corner * held + channel, k * held + channel
-                _spread_square(source, at, width * held, held, spread, to, spread_step)
+                _transform_inputs(source, at, width * held, held, transformed, to, input_step)
         for cell in range(36):
             for channel in range(0, outputs, LANES):
                 start = cell * depth * outputs + channel
                 for k in range(0, taken, _ROWS):
-                    at = cell * spread_step + k * held
+                    at = cell * input_step + k * held
                     to = cell * product_step + k * outputs + channel
-                    _multiply_rows(spread, at, held, matrices, start, depth, outputs, products, to)
+                    _multiply_rows(
+                        transformed, at, held, matrices, start, depth, outputs, products, to
+                    )
         for k in range(taken):
             corner = SQUARE * ((first + k) // across * width + (first + k) % across) + width + 1
             for channel in range(0, outputs, LANES):
-                _collect_square(products, k * outputs + channel, product_step, square, 0, LANES)
+                _transform_outputs(products, k * outputs + channel, product_step, square, 0, LANES)
                 target = corner * kept + (channel if channel < kept else channel - kept)
                 for cell in range(SQUARE * SQUARE):
                     at, to = cell * LANES, target + ((cell >> 2) * width + (cell & 3)) * kept
@@ -165,9 +167,10 @@ def _add_products(
     out: Array,
     writes: Array,
 ) -> None:
-    """`reads` and `writes` hold a start, and the steps down and across; then the rows and columns.
+    """Add the product of some pixels of `source` with a matrix to some pixels of `out`.
 
-    The last group of a row reads on into the plane's frame, and those products are dropped.
+    `reads` and `writes` come from `_walk`. The last group of a row reads on into the plane's frame,
+    and those products are dropped.
     """
     depth, outputs = matrix.shape
     for y in range(reads[3]):
@@ -181,12 +184,12 @@ def _add_products(
 
 
 def blank(height: int, width: int, channels: int) -> Array:
-    """A plane of zeros, inside a frame of one pixel."""
+    """Return a plane of zeros, inside a frame of one pixel."""
     return aligned_zeros(height + 2, width + 2, channels)
 
 
 def _walk(plane: Array, step: int, row: int = 0) -> Array:
-    """Every `step`th pixel inside the frame, from a row on, as `_add_products` takes it."""
+    """Return every `step`th pixel from a row on: a start, two strides, rows and columns."""
     height, width, channels = plane.shape
     start, down = ((row + 1) * width + 1) * channels, step * width * channels
     return np.array([start, down, step * channels, (height - 2) // step, (width - 2) // step])
@@ -201,19 +204,21 @@ class Convolution:
 
     @classmethod
     def of(cls, layer: Array) -> "Convolution":
-        """`layer` has a row for each pixel and channel of the window, and then the bias."""
+        """Return the convolution whose `layer` has a row per pixel and channel, then the bias."""
         window = layer[:-1].reshape(3, 3, -1, layer.shape[1])
-        spread = np.einsum("ay,bx,yxio->abio", _KERNEL_TRANSFORM, _KERNEL_TRANSFORM, window)
-        return cls(aligned_copy(spread.reshape(36, -1, layer.shape[1])), aligned_copy(layer[-1]))
+        transformed = np.einsum("ay,bx,yxio->abio", _KERNEL_TRANSFORM, _KERNEL_TRANSFORM, window)
+        return cls(
+            aligned_copy(transformed.reshape(36, -1, layer.shape[1])), aligned_copy(layer[-1])
+        )
 
     def __call__(self, source: Array, out: Array, mode: int = SET) -> Array:
         # An odd length in cache lines keeps the 36 cells from evicting each other.
-        spread, products = (
+        transformed, products = (
             aligned_zeros(36, _SQUARES * channels + 16)
             for channels in (source.shape[2], len(self.bias))
         )
         square = aligned_zeros(SQUARE * SQUARE * LANES)
-        _convolve(source, self.matrices, self.bias, mode, spread, products, square, out)
+        _convolve(source, self.matrices, self.bias, mode, transformed, products, square, out)
         return out
 
 

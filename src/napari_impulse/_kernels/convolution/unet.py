@@ -33,10 +33,11 @@ def _run(blocks: _Blocks, values: Array, hidden: Array) -> Array:
 
 
 def _folded(features: Sequence[Array]) -> Array:
-    """Each pixel holds the features of 2 x 2, and zeros in its other channels."""
+    """Return a plane of half the size, with the features of 2 x 2 pixels in its channels."""
     spare = [(0, -side % SIDE_STEP) for side in features[0].shape]
     stacked = np.stack(features, -1, dtype=np.float32)
-    stacked = np.pad(stacked, [*spare, (0, 0)], "symmetric") if np.any(spare) else stacked
+    if np.any(spare):
+        stacked = np.pad(stacked, [*spare, (0, 0)], "symmetric")
     height, width, pair = len(stacked) // 2, stacked.shape[1] // 2, 2 * len(features)
     folded = blank(height, width, CHANNEL_STEP)
     # Copied as records, since NumPy is slow on so short a last axis.
@@ -61,8 +62,9 @@ class UNet:
 
     @classmethod
     def of(cls, stored: Network) -> "UNet":
-        """The layers are stored in the order above. Those of 3 x 3 have nine rows a channel."""
+        """Return the network whose layers are stored in the order of the fields."""
         entry, *body, filters, weighting, last = stored.layers
+        # The others, of 3 x 3, have nine rows for each channel.
         down, up = (at for at, layer in enumerate(body) if (len(layer) - 1) % 9)
         return cls(
             Convolution.of(entry),
@@ -77,7 +79,7 @@ class UNet:
         )
 
     def __call__(self, features: Sequence[Array]) -> Array:
-        """A stack of output planes, from four or eight planes of features."""
+        """Return a stack of output planes, from four or eight planes of features."""
         given = _folded(features)
         height, width = (side - 2 for side in given.shape[:2])
         values, hidden = (blank(height, width, len(self.entry.bias)) for _ in range(2))

@@ -36,13 +36,12 @@ class Value:
     code: Any
 
     def _with(self, other: "Value | int", instruction: str) -> "Value":
-        is_vector = self.code.type == _VECTOR
-        if isinstance(other, Value):
-            code = other.code
-        else:
-            code = _VECTOR([float(other)] * LANES) if is_vector else self.code.type(other)
-        emit = getattr(self.builder, "f" * is_vector + instruction)
-        return Value(self.builder, emit(self.code, code, flags=["contract"] * is_vector))
+        if self.code.type != _VECTOR:
+            code = other.code if isinstance(other, Value) else self.code.type(other)
+            return Value(self.builder, getattr(self.builder, instruction)(self.code, code))
+        code = other.code if isinstance(other, Value) else _VECTOR([float(other)] * LANES)
+        emit = getattr(self.builder, f"f{instruction}")
+        return Value(self.builder, emit(self.code, code, flags=["contract"]))
 
     def __add__(self, other: "Value | int") -> "Value":
         return self._with(other, "add")
@@ -56,7 +55,7 @@ class Value:
     __rmul__ = __mul__
 
     def clipped(self) -> "Value":
-        """To between -1 and 1."""
+        """Return the vector clipped to between -1 and 1."""
         code = self.code
         for beyond, end in ((">", 1.0), ("<", -1.0)):
             ends = _VECTOR([end] * LANES)
@@ -81,7 +80,7 @@ class Memory:
         self.builder.store(value.code, self._vector_at(at), align=4)
 
     def repeated(self, at: Value) -> Value:
-        """One number, in every lane."""
+        """Return one number, in every lane."""
         number = self.builder.load(self.builder.gep(self.start, [at.code]))
         first = self.builder.insert_element(_VECTOR(None), number, _INT(0))
         everywhere = ir.VectorType(_INT, LANES)(None)
@@ -89,7 +88,7 @@ class Memory:
 
 
 def sums(count: Value, width: int, terms: Callable[[Value], Sequence[Value]]) -> list[Value]:
-    """`width` vectors, each the sum of its `terms(k)` for k below `count`: a true loop."""
+    """Return `width` vectors, each the sum of its `terms(k)` for k below `count`: a true loop."""
     builder = count.builder
     totals = [cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in range(width)]
     with cgutils.for_range(builder, count.code) as loop:
@@ -100,7 +99,7 @@ def sums(count: Value, width: int, terms: Callable[[Value], Sequence[Value]]) ->
 
 @tracked
 def vector_code(function: Callable[..., None]) -> Callable[..., None]:
-    """For kernels to call with arrays and integers, which arrive as `Memory` and `Value`."""
+    """Return an intrinsic for kernels. Arrays reach it as `Memory`, and integers as `Value`."""
 
     def emit(context: Any, builder: Any, signature: Any, given: Sequence[Any]) -> None:
         function(

@@ -92,7 +92,10 @@ def _flood_fill(
     labels: Array,
     table: Array,
 ) -> int:
-    """Flood from each seed, and give up when too large or when the seed is not the first pixel."""
+    """Label the components from their seeds, and return their number.
+
+    A flood is given up when it grows too large, or when its seed is not its first pixel.
+    """
     height, width = ink.shape
     count = 0
     for seed in seeds:

@@ -47,7 +47,7 @@ class _Counts:
     table: Array
 
     def rate(self, vacant: Mask) -> float:
-        """Return the density that the vacant cells show, without the bins that content has raised."""
+        """Return the density that the vacant cells show, in bins that content did not raise."""
         found, exposure = self.by_value(vacant)
         kept = exposure > 0
         while found[kept].sum() >= _FEWEST_IMPULSES:

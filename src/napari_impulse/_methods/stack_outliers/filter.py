@@ -43,7 +43,7 @@ def _known_defects(given: Any, layout: Layout) -> Mask:
 
 
 def _with_nearest_frames(layout: Layout, index: Index, axis: int) -> Group:
-    """The frame itself is read first, then the others by their distance from it."""
+    """Return the group that reads the frame itself, and then the others, nearest first."""
     own = index[layout.index_axes.index(axis)]
     positions = nearest_frames(own, layout.shape[axis])
     return Group(tuple(layout.moved(index, axis, position) for position in positions), (index,))
@@ -58,4 +58,4 @@ def _fit(
         found, expected = find(tiles)
         return [np.where(found, expected, tiles[0])]
 
-    return GroupFilter(apply, LONGEST + 3)
+    return GroupFilter(apply, LONGEST + 3)  # A patch, and the windows that score its pixels.

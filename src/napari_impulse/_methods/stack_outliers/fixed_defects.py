@@ -15,7 +15,7 @@ FEWEST_FRAMES = 3
 
 
 def frame_axis(layout: Layout, axis: int) -> int:
-    """Check that a stack has enough frames along an axis, and count the axis from the front."""
+    """Return the axis counted from the front, once the stack has enough frames along it."""
     shape = layout.shape
     usable = [each for each in layout.index_axes if each != layout.channel_axis]
     if not usable:
@@ -43,7 +43,7 @@ def fixed_defects(
     sigmas: float | None = None,
     progress: Progress | None = None,
 ) -> Mask:
-    """The pixels that, in some channel, are bad in each of the frames examined."""
+    """Return the pixels that, in some channel, are bad in each of the frames examined."""
     frame_axis(planes.layout, axis)
     channels = [indices for indices in sampled_frames(planes) if indices]
     report, done = progress or (lambda done, total: None), count()

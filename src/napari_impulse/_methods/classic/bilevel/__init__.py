@@ -2,7 +2,8 @@
 
 from ...._core.parameter import Parameter
 from ...._engine.tiling import MAX_HALO, WIDE_TILES
-from ...common import FLIP_RATE, in_pixels
+from ...common import FLIP_RATE
+from ...literature import in_pixels, passes
 from ...method import Family, Method
 
 _REVIEWED = "As described in Pyatykh and Hesser (2014)"
@@ -23,14 +24,7 @@ METHODS = (
             in_pixels(
                 "size", 3, 3, 9, "The window's side, k. It finds specks that are k - 2 pixels wide."
             ),
-            Parameter(
-                name="passes",
-                kind="int",
-                default=2,
-                minimum=1,
-                maximum=10,
-                help="The most times that ink is erased and holes are filled.",
-            ),
+            passes(2, "The most times that ink is erased and holes are filled.", maximum=10),
         ),
         images="bilevel",
     ),

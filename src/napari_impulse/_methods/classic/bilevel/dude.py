@@ -11,7 +11,7 @@ from ...._kernels.padding import mirrored
 from ...._kernels.patterns import CENTRE_BIT, block_codes, whole_blocks
 from ...._kernels.polarity import Polarity
 
-_RADIUS = 2
+_RADIUS = 2  # Pixels, of the largest context.
 _OUTER_NEIGHBOURS = ((2, 0), (2, 4), (0, 2), (4, 2))
 """Where the ninth to twelfth neighbours lie in a 5 x 5 window."""
 
@@ -35,7 +35,7 @@ def fit(survey: Survey, *, neighbours: int, flip_rate: float | None) -> Filter:
 
 
 def _codes(ink: Mask, neighbours: int) -> Array:
-    """The pixel and its context, for each 5 x 5 window within the plane."""
+    """Return a code of the pixel and its context, for each 5 x 5 window within the plane."""
     codes = block_codes(ink[1:-1, 1:-1], 3)
     height, width = codes.shape
     for bit, (row, column) in enumerate(_OUTER_NEIGHBOURS[: neighbours - 8], 9):

@@ -34,7 +34,7 @@ def fit_enhanced(survey: Survey, *, size: int) -> Filter:
         paper_ring, ink_ring = ring_dominates(~padded, size), ring_dominates(padded, size)
         for_ink = block_sums(ink_ring | ((surplus > 0) & ~paper_ring), core)
         for_paper = block_sums(paper_ring | ((surplus < 0) & ~ink_ring), core)
-        cleaned: Mask = for_ink + ink > for_paper
+        cleaned: Mask = for_ink + ink > for_paper  # A pixel's own colour breaks a tie.
         return cleaned
 
     return Polarity.of(survey).filter(clean, core)
@@ -49,7 +49,7 @@ def fit_line_tracking(survey: Survey, *, length: int) -> Filter:
 
 
 def _erasable(marks: Mask, size: int) -> Mask:
-    """The pixels of every fully marked core whose ring is dominated by the other colour."""
+    """Return the pixels of every fully marked core whose ring is dominated by the other colour."""
     core = size - 2
     padded = mirrored(marks, core)
     cores = (_core_sums(padded, size) == core**2) & ring_dominates(~padded, size)

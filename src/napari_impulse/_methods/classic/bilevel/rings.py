@@ -27,9 +27,14 @@ def _test_rings(marks: Array, width: int, ring: Array, lines: tuple[Array, ...],
 
 
 def ring_dominates(marks: Mask, size: int) -> Mask:
-    """For each window: its ring's marks are one run of over 3k - 4, or that many with 2 corners."""
-    (height, width), side = marks.shape, size - 1
-    clockwise = np.cumsum(np.repeat([0, 1, width, -1, -width], [1, side, side, side, side - 1]))
+    """Return for each window whether the marks on its ring pass kFill's test.
+
+    They must form one run of over 3k - 4 pixels, or of that many with two corners.
+    """
+    height, width = marks.shape
+    side = size - 1
+    steps = np.repeat([0, 1, width, -1, -width], [1, side, side, side, side - 1])
+    clockwise = np.cumsum(steps)
     out = np.empty((height - side, width - side), np.bool_)
     lines = tuple(aligned_zeros(width - side, dtype=np.uint8) for _ in range(3))
     _test_rings(marks.ravel().view(np.uint8), width, clockwise, lines, out)

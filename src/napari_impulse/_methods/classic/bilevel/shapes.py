@@ -19,8 +19,10 @@ def fit_morphology(survey: Survey, *, size: int) -> Filter:
 
 
 def fit_components(survey: Survey, *, speck_size: int, diagonal: bool) -> Filter:
+    connectivity = 2 if diagonal else 1
+
     def large(marks: Mask) -> Mask:
-        kept: Mask = remove_small_objects(marks, max_size=speck_size, connectivity=1 + diagonal)
+        kept: Mask = remove_small_objects(marks, max_size=speck_size, connectivity=connectivity)
         return kept
 
     return Polarity.of(survey).filter_each_colour(large, speck_size)

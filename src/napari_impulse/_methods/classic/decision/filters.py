@@ -17,12 +17,13 @@ Fallbacks = tuple[float, float, float]
 
 
 def _mean_between(survey: Survey, low: float, high: float) -> float:
-    """The plane's mean over the values strictly between two bounds."""
+    """Return the plane's mean over the values strictly between two bounds."""
     sample = survey.sample
     chosen = (sample > low) & (sample < high)
-    if not (count := np.count_nonzero(chosen)):
+    count = np.count_nonzero(chosen)
+    if not count:
         return KEEP
-    reference = sample.flat[np.argmax(chosen)]
+    reference = sample.flat[np.argmax(chosen)]  # Differences from it keep the precision.
     excess = sample - reference
     excess *= chosen
     total = excess.sum() if survey.all_finite else np.nansum(excess)
@@ -48,7 +49,7 @@ def _plane_or_window_mean(survey: Survey, levels: Levels) -> Fallbacks:
 
 
 def partial_means(survey: Survey, levels: Levels) -> tuple[float, float]:
-    """The plane's mean without pepper, and without salt."""
+    """Return the plane's mean without pepper, and without salt."""
     return _mean_between(survey, levels.low, np.inf), _mean_between(survey, -np.inf, levels.high)
 
 

@@ -15,8 +15,8 @@ from ...._kernels.ranks import sorted_windows
 from ...._kernels.ties import changed_only, tolerance
 
 _DENSITY_STEPS = (0.2, 0.4)  # Past each, the window may grow by a ring.
-_REACH = 19
-RADIUS = 10
+_REACH = 19  # Pixels: the radius of the largest window for a repair.
+_RADIUS = 10  # Pixels: that of the paper's window for detection.
 
 
 @inlined
@@ -29,12 +29,13 @@ def _widest_gap(ascending: Array) -> float:
 
 @kernel
 def _test_classes(windows: Array, values: Array, tie: float, outside: Mask) -> None:
-    """Whether each value lies beyond the widest gap on its side of its sorted window's median.
+    """Mark the values that lie beyond the widest gap on their side of their window's median.
 
-    Each window holds its value. Of equal gaps, the one farthest from the median counts.
+    Each window is sorted and holds its value. Of equal gaps, the outermost counts.
     """
     for pixel in range(len(values)):
-        window, value, last, rank = windows[pixel], values[pixel], windows.shape[1] - 1, 0
+        window, value = windows[pixel], values[pixel]
+        rank, last = 0, len(window) - 1
         while window[last] != window[last]:
             last -= 1
         while window[rank] < value:
@@ -49,13 +50,13 @@ def _test_classes(windows: Array, values: Array, tie: float, outside: Mask) -> N
 
 
 def boundary_noise(plane: Plane, levels: Levels) -> Mask:
-    """The extremes, and the pixels outside the middle class in both a 3x3 and a 21x21 window."""
+    """Return the extremes, and what lies outside the middle class in both 3x3 and 21x21."""
     noisy, tie = levels.extremes(plane), plane.dtype.type(tolerance(levels))
     rows, columns = np.divmod(np.flatnonzero(~noisy & ~np.isnan(plane)), plane.shape[1])
-    padded = mirrored(plane, RADIUS)
-    for radius in (1, RADIUS):  # The cheap test first.
+    padded = mirrored(plane, _RADIUS)
+    for radius in (1, _RADIUS):  # The cheap test first.
         values, outside = plane[rows, columns], np.empty(len(rows), bool)
-        for batch, windows in sorted_windows(padded, RADIUS, radius, rows, columns):
+        for batch, windows in sorted_windows(padded, _RADIUS, radius, rows, columns):
             _test_classes(windows, values[batch], tie, outside[batch])
         rows, columns = rows[outside], columns[outside]
     noisy[rows, columns] = True
@@ -75,4 +76,4 @@ def fit(survey: Survey, *, low: float | None, high: float | None) -> Filter:
         noisy = boundary_noise(tile, levels)
         return changed_only(tile, adaptive_median(tile, noisy, enough), levels)
 
-    return Filter(apply, RADIUS + _REACH)
+    return Filter(apply, _RADIUS + _REACH)

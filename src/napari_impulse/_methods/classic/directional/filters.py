@@ -12,16 +12,13 @@ from ...._kernels.adaptive import UNTIL_THREE, adaptive_mean
 from ...._kernels.levels import Levels, grey_levels
 from ...._kernels.orders import repair_in_place
 from ...._kernels.rules import MEAN, Rule
-from ...._kernels.ties import changed_only, tolerance
+from ...._kernels.ties import changed_only
 from . import lines
-from .steadiest_line import steadiest_line_median
+from .steadiest_line import DWM_RADIUS, steadiest_line_median
 
-_DWM_RADIUS = 2
-_DWM_DECAY = 0.8
-
+_DWM_DECAY = 0.8  # Of the threshold, from one pass to the next.
 _MDWF_ENOUGH = (3,) * 5  # The clean pixels that a window needs, at each radius from 1.
-
-_MDWF_PASSES = 3
+_MDWF_PASSES = 3  # At most.
 
 
 def dwm(
@@ -31,13 +28,11 @@ def dwm(
 
     def apply(tile: Plane) -> Plane:
         for done in range(passes):
-            noisy = lines.off_every_line(tile, _DWM_RADIUS, threshold * _DWM_DECAY**done, levels)
-            tile = steadiest_line_median(
-                tile, noisy, lines.DIRECTIONS, levels.unit, tolerance(levels)
-            )
+            noisy = lines.off_every_line(tile, DWM_RADIUS, threshold * _DWM_DECAY**done, levels)
+            tile = steadiest_line_median(tile, noisy, levels)
         return tile
 
-    return Filter(apply, _DWM_RADIUS * passes)
+    return Filter(apply, DWM_RADIUS * passes)
 
 
 def sawm(survey: Survey, *, threshold: float, low: float | None, high: float | None) -> Filter:
@@ -51,10 +46,11 @@ def sawm(survey: Survey, *, threshold: float, low: float | None, high: float | N
 
 
 def mdwf_repair(plane: Plane, noisy: Mask, levels: Levels) -> Plane:
-    """Weighted means where clean pixels are near; from there recursively into the wide gaps."""
+    """Return weighted means where clean pixels are near, and 3x3 means on into wide gaps."""
     means = partial(adaptive_mean, enough=_MDWF_ENOUGH)
     out = by_bands(means, len(_MDWF_ENOUGH), plane, noisy, out=np.empty_like(plane))
-    if (gaps := noisy & np.isnan(out)).any():
+    gaps = noisy & np.isnan(out)
+    if gaps.any():
         repair_in_place(out, gaps, Rule(MEAN, -np.inf, np.inf), "priority")
     return by_bands(partial(changed_only, levels=levels), 0, plane, out, out=out)
 

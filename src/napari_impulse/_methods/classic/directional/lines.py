@@ -12,8 +12,7 @@ from ...._kernels.padding import framed
 from ...._kernels.ties import tolerance
 
 DIRECTIONS = ((0, 1), (1, 1), (1, 0), (1, -1))
-RADIUS = 4
-"""Of the windows of SAWM's and MDWF's detectors."""
+RADIUS = 4  # Pixels, of the windows of SAWM's and MDWF's detectors.
 
 _STRETCH = 512  # The lines through this much of a row stay in the nearest cache.
 
@@ -31,7 +30,9 @@ def _smallest_line_sums(padded: Plane, radius: int, work: Array, out: Plane) -> 
                 sums[x] = weights[x] = zero
             for step in range(-radius, radius + 1):
                 others = padded[row + radius + step * down, start + radius + step * across :]
-                weight = np.float32((step != 0) + (abs(step) == 1))
+                if step == 0:
+                    continue
+                weight = np.float32(2 if abs(step) == 1 else 1)
                 for x in range(len(best)):
                     difference = abs(others[x] - own[x])
                     sums[x] += weight * difference if difference == difference else zero
@@ -42,10 +43,10 @@ def _smallest_line_sums(padded: Plane, radius: int, work: Array, out: Plane) -> 
 
 
 def off_every_line(plane: Plane, radius: int, threshold: float, levels: Levels) -> Mask:
-    """DWM's test: each line's sum of absolute differences exceeds `threshold` grey steps.
+    """Return DWM's test: where each line's sum of absolute differences exceeds `threshold`.
 
-    Adjacent pixels count twice. A line that lacks pixels is scaled up to the full weight, or is
-    left out if it has under half of that, since noise could match it by chance.
+    That is in grey steps. Adjacent pixels count twice. A line that lacks pixels is scaled up to the
+    full weight, or is left out if it has under half of that, since noise could match it by chance.
     """
     sums, work = np.full_like(plane, np.inf), aligned_zeros(2, _STRETCH, dtype=plane.dtype)
     _smallest_line_sums(framed(plane, radius, np.nan), radius, work, sums)
@@ -60,7 +61,7 @@ def mdwf_noise(plane: Plane, threshold: float, levels: Levels) -> Mask:
 def _smallest_line_means(
     padded: Plane, radius: int, least: Plane, most: Plane, unit: float, out: Plane
 ) -> None:
-    """Equations 2 to 5 of Li et al., in grey steps, at each window's minimum and maximum."""
+    """Write equations 2 to 5 of Li et al., in grey steps, at each window's extremes."""
     for row in range(out.shape[0]):
         for column in range(out.shape[1]):
             own = padded[row + radius, column + radius]
@@ -81,7 +82,7 @@ def _smallest_line_means(
 
 
 def sawm_noise(plane: Plane, threshold: float, levels: Levels) -> Mask:
-    """A window's extreme that is over `threshold` grey steps from the others on every line."""
+    """Return the extremes of windows that lie over `threshold` grey steps off every line."""
     size, missing = 2 * RADIUS + 1, np.isnan(plane)
     least = ndimage.minimum_filter(np.where(missing, np.inf, plane), size)
     most = ndimage.maximum_filter(np.where(missing, -np.inf, plane), size)

@@ -5,15 +5,18 @@ import numpy as np
 from ...._core.jit import inlined, kernel
 from ...._core.scalars import smaller
 from ...._core.types import Array, Mask, Plane
+from ...._kernels.levels import Levels
 from ...._kernels.padding import mirrored
 from ...._kernels.ranks import middles
+from ...._kernels.ties import tolerance
+from .lines import DIRECTIONS
 
-_RADIUS = 2
+DWM_RADIUS = 2  # Pixels, of the lines.
 
 
 @inlined
 def _spread(flat: Array, at: int, step: int, unit: float) -> float:
-    """The standard deviation, in units, of the four pixels beside one on a line."""
+    """Return the standard deviation, in units, of the four pixels beside one on a line."""
     own, quarter = flat[at], np.float32(0.25)
     a, b = (flat[at - 2 * step] - own) / unit, (flat[at - step] - own) / unit
     c, d = (flat[at + step] - own) / unit, (flat[at + 2 * step] - own) / unit
@@ -27,7 +30,7 @@ def _spread(flat: Array, at: int, step: int, unit: float) -> float:
 def _gather_votes(
     flat: Array, places: Array, steps: Array, scales: Array, spreads: Array, votes: Array
 ) -> None:
-    """A row for each pixel: both neighbours on each line, the steadiest line's again, itself."""
+    """Write each pixel's neighbours on all lines, those on the steadiest again, and itself."""
     unit, tie = scales[0], scales[1]
     for pixel in range(len(places)):
         at, least, steadiest = places[pixel], unit * np.float32(np.inf), steps[0]
@@ -42,15 +45,14 @@ def _gather_votes(
         votes[pixel, -1] = flat[at]
 
 
-def steadiest_line_median(
-    plane: Plane, noisy: Mask, directions: tuple[tuple[int, int], ...], unit: float, tie: float
-) -> Plane:
-    """The 3x3 median, with the two neighbours on the 5x5 line of least spread counted twice."""
-    padded, targets = mirrored(plane, _RADIUS), np.flatnonzero(noisy)
+def steadiest_line_median(plane: Plane, noisy: Mask, levels: Levels) -> Plane:
+    """Return 3x3 medians, with the two neighbours on the line of least spread counted twice."""
+    padded, targets = mirrored(plane, DWM_RADIUS), np.flatnonzero(noisy)
     stride = padded.shape[1]
-    places = targets + 2 * _RADIUS * (targets // plane.shape[1]) + _RADIUS * (stride + 1)
-    steps = np.array([down * stride + across for down, across in directions])
-    scales, spreads = np.array([unit, tie / unit], plane.dtype), np.empty(len(steps), plane.dtype)
+    places = targets + 2 * DWM_RADIUS * (targets // plane.shape[1]) + DWM_RADIUS * (stride + 1)
+    steps = np.array([down * stride + across for down, across in DIRECTIONS])
+    scales = np.array([levels.unit, tolerance(levels) / levels.unit], plane.dtype)
+    spreads = np.empty(len(steps), plane.dtype)
     votes = np.empty((len(targets), 2 * len(steps) + 3), plane.dtype)
     _gather_votes(padded.ravel(), places, steps, scales, spreads, votes)
     votes.sort()

@@ -18,7 +18,7 @@ _LEAST, _MOST, _AT_LEAST, _AT_MOST, _VALID = range(0, 5 * _LANES, _LANES)
 
 @inlined
 def _absorb(firsts: Array, seconds: Array, state: Array) -> None:
-    """Two pixels at a time, which halves the stores."""
+    """Add two pixels to each lane's window. Two at a time halves the stores."""
     zero, one = np.float32(0), np.float32(1)
     for lane in range(firsts.size):
         first, second = firsts[lane], seconds[lane]
@@ -61,10 +61,9 @@ def _grow(
                 for lane in range(own.size):
                     commoner = larger(state[_AT_LEAST + lane], state[_AT_MOST + lane])
                     settled = pending[lane] & (commoner + commoner < state[_VALID + lane])
-                    extreme = (own[lane] == state[_LEAST + lane]) | (
-                        own[lane] == state[_MOST + lane]
-                    )
-                    found[lane] += radius * (settled & extreme)
+                    is_least = own[lane] == state[_LEAST + lane]
+                    is_most = own[lane] == state[_MOST + lane]
+                    found[lane] += radius * (settled & (is_least | is_most))
                     pending[lane] &= ~settled
                     left += pending[lane]
                 if not left:
@@ -77,7 +76,7 @@ def _grow(
 
 
 def grow_windows(padded: Plane, reach: int) -> tuple[Array, Plane]:
-    """The radius of the median that each pixel needs, or 0; and the values of those at 0.
+    """Return the radius of the median that each pixel needs, or 0; and the values at those 0s.
 
     `reach` is the padding. Where even that window is mostly one extreme, the value is the extreme.
     """

@@ -12,7 +12,7 @@ from ...._kernels.ties import TIE
 
 _ENTROPY_BINS = 256
 _SETTLED_ENTROPY = 1e-3  # As a share of the entropy before.
-_MOST_PASSES = 30
+_MOST_PASSES = 30  # In case the entropy never settles.
 
 
 def _entropy(counts: Array) -> float:

@@ -54,15 +54,15 @@ def _fit(prior: Prior, flip_rate: float | None, survey: Survey) -> Filter:
 
 
 def _vote(estimates: Array, ink: Mask, size: int) -> Mask:
-    """Every block that holds a pixel votes on it, with less say the nearer its edge that is."""
+    """Return the vote of the blocks that hold each pixel. Those centred near it weigh most."""
     height, width = ink.shape
-    say = [min(place + 1, size - place) for place in range(size)]
+    weights = [min(place + 1, size - place) for place in range(size)]
     votes = ink.astype(np.uint8)
     for row, column in np.ndindex(size, size):
         blocks = estimates[size - 1 - row :, size - 1 - column :][:height, :width]
         inked = blocks & (1 << (row * size + column)) != 0
-        votes += inked * np.uint8(2 * say[row] * say[column])
-    return votes > sum(say) ** 2
+        votes += inked * np.uint8(2 * weights[row] * weights[column])
+    return votes > sum(weights) ** 2
 
 
 @inlined
@@ -76,7 +76,7 @@ def _bit_count(bits: int) -> int:
 
 @kernel
 def _most_probable(blocks: Array, own_costs: Array, patterns: Array, costs: Array) -> None:
-    """Equation 8, in place. The costs ascend, so the search ends when even one flip is too many."""
+    """Solve equation 8 in place. The costs ascend, so the search ends when a flip is too many."""
     for index in range(len(blocks)):
         block, least = blocks[index], own_costs[index]
         for candidate in range(len(patterns)):

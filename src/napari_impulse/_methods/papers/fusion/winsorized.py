@@ -9,13 +9,13 @@ from ...._core.scalars import larger, smaller
 from ...._core.types import Array, Mask, Plane
 from ...._kernels.levels import Levels
 
-_Tally = tuple[Any, Any, Any, Any]
+_Summary = tuple[Any, Any, Any, Any]
 """Of some clean values: the smallest, the largest, their sum and their number."""
 
 
 @inlined
-def _with(tally: _Tally, value: Any) -> _Tally:
-    least, most, total, count = tally
+def _including(summary: _Summary, value: Any) -> _Summary:
+    least, most, total, count = summary
     clean, zero, one = value == value, np.float32(0), np.float32(1)
     total, count = total + (value if clean else zero), count + (one if clean else zero)
     return smaller(least, value), larger(most, value), total, count
@@ -23,7 +23,10 @@ def _with(tally: _Tally, value: Any) -> _Tally:
 
 @kernel
 def _fill(plane: Plane, constants: Array, lines: Array, out: Plane, unfilled: Mask) -> None:
-    """`lines` holds the clean pixels of three rows in turn, NaN for the others, and then means."""
+    """Write the means, and mark the pixels that have none.
+
+    `lines` holds the clean pixels of three rows in turn, with NaN for the others, and then means.
+    """
     height, width = plane.shape
     low, high, zero, one, nan = constants[0], constants[1], constants[2], constants[3], constants[4]
     a, b, c, means = lines[0], lines[1], lines[2], lines[3]
@@ -36,9 +39,13 @@ def _fill(plane: Plane, constants: Array, lines: Array, out: Plane, unfilled: Ma
             continue
         own, result, waiting = plane[ahead - 1], out[ahead - 1], unfilled[ahead - 1]
         for x in range(width):
-            tally = _with(_with(_with((high, low, zero, zero), a[x]), a[x + 1]), a[x + 2])
-            tally = _with(_with(_with(tally, b[x]), b[x + 1]), b[x + 2])
-            least, most, total, count = _with(_with(_with(tally, c[x]), c[x + 1]), c[x + 2])
+            summary = _including(
+                _including(_including((high, low, zero, zero), a[x]), a[x + 1]), a[x + 2]
+            )
+            summary = _including(_including(_including(summary, b[x]), b[x + 1]), b[x + 2])
+            least, most, total, count = _including(
+                _including(_including(summary, c[x]), c[x + 1]), c[x + 2]
+            )
             # Clipped against rounding. Without a clean pixel, that gives `high`.
             means[x] = larger(least, smaller(most, (total + least + most) / (count + one + one)))
         # These loops vectorise only while they are apart.
@@ -50,7 +57,7 @@ def _fill(plane: Plane, constants: Array, lines: Array, out: Plane, unfilled: Ma
 
 
 def winsorized_fill(plane: Plane, levels: Levels) -> tuple[Plane, Mask]:
-    """Repair the extremes that have a clean neighbour, and mark those that have none."""
+    """Return the plane with the extremes beside a clean pixel repaired, and the others' mask."""
     out, unfilled = np.empty_like(plane), np.empty(plane.shape, bool)
     constants = np.array([levels.low, levels.high, 0, 1, np.nan], plane.dtype)
     _fill(plane, constants, np.full((4, plane.shape[1] + 2), np.nan, plane.dtype), out, unfilled)

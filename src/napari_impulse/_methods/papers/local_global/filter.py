@@ -12,17 +12,18 @@ from ...classic.directional import lines
 from ...classic.directional.filters import mdwf_repair
 from .solid_blocks import true_extremes
 
-_THRESHOLDS = (5.0, 40.0)  # Of SAWM's and MDWF's detectors, in grey steps.
+# Of the two detectors, in grey steps.
+_SAWM_THRESHOLD = 5.0
+_MDWF_THRESHOLD = 40.0
 
 
 def fit(survey: Survey, *, low: float | None, high: float | None) -> Filter:
     levels = grey_levels(survey, low, high)
     pepper, salt = estimate_density(survey.sample, levels)
-    sawm_threshold, mdwf_threshold = _THRESHOLDS
 
     def detect(part: Plane) -> Mask:
-        noisy = lines.sawm_noise(part, sawm_threshold, levels) & levels.extremes(part)
-        return noisy | lines.mdwf_noise(part, mdwf_threshold, levels)
+        noisy = lines.sawm_noise(part, _SAWM_THRESHOLD, levels) & levels.extremes(part)
+        return noisy | lines.mdwf_noise(part, _MDWF_THRESHOLD, levels)
 
     def apply(plane: Plane) -> Plane:
         noisy = by_bands(detect, lines.RADIUS, plane, out=np.empty(plane.shape, bool))

@@ -8,7 +8,7 @@ from .._core.jit import inlined, subroutine
 from .._core.scalars import larger, smaller
 from .._core.types import Plane
 
-Nine: TypeAlias = tuple[float, float, float, float, float, float, float, float, float]
+Neighbourhood: TypeAlias = tuple[float, float, float, float, float, float, float, float, float]
 
 CENTRE = 4
 
@@ -30,8 +30,8 @@ def _three_at(plane: Plane, row: int, column: int) -> tuple[float, float, float]
 
 
 @inlined
-def nine_at(plane: Plane, row: int, column: int) -> Nine:
-    """The window around a pixel, with NaN beyond the plane."""
+def neighbourhood_at(plane: Plane, row: int, column: int) -> Neighbourhood:
+    """Return the window around a pixel, with NaN beyond the plane."""
     a, b, c = _three_at(plane, row - 1, column)
     d, e, f = _three_at(plane, row, column)
     g, h, i = _three_at(plane, row + 1, column)
@@ -44,8 +44,8 @@ def _if_between(value: float, low: float, high: float) -> float:
 
 
 @inlined
-def between(window: Nine, low: float, high: float) -> Nine:
-    """The window without its extremes."""
+def between(window: Neighbourhood, low: float, high: float) -> Neighbourhood:
+    """Return the window without its extremes."""
     return (
         _if_between(window[0], low, high),
         _if_between(window[1], low, high),
@@ -60,24 +60,24 @@ def between(window: Nine, low: float, high: float) -> Nine:
 
 
 @inlined
-def edges(window: Nine) -> Nine:
+def edges(window: Neighbourhood) -> Neighbourhood:
     return np.nan, window[1], np.nan, window[3], np.nan, window[5], np.nan, window[7], np.nan
 
 
 @inlined
-def diagonals(window: Nine) -> Nine:
+def diagonals(window: Neighbourhood) -> Neighbourhood:
     return window[0], np.nan, window[2], np.nan, np.nan, np.nan, window[6], np.nan, window[8]
 
 
 @inlined
-def neighbours(window: Nine) -> Nine:
+def neighbours(window: Neighbourhood) -> Neighbourhood:
     a, b, c, d, _, f, g, h, i = window
     return a, b, c, d, np.nan, f, g, h, i
 
 
 @inlined
-def bounds(window: Nine) -> tuple[float, float]:
-    """The smallest and largest value; inf and -inf if there is none."""
+def bounds(window: Neighbourhood) -> tuple[float, float]:
+    """Return the smallest and largest value; inf and -inf if there is none."""
     least, most = np.inf, -np.inf
     for value in window:
         least, most = smaller(least, value), larger(most, value)
@@ -85,8 +85,8 @@ def bounds(window: Nine) -> tuple[float, float]:
 
 
 @inlined
-def _excess(window: Nine, least: float) -> tuple[float, int]:
-    """The sum of the differences from `least`, exact in a flat window, and their number."""
+def _excess(window: Neighbourhood, least: float) -> tuple[float, int]:
+    """Return the sum of the differences from `least`, exact in a flat window, and their number."""
     total, count = 0.0, 0
     for value in window:
         total += larger(0.0, value - least)
@@ -95,24 +95,24 @@ def _excess(window: Nine, least: float) -> tuple[float, int]:
 
 
 @subroutine
-def mean(window: Nine) -> float:
-    """NaN if there is no value."""
+def mean(window: Neighbourhood) -> float:
+    """Return NaN if there is no value."""
     least, _ = bounds(window)
     total, count = _excess(window, least)
     return least + total / count
 
 
 @subroutine
-def winsorized_mean(window: Nine) -> float:
-    """The mean with the smallest and largest value counted twice; NaN if there is none."""
+def winsorized_mean(window: Neighbourhood) -> float:
+    """Return the mean with the smallest and largest value counted twice; NaN if there is none."""
     least, most = bounds(window)
     total, count = _excess(window, least)
     return least + (total + (most - least)) / (count + 2)
 
 
 @subroutine
-def _middles(window: Nine) -> tuple[float, float]:
-    """By counting ranks, which needs neither a buffer nor a branch."""
+def _middles(window: Neighbourhood) -> tuple[float, float]:
+    """Return the two middle values, by counting ranks: that needs no buffer and no branch."""
     count = 0
     for value in window:
         count += value == value
@@ -127,29 +127,30 @@ def _middles(window: Nine) -> tuple[float, float]:
 
 
 @subroutine
-def median(window: Nine) -> float:
-    """NaN if there is no value; halfway between two middle values."""
+def median(window: Neighbourhood) -> float:
+    """Return NaN if there is no value, and halfway between two middle values."""
     lower, upper = _middles(window)
     return lower + (upper - lower) / 2
 
 
 @subroutine
-def nearest_median(window: Nine) -> float:
-    """Of two middle values, the one nearer the centre's: never a blend with an impulse."""
+def nearest_median(window: Neighbourhood) -> float:
+    """Return the middle value nearer the centre's, which is never a blend with an impulse."""
     lower, upper = _middles(window)
     return smaller(upper, larger(lower, window[CENTRE]))
 
 
 @inlined
-def minimum_maximum(window: Nine) -> float:
-    """Alajlan's estimate from the four pairs of opposite neighbours.
+def minimum_maximum(window: Neighbourhood) -> float:
+    """Return alajlan's estimate from the four pairs of opposite neighbours.
 
     The neighbours' median stands in for one that is missing.
     """
     total = 0.0
     for value in window:
         total += value
-    stand_in = total if total == total else median(neighbours(window))
+    complete = total == total
+    stand_in = np.nan if complete else median(neighbours(window))
     lowest_top, highest_bottom = np.inf, -np.inf
     for place in range(CENTRE):
         first, second = window[place], window[8 - place]
