@@ -40,7 +40,10 @@ _ONES_RATIO = 3  # Their ones are over a third of the grey pixels, and under thr
 
 @dataclass(frozen=True)
 class _Cells:
-    """Arrays of cells, rows and columns. Values run from 0 at one level to 1 at the other."""
+    """Arrays of rows, columns and cells, since NumPy is slow on a short last axis.
+
+    Values run from 0 at one level to 1 at the other.
+    """
 
     values: Array
     intact: Mask
@@ -62,17 +65,18 @@ class _Cells:
         halves = _some_cells(sample, side, hits).astype(float) / 2  # Huge values must not overflow.
         values = ((halves - levels.low / 2) / (levels.high / 2 - levels.low / 2)).astype(np.float32)
         intact = (values > 0) & (values < 1)
-        counts = intact.sum((1, 2))
+        counts = intact.sum((0, 1), np.int32)
         enough = counts >= _FEWEST_INTACT
         if not enough.any():
             return None
-        values, intact, counts = values[enough], intact[enough], counts[enough]
-        mean = np.where(intact, values, 0).sum((1, 2)) / counts
-        deviations = np.where(intact, values - mean[:, None, None].astype(np.float32), 0)
-        variance = np.square(deviations).sum((1, 2)) / (counts - 1)
+        values, intact, counts = (each.compress(enough, -1) for each in (values, intact, counts))
+        mean = np.where(intact, values, 0).sum((0, 1)) / counts
+        deviations = np.where(intact, values - mean.astype(np.float32), 0)
+        variance = np.square(deviations).sum((0, 1)) / (counts - 1)
         sigma = np.sqrt(np.maximum(variance, np.median(variance)))
         show_scene = variance.mean() < _MOST_UNEXPLAINED * (variance.mean() + mean.var())
-        tones = np.unique(values[intact][:_ENOUGH_HITS])
+        first_cells = np.s_[..., : _ENOUGH_HITS // _FEWEST_INTACT]
+        tones = np.unique(values[first_cells].T[intact[first_cells].T][:_ENOUGH_HITS])
         step = float(np.diff(tones).min()) if tones.size > 1 else 0.0
         if tones.size == 1 and levels.high - levels.low == 2:  # Counts of 0, 1 and 2.
             step = 0.5
@@ -87,7 +91,7 @@ def _some_cells(sample: Plane, side: int, hits: int) -> Array:
     # Odd, so that the cells do not line up in a few columns.
     stride = min(hits // _ENOUGH_HITS, down * across // _FEWEST_CELLS) | 1
     rows, columns = np.divmod(np.arange(0, down * across, stride), across)
-    return cells[rows, :, columns]
+    return np.ascontiguousarray(cells[rows, :, columns].transpose(1, 2, 0))
 
 
 @dataclass(frozen=True)
@@ -107,14 +111,16 @@ class _Evidence:
         """Return the evidence on the low level (0) or the high one (1)."""
         reach = np.abs(cells.mean - level)
         far = reach > _FAR_SIGMAS * cells.sigma + cells.step
-        distances = np.abs(cells.values[far].clip(0, 1) - level)
-        reach = reach[far, None, None].astype(np.float32)
-        hit, intact = distances == 0, cells.intact[far]
+        distances = np.abs(cells.values.compress(far, -1).clip(0, 1) - level)
+        reach = reach[far].astype(np.float32)
+        hit, intact = distances == 0, cells.intact.compress(far, -1)
         lone = ~_beside(intact & (distances < reach / 2))
         near = intact & (distances < np.maximum(_NEAR_MISS * reach, 1.5 * cells.step))
         pixels, hits = np.count_nonzero(~np.isnan(distances)), np.count_nonzero(hit)
         rate = hits / (pixels + 1)
-        clumping = (max(_share_followed(hit), _share_followed(hit.mT)) - rate) / (1 - rate)
+        clumping = (max(_share_followed(hit), _share_followed(hit.swapaxes(0, 1))) - rate) / (
+            1 - rate
+        )
         return cls(
             int(pixels), int(hits), int((hit & lone).sum()), int((near & lone).sum()), clumping
         )
@@ -136,17 +142,17 @@ class _Evidence:
 def _beside(marked: Mask) -> Mask:
     """Return the pixels that share a side with a marked one of their cell."""
     beside = np.zeros_like(marked)
+    beside[1:] |= marked[:-1]
+    beside[:-1] |= marked[1:]
     beside[:, 1:] |= marked[:, :-1]
     beside[:, :-1] |= marked[:, 1:]
-    beside[..., 1:] |= marked[..., :-1]
-    beside[..., :-1] |= marked[..., 1:]
     return beside
 
 
 def _share_followed(hit: Mask) -> float:
     """Return the share of the hits whose next pixel along the row is one too."""
-    pairs = np.count_nonzero(hit[..., :-1] & hit[..., 1:])
-    return float(pairs / (np.count_nonzero(hit[..., :-1]) + _FEWEST_HITS))
+    pairs = np.count_nonzero(hit[:, :-1] & hit[:, 1:])
+    return float(pairs / (np.count_nonzero(hit[:, :-1]) + _FEWEST_HITS))
 
 
 def proven_levels(sample: Plane, levels: Levels, shares: tuple[float, float]) -> tuple[bool, bool]:
