@@ -56,12 +56,6 @@ def _correct_fill() -> None:
     load_unet(WEIGHTS_PATH)(list(np.zeros((4, 1, 1), np.float32)))
 
 
-def _find_rulings() -> None:
-    from ..._methods.salt_pepper.rulings import find_rulings
-
-    find_rulings(np.ones((_SIDE, _SIDE), np.int8), 0.1, 0.1)
-
-
 WARM_UP_TASKS: dict[str, Callable[[], object]] = {
     "hot pixels": lambda: denoise(_frames(1)),
     "spline": lambda: _fill_impulses(_ramp()),
@@ -69,7 +63,6 @@ WARM_UP_TASKS: dict[str, Callable[[], object]] = {
     "flips": lambda: denoise(add_noise(_page(), 0.03, "flip", rng=0)[0]),
     "fill network": _correct_fill,
     "stacks": lambda: denoise(_frames(5)),
-    "rulings": _find_rulings,
     "float64 spline": lambda: _fill_impulses(_ramp() / 255),
     "random values": lambda: denoise(add_noise(_ramp(), 0.3, "random_valued", rng=0)[0]),
 }
@@ -92,7 +85,7 @@ def likely_tasks(image: object, colour: bool = False) -> tuple[str, ...]:
         return "flips", "dust"
     if min(low_share, high_share) > _IMPULSE_SHARE:
         spline = "spline" if np.can_cast(image.dtype, np.float32) else "float64 spline"
-        return spline, "fill network", "rulings"
+        return spline, "fill network"
     with np.errstate(all="ignore"):
         may_be_paper = np.median(thumbnail) > low / 2 + high / 2
     return ("dust", "hot pixels") if may_be_paper else ("hot pixels",)
