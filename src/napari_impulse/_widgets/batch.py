@@ -49,11 +49,9 @@ class Batch(Panel):
         self.inputs.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.inputs.setFixedHeight(72)
         self.inputs.setStyleSheet("border: 1px solid rgba(128, 128, 128, 110);")
-        inputs, files, folder = (
-            WidgetGroup(),
-            PushButton(text="Add files…"),
-            PushButton(text="Add folder…"),
-        )
+        inputs = WidgetGroup()
+        files = PushButton(text="Add files…")
+        folder = PushButton(text="Add folder…")
         inputs.native.layout().addWidget(self.inputs)
         self.output = FileEdit(mode=FileDialogMode.EXISTING_DIRECTORY, nullable=True)
         self.output.choose_btn.text = "Choose…"

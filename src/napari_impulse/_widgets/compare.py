@@ -206,10 +206,8 @@ class Compare(Panel):
         self._close_gallery()
         documents = self.review.documents
         stage, channel = self._compared
-        settings, earlier = (
-            CleaningSettings(result.method, result.params),
-            documents.display_of(source.layer),
-        )
+        settings = CleaningSettings(result.method, result.params)
+        earlier = documents.display_of(source.layer)
         under = earlier.version.of(channel) if earlier else None
         task = Task(channel, source.box or channel.everything, settings, on_top_of=under)
 

@@ -51,10 +51,8 @@ class NoiseMap(Panel):
         )
 
     def _detect(self) -> None:
-        layer, settings = (
-            self.image.value,
-            CleaningSettings(self.form.method.name, self.form.params()),
-        )
+        layer = self.image.value
+        settings = CleaningSettings(self.form.method.name, self.form.params())
         documents = self.review.documents
         ((stage, tasks),) = tasks_for(documents, [layer], Scope.CHANNEL, lambda _: settings).items()
         source = read_source(layer)

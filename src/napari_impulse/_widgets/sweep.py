@@ -39,10 +39,8 @@ class Sweep(Panel):
         self.methods, self.scope = MethodTicks(self), ScopeSwitch(self.viewer, self.image)
         self.sweep = self.action("Sweep", self._sweep, main=True)
         self.plot, self.exports = SweepPlot(self.viewer), Exports(self)
-        self.drawer, self.results = (
-            Drawer(self, self.plot),
-            WidgetGroup(row("Plot", self.plot.metric), self.exports),
-        )
+        self.drawer = Drawer(self, self.plot)
+        self.results = WidgetGroup(row("Plot", self.plot.metric), self.exports)
         self.others = LayerTicks(self.viewer, lambda layer: False)
         self.seed = SpinBox(value=0, min=0, max=2**31 - 1, step=1)
         self.seeds = SpinBox(value=1, min=1, max=1000, step=1)
@@ -77,11 +75,9 @@ class Sweep(Panel):
     def _sweep(self) -> None:
         wholes = map(read_source, dict.fromkeys([self.image.value, *self.others.ticked]))
         sources = [whole.part(self.scope.box(whole)) for whole in wholes]
-        entries, kind, densities = (
-            self.methods.entries(),
-            self.kind.value,
-            _shares(self.densities.value),
-        )
+        entries = self.methods.entries()
+        kind = self.kind.value
+        densities = _shares(self.densities.value)
         seeds = range(self.seed.value, self.seed.value + self.seeds.value)
         self.run(
             "Sweeping…",

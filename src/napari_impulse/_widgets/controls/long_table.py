@@ -80,11 +80,9 @@ class LongTable(WidgetGroup):
         view.setTextElideMode(Qt.TextElideMode.ElideLeft)
         view.setWordWrap(False)
         view.setStyleSheet("QTableView { background: transparent; }")
-        across, down, selection = (
-            view.horizontalHeader(),
-            view.verticalHeader(),
-            view.selectionModel(),
-        )
+        across = view.horizontalHeader()
+        down = view.verticalHeader()
+        selection = view.selectionModel()
         across.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         across.setHighlightSections(False)
         across.sectionClicked.connect(self.sort_by)

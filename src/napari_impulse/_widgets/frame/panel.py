@@ -24,7 +24,7 @@ from ..layers.versions import version_obstacle
 from ..results.warm_up_tasks import likely_tasks
 from ..results.wording import on_screen, short, without_flags
 from .keys import keys_of
-from .runner import Runner
+from .runner import BAR_STEPS, Runner, bar_value
 from .warm_up import WARM_UP
 
 T = TypeVar("T")
@@ -34,10 +34,11 @@ MAIN_STYLE = "QPushButton { font-weight: bold; padding: 7px; }"
 _WIDTH = 320
 _SLOW_START_SECONDS = 1.5
 _COMPILING = "A method is compiled the first time it runs, which takes a few seconds."
-_BAR_STEPS = 1000
 _PAUSE_MS = 80
 _MARGIN = "border-left: 3px solid {}; padding-left: 4px;"
-_ERROR_COLOUR, _CAUTION_COLOUR, _HINT_COLOUR = "#D55E00", "#E69F00", "#56B4E9"
+_ERROR_COLOUR = "#D55E00"
+_CAUTION_COLOUR = "#E69F00"
+_HINT_COLOUR = "#56B4E9"
 _log = logging.getLogger("napari_impulse")
 
 
@@ -46,7 +47,7 @@ class Status(WidgetGroup):
 
     def __init__(self) -> None:
         # Never the animated kind of bar: redrawing it would slow a first run by a third.
-        self.bar, self.cancel = ProgressBar(max=_BAR_STEPS), PushButton(text="Cancel")
+        self.bar, self.cancel = ProgressBar(max=BAR_STEPS), PushButton(text="Cancel")
         self.message, self.detail = Note(), Note(quiet=True)
         self.caution, self.hint = Note(), Note()
         self.caution.native.setStyleSheet(_MARGIN.format(_CAUTION_COLOUR))
@@ -266,7 +267,7 @@ class Panel(WidgetGroup):
             button.enabled = usable and not running
 
     def _advanced(self, done: int, total: int) -> None:
-        self.status.bar.value = _BAR_STEPS * done // max(total, 1)
+        self.status.bar.value = bar_value(done, total)
         remark = self._remark_on(done, total)
         if time.monotonic() - self._started > _SLOW_START_SECONDS and remark != self._remark:
             self.status.running.visible, self._remark = True, remark

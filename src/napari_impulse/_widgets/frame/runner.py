@@ -13,9 +13,14 @@ from ..._core.errors import Cancelled
 from ..._core.types import Progress
 from .warm_up import WARM_UP, load_libraries
 
-_BAR_STEPS = 1000
+BAR_STEPS = 1000
 _POLL_MS = 25
 _OPENING_MS = 250  # Work begun sooner would hold up the drawing of the dock.
+
+
+def bar_value(done: int, total: int) -> int:
+    """Return the value of a progress bar that runs to `BAR_STEPS`."""
+    return BAR_STEPS * done // max(total, 1)
 
 
 @dataclass(eq=False)
@@ -96,18 +101,17 @@ class Runner:
 
     def wait_behind_dialog(self, doing: str, parent: QWidget | None) -> None:
         """Return when the job is over or the user cancels it. The window is drawn meanwhile."""
-        dialog, loop = QProgressDialog(doing, "Cancel", 0, _BAR_STEPS, parent), QEventLoop()
+        dialog, loop = QProgressDialog(doing, "Cancel", 0, BAR_STEPS, parent), QEventLoop()
         # Not through the dialog, whose setValue handles events and could so re-enter the runner.
         bar, timer = QProgressBar(dialog), QTimer(dialog)
-        bar.setRange(0, _BAR_STEPS)
+        bar.setRange(0, BAR_STEPS)
         dialog.setBar(bar)
 
         def follow() -> None:
             if self._current is None:
                 loop.quit()
             else:
-                done, total = self._current[0].steps
-                bar.setValue(_BAR_STEPS * done // max(total, 1))
+                bar.setValue(bar_value(*self._current[0].steps))
 
         timer.timeout.connect(follow)
         timer.start(_POLL_MS)
