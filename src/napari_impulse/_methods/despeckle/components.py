@@ -67,8 +67,8 @@ def find_components(ink: Mask, max_area: int, max_extent: int) -> Components:
     """
     seeds = np.flatnonzero(_seeds(ink))
     labels, table = np.zeros(ink.shape, np.int32), np.zeros((len(seeds) + 1, 6), np.int32)
-    queue = np.empty((max_area + 8, 2), np.int64)
-    count = _flood_fill(ink, seeds, max_area, max_extent, queue, labels, table)
+    runs = np.empty((max_area + 1, 3), np.int64)
+    count = _flood_fill(ink, seeds, max_area, max_extent, runs, labels, table)
     return Components(labels, table[: count + 1])
 
 
@@ -82,19 +82,39 @@ def _seeds(ink: Mask) -> Mask:
     return first
 
 
+@inlined
+def _run_through(line: Mask, x: int, limit: int) -> tuple[int, int]:
+    """Return the first and last pixel of the run of one colour at `x`, cut off beyond `limit`."""
+    first, last = x, x
+    colour = line[np.uintp(x)]  # Unsigned indices spare the test for negative ones.
+    while first > 0 and last - first < limit and line[np.uintp(first - 1)] == colour:
+        first -= 1
+    while last + 1 < len(line) and last - first < limit and line[np.uintp(last + 1)] == colour:
+        last += 1
+    return first, last
+
+
+@inlined
+def _label_run(labels: Array, run: Array, label: int) -> None:
+    line = labels[run[0]]
+    for x in range(run[1], run[2] + 1):
+        line[np.uintp(x)] = label
+
+
 @kernel
 def _flood_fill(
     ink: Mask,
     seeds: Array,
     max_area: int,
     max_extent: int,
-    queue: Array,
+    runs: Array,
     labels: Array,
     table: Array,
 ) -> int:
-    """Label the components from their seeds, and return their number.
+    """Label the components by a scanline fill from their seeds, and return their number.
 
-    A flood is given up when it grows too large, or when its seed is not its first pixel.
+    A fill is undone when it grows too large, or when its seed is not its first pixel. `runs`
+    holds its rows, each with a first and a last column.
     """
     height, width = ink.shape
     count = 0
@@ -102,23 +122,27 @@ def _flood_fill(
         top, start = seed // width, seed % width
         if labels[top, start]:
             continue
-        colour, label = ink[top, start], count + 1
-        left, bottom, right = start, top, start
-        queue[0, 0], queue[0, 1] = top, start
-        labels[top, start] = label
-        done, area, small = 0, 1, True
-        while small and done < area:
-            row, column = queue[done, 0], queue[done, 1]
-            left, bottom, right = smaller(left, column), larger(bottom, row), larger(right, column)
-            for y in range(row - 1, row + 2):
-                for x in range(column - 1, column + 2):
-                    inside = (y >= 0) & (y < height) & (x >= 0) & (x < width)
-                    if inside and (ink[y, x] == colour) & (labels[y, x] == 0):
-                        queue[area, 0], queue[area, 1] = y, x
-                        labels[y, x] = label
-                        area += 1
-                        small &= y * width + x > seed
-            small &= area <= max_area and larger(bottom - top, right - left) < max_extent
+        colour, label, bottom = ink[top, start], count + 1, top
+        left, right = _run_through(ink[top], start, max_extent)
+        runs[0, 0], runs[0, 1], runs[0, 2] = top, left, right
+        _label_run(labels, runs[0], label)
+        done, found, area = 0, 1, right - left + 1
+        small = area <= smaller(max_area, max_extent)
+        while small and done < found:
+            for y in (runs[done, 0] + 1, runs[done, 0] - 1):
+                x, stop = larger(runs[done, 1] - 1, 0), smaller(runs[done, 2] + 2, width)
+                while small and 0 <= y < height and x < stop:
+                    if ink[y, np.uintp(x)] == colour and labels[y, np.uintp(x)] == 0:
+                        first, x = _run_through(ink[y], x, max_extent)
+                        runs[found, 0], runs[found, 1], runs[found, 2] = y, first, x
+                        _label_run(labels, runs[found], label)
+                        found += 1
+                        area += x - first + 1
+                        left, right = smaller(left, first), larger(right, x)
+                        bottom = larger(bottom, y)
+                        fits = area <= max_area and larger(bottom - top, right - left) < max_extent
+                        small = fits and y * width + first > seed
+                    x += 1
             done += 1
         if small:
             count = label
@@ -126,8 +150,8 @@ def _flood_fill(
             table[label, TOP], table[label, BOTTOM] = top, bottom
             table[label, LEFT], table[label, RIGHT] = left, right
         else:
-            for index in range(area):
-                labels[queue[index, 0], queue[index, 1]] = 0
+            for index in range(found):
+                _label_run(labels, runs[index], 0)
     return count
 
 

@@ -66,12 +66,14 @@ class Marks:
         The edges have a row for each mark. A cell holds nothing beyond the plane.
         """
         height, width = self.ink_map.ink.shape
-        rows, columns = rows.clip(0, height), columns.clip(0, width)
-        corners = self._integral.take(rows[:, :, None] * (width + 1) + columns[:, None])
-        ink = np.diff(np.diff(corners, axis=1), axis=2).astype(np.float32) / FULL
-        areas = (np.diff(rows)[:, :, None] * np.diff(columns)[:, None]).astype(np.float32)
-        inked = self.components.table[chosen, INKED, None, None] == 1
-        return np.where(inked, ink, areas - ink), areas
+        # With the marks on the last axis, since NumPy is slow on a short one.
+        rows = np.ascontiguousarray(rows.T).clip(0, height)[:, None]
+        columns = np.ascontiguousarray(columns.T).clip(0, width)[None]
+        corners = self._integral.take(rows * (width + 1) + columns)
+        ink = np.diff(np.diff(corners, axis=0), axis=1).astype(np.float32) / FULL
+        areas = np.diff(rows, axis=0).astype("f4") * np.diff(columns, axis=1).astype("f4")
+        own_ink = np.where(self.components.table[chosen, INKED] == 1, ink, areas - ink)
+        return own_ink.transpose(2, 0, 1), areas.transpose(2, 0, 1)
 
     def ink_around(self, chosen: Array, margins: Array) -> tuple[Array, Array]:
         """Return the same for each mark's box with each margin, which may differ by mark."""
