@@ -91,15 +91,25 @@ SCENARIOS = [
 ]
 
 RACES = [
-    ("auto", "SciPy median and threshold", "fluorescence", "hot_pixels", 0.002, 2048),
-    ("auto", "scikit-image biharmonic", "photograph", "salt_pepper", 0.5, 512),
-    ("hot_pixels", "SciPy median and threshold", "fluorescence", "hot_pixels", 0.002, 2048),
-    ("hot_pixels", "OpenCV median and threshold", "fluorescence", "hot_pixels", 0.002, 2048),
-    ("salt_pepper fast", "OpenCV median 7x7", "photograph", "salt_pepper", 0.5, 2048),
-    ("salt_pepper best", "scikit-image biharmonic", "photograph", "salt_pepper", 0.5, 512),
-    ("fusion", "SciPy median 3x3", "photograph", "salt_pepper", 0.5, 2048),
-    ("peak_valley", "SciPy median 3x3", "photograph", "salt_pepper", 0.5, 2048),
-    ("despeckle", "SciPy median 3x3", "page", "flip", 0.05, 2048),
+    ("auto", "SciPy median and threshold", "fluorescence", "hot_pixels", 0.002, (2048, 2048)),
+    ("auto", "SciPy median and threshold", "fluorescence", "hot_pixels", 0, (2048, 2048)),
+    ("auto", "SciPy median and threshold", "fluorescence", "hot_pixels", 0.002, (200, 256, 256)),
+    ("auto", "SciPy median and threshold", "fluorescence", "hot_pixels", 0, (200, 256, 256)),
+    ("auto", "scikit-image biharmonic", "photograph", "salt_pepper", 0.5, (512, 512)),
+    ("hot_pixels", "SciPy median and threshold", "fluorescence", "hot_pixels", 0.002, (2048, 2048)),
+    (
+        "hot_pixels",
+        "OpenCV median and threshold",
+        "fluorescence",
+        "hot_pixels",
+        0.002,
+        (2048, 2048),
+    ),
+    ("salt_pepper fast", "OpenCV median 7x7", "photograph", "salt_pepper", 0.5, (2048, 2048)),
+    ("salt_pepper best", "scikit-image biharmonic", "photograph", "salt_pepper", 0.5, (512, 512)),
+    ("fusion", "SciPy median 3x3", "photograph", "salt_pepper", 0.5, (2048, 2048)),
+    ("peak_valley", "SciPy median 3x3", "photograph", "salt_pepper", 0.5, (2048, 2048)),
+    ("despeckle", "SciPy median 3x3", "page", "flip", 0.05, (2048, 2048)),
 ]
 
 
@@ -162,11 +172,14 @@ def measure(scenario: Scenario, names: list[str], images: list[Array]) -> list[R
 
 def race_rows() -> list[tuple[str, ...]]:
     rows = []
-    for ours, peer, sample, kind, density, side in RACES:
-        noisy, _ = impulse.add_noise(tiled(clean_sample(sample), side), density, kind, rng=0)
+    for ours, peer, sample, kind, density, shape in RACES:
+        clean = tiled(clean_sample(sample), shape[-1])
+        if len(shape) == 3:  # A scene that drifts.
+            clean = np.stack([np.roll(clean, frame, 1) for frame in range(shape[0])])
+        noisy, _ = impulse.add_noise(clean, density, kind, rng=0)
         filter_named(ours)(noisy)  # It may not be compiled yet.
         mine, theirs = (best_seconds(partial(filter_named(n), noisy), 2) for n in (ours, peer))
-        case = f"{side}², {kind} {100 * density:g} %"
+        case = f"{' x '.join(map(str, shape))}, {kind} {100 * density:g} %"
         times = (f"{1e3 * mine:.1f}", f"{1e3 * theirs:.1f}", f"{theirs / mine:.3g}")
         rows.append((f"`{ours}`", peer, case, *times))
     return rows

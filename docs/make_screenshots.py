@@ -11,18 +11,24 @@ os.environ["NAPARI_CONFIG"] = ""  # napari's defaults, not the developer's prefe
 import napari
 from PIL import Image
 from qtpy.QtCore import QEventLoop, QTimer
+from skimage import data
+
+from napari_impulse import add_noise
 
 IMAGES = Path(__file__).parent / "images"
 WINDOW = (1366, 740)
 
 
 class Scene:
-    """A viewer with one sample and one dock."""
+    """A viewer with one dock, and a sample or an array."""
 
     def __init__(self, sample, dock):
         self.viewer = napari.Viewer()
         self.viewer.window.resize(*WINDOW)
-        self.viewer.open_sample("napari-impulse", sample)
+        if isinstance(sample, str):
+            self.viewer.open_sample("napari-impulse", sample)
+        else:
+            self.viewer.add_image(sample, name="cell")
         self.dock = self.viewer.window.add_plugin_dock_widget("napari-impulse", dock)[1]
         self.wait()
         self.viewer.reset_view()
@@ -42,21 +48,23 @@ class Scene:
             button.native.click()
             self.wait()
 
-    def save(self, name, *, full_colour=False):
+    def save(self, name):
         self.wait()
         pixels = self.viewer.window.screenshot(canvas_only=False, flash=False)
         picture = Image.fromarray(pixels).convert("RGB")
-        if not full_colour:
-            picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
+        picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
         picture.save(IMAGES / f"{name}.png", optimize=True)
 
 
 def overview():
-    scene = Scene("colour", "Denoise")
+    cell = data.cell()[240:520, 130:550]
+    for kind, density in (("hot_pixels", 0.002), ("tracks", 0.001)):
+        cell, _ = add_noise(cell, density, kind, rng=0)
+    scene = Scene(cell, "Denoise")
     scene.press(scene.dock.clean)
     scene.viewer.canvas.grid.update({"enabled": True, "shape": (2, 1), "spacing": 4})
     scene.viewer.reset_view()
-    scene.save("viewer", full_colour=True)
+    scene.save("viewer")
 
 
 def hot_pixels():

@@ -13,8 +13,6 @@ _BATCH = 1536
 """Rows in each step."""
 _PEAK_RATE = 2.5e-3
 _WARM_UP_STEPS = 300
-_JITTER = 0.08
-"""Noise on the features, in their standard deviations, so that no frame is learnt by heart."""
 _JITTER_BATCHES = 20
 """So much noise is drawn once, and each step takes another slice of it."""
 _SAMPLED_ROWS = 100_000
@@ -26,10 +24,17 @@ Examples = tuple[Array, Array, Array]
 """Features, whether each row is a defect, and the cost of a mistake."""
 
 
-def train(examples: Examples, widths: tuple[int, ...], steps: int, decay: float = 0.08) -> Network:
+def train(
+    examples: Examples,
+    widths: tuple[int, ...],
+    steps: int,
+    decay: float = 0.08,
+    jitter: float = 0.08,
+) -> Network:
     """Return a network with hidden layers of these widths, which gives the log-odds of a defect.
 
-    The weight `decay` should make it forget within about two passes over the examples.
+    The weight `decay` should make it forget within about two passes over the examples. `jitter` is
+    noise on the features, in their standard deviations, so that no frame is learnt by heart.
     """
     torch.manual_seed(0)
     use_one_core()
@@ -39,14 +44,14 @@ def train(examples: Examples, widths: tuple[int, ...], steps: int, decay: float 
     mean = sample.mean(0)
     deviation = sample.std(0) + _DEVIATION_FLOOR
     model = perceptron((rows.shape[1], *widths, 1))
-    jitter = _JITTER * torch.randn(_JITTER_BATCHES * _BATCH, rows.shape[1])
+    noise = jitter * torch.randn(_JITTER_BATCHES * _BATCH, rows.shape[1])
     batch_numbers = count()
 
     def loss_of_batch(model: nn.Module) -> Tensor:
         batch = torch.randint(len(rows), (_BATCH,))
         inputs = rows.index_select(0, batch).float().sub_(mean).div_(deviation)
-        start = next(batch_numbers) % (len(jitter) - _BATCH)
-        inputs += jitter[start : start + _BATCH]
+        start = next(batch_numbers) % (len(noise) - _BATCH)
+        inputs += noise[start : start + _BATCH]
         with torch.autocast("cpu", torch.bfloat16):
             log_odds = model(inputs)[:, 0]
         return nn.functional.binary_cross_entropy_with_logits(

@@ -7,22 +7,27 @@ import sys
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
-from muon import Muon
 from pictures import load_pictures
 from simulator.chance import Array, Chance
-from simulator.diagnosis.cases import cases
+from simulator.diagnosis.cases import KIND_OF, cases
+from simulator.diagnosis.colours import colours_of
 from simulator.photographs import Pictures
 from torch.nn import functional
+from training_loop import train
 
 from napari_impulse._engine.survey import survey_plane
 from napari_impulse._kernels.network import Network
 from napari_impulse._methods.auto.diagnosis import FIRST_POOLED, KINDS, WEIGHTS_PATH, WINDOWS
-from napari_impulse._methods.auto.views import Views, views_of
+from napari_impulse._methods.auto.views import Views, hue_of, views_of
 
-SEEDS, STEPS, BATCH = 1500, 8000, 48
+SEEDS = 2400
+STEPS = 16_000
+BATCH = 48
+RATE = 0.018
 CHANNELS = (3, 32, 32, 48, 56, 64)
 HIDDEN = (128, 64)
 SHOWN = (4, 3, 1)
@@ -35,23 +40,35 @@ HARM_WEIGHT = 4.0
 KIND_WEIGHT = 0.5
 SMOOTHING = 0.004
 STORED_UNIT = 127
+COLOURINGS = 6
+"""How many are drawn for each image, so that none is known by its hue."""
 
-Example = tuple[Views, int]
+
+class Example(NamedTuple):
+    views: Views
+    hues: list[Array]
+    kind: int
 
 
 def examples_of(seed: int, pictures: Pictures) -> list[Example]:
-    examples = []
-    for image, kind in cases(seed, pictures):
+    examples, chance = [], Chance(seed, 5)
+    for image, subject in cases(seed, pictures):
         survey = survey_plane(image.astype("f4"))
-        if not survey.constant:
-            *squares, histogram = views_of(survey)
-            stored = (np.rint(STORED_UNIT * each).astype("i1") for each in squares)
-            examples.append((Views(*stored, histogram), KINDS.index(kind)))
+        if survey.constant:
+            continue
+        *squares, histogram = views_of(survey)
+        stored = (np.rint(STORED_UNIT * each).astype("i1") for each in squares)
+        hues = [
+            hue_of(None if survey.two_valued else colours_of(chance, image, subject))
+            for _ in range(COLOURINGS)
+        ]
+        kind = KINDS.index(KIND_OF.get(subject, subject))
+        examples.append(Example(Views(*stored, histogram), hues, kind))
     return examples
 
 
 class Diagnosis(torch.nn.Module):
-    """Each layer is a matrix, whose rows for a convolution run over rows, columns and channels."""
+    """Each layer is a matrix. A convolution's inputs run over rows, columns and channels."""
 
     def __init__(self, figures: int) -> None:
         super().__init__()
@@ -59,35 +76,31 @@ class Diagnosis(torch.nn.Module):
         shapes = [(side * side * inputs, outputs) for (side, _), (inputs, outputs) in sides]
         pooled = len(SHOWN) * sum(CHANNELS[FIRST_POOLED + 1 :])
         shapes = [*shapes * len(SHOWN), *pairwise((pooled + figures, *HIDDEN, len(KINDS)))]
-        self.matrices = torch.nn.ParameterList(
-            torch.randn(shape) * (2 / shape[0]) ** 0.5 for shape in shapes
-        )
-        self.biases = torch.nn.ParameterList(torch.zeros(shape[1]) for shape in shapes)
+        self.layers = torch.nn.ModuleList(torch.nn.Linear(*shape) for shape in shapes)
+        for layer in self.layers:
+            torch.nn.init.kaiming_normal_(layer.weight)
+            torch.nn.init.zeros_(layer.bias)
 
     def forward(
-        self, groups: Sequence[tuple[torch.Tensor, torch.Tensor]], histograms: torch.Tensor
+        self, groups: Sequence[tuple[torch.Tensor, torch.Tensor]], figures: torch.Tensor
     ) -> torch.Tensor:
         """A group has the views of one sort, and the matrix that averages those of each example."""
-        layers, summaries = zip(self.matrices, self.biases, strict=True), []
+        layers, summaries = iter(self.layers), []
         for values, averaging in groups:
             means = []
-            for (side, stride), (matrix, bias) in zip(WINDOWS, layers, strict=False):
-                kernel = matrix.T.reshape(len(bias), side, side, -1).permute(0, 3, 1, 2)
-                values = functional.conv2d(values, kernel, bias, stride).relu_()
+            for (side, stride), layer in zip(WINDOWS, layers, strict=False):
+                kernel = layer.weight.reshape(len(layer.bias), side, side, -1).permute(0, 3, 1, 2)
+                values = functional.conv2d(values, kernel, layer.bias, stride).relu_()
                 means.append(values)
             pooled = [
                 each.permute(0, 2, 3, 1).flatten(1, 2).mean(1) for each in means[FIRST_POOLED:]
             ]
             summaries.append(averaging @ torch.cat(pooled, 1))
-        values = functional.dropout(torch.cat([*summaries, histograms], 1), 0.1, self.training)
-        for matrix, bias in layers:
-            scores = values @ matrix + bias
+        values = torch.cat([functional.dropout(torch.cat(summaries, 1), 0.1), figures], 1)
+        for layer in layers:
+            scores = layer(values)
             values = scores.relu()
         return scores.float()
-
-    def network(self) -> Network:
-        layers = zip(self.matrices, self.biases, strict=True)
-        return Network(tuple(torch.vstack(layer).detach().numpy() for layer in layers))
 
 
 def group_of(
@@ -114,38 +127,24 @@ def loss_of(scores: torch.Tensor, kinds: torch.Tensor) -> torch.Tensor:
     return -(costs * of_route + KIND_WEIGHT * of_kind + SMOOTHING * logs.mean(1)).mean()
 
 
-def train(examples: Sequence[Example], steps: int) -> Network:
+def fit(examples: Sequence[Example], steps: int) -> Network:
     torch.manual_seed(0)
-    torch.set_num_threads(1)
-    chance, model = Chance(0, 4), Diagnosis(len(examples[0][0].histogram))
-    *inner, last = model.matrices
-    muon = Muon(inner, decay=0.03)
-    adam = torch.optim.AdamW([last, *model.biases], weight_decay=0)
-    recent = 0.0
-    for step in range(steps):
-        pace = min((step + 1) / 100, 1 - step / steps)
-        for optimiser, rate in ((muon, 0.012), (adam, 0.002)):
-            for group in optimiser.param_groups:
-                group["lr"] = rate * pace
-        views, kinds = zip(
-            *(examples[k] for k in chance.integers(len(examples), size=BATCH)), strict=True
-        )
-        *squares, histograms = zip(*views, strict=True)
+    chance = Chance(0, 4)
+
+    def loss_of_batch(model: torch.nn.Module) -> torch.Tensor:
+        batch = [examples[number] for number in chance.integers(len(examples), size=BATCH)]
+        *squares, histograms = zip(*(example.views for example in batch), strict=True)
         groups = [group_of(chance, each, most) for each, most in zip(squares, SHOWN, strict=True)]
+        hues = [example.hues[chance.integers(COLOURINGS)] for example in batch]
         with torch.autocast("cpu", torch.bfloat16):
-            scores = model(groups, torch.from_numpy(np.stack(histograms)))
-        loss = loss_of(scores, torch.tensor(kinds))
-        model.zero_grad()
-        loss.backward()
-        muon.step()
-        adam.step()
-        recent += (loss.item() - recent) / min(step + 1, 200)
-        if (step + 1) % 500 == 0:
-            print(f"step {step + 1}: loss {recent:.4f}", flush=True)
-    return model.network()
+            scores = model(groups, torch.from_numpy(np.hstack([histograms, hues])))
+        return loss_of(scores, torch.tensor([example.kind for example in batch]))
+
+    model = Diagnosis(len(examples[0].views.histogram) + len(examples[0].hues[0]))
+    return train(model, loss_of_batch, steps, RATE)
 
 
 if __name__ == "__main__":
     pictures = load_pictures(Path(sys.argv[1]))
     examples = [example for seed in range(SEEDS) for example in examples_of(seed, pictures)]
-    train(examples, STEPS).save(WEIGHTS_PATH)
+    fit(examples, STEPS).save(WEIGHTS_PATH)

@@ -59,12 +59,19 @@ def test_true_stored_as_255_is_one():
 
 
 @pytest.mark.parametrize("shape", [(1, 5), (300, 131), (700, 1500)])
-def test_combs_and_the_sample_are_the_same_when_read_in_blocks(shape, monkeypatch):
+def test_the_lines_and_the_sample_are_the_same_when_read_in_blocks(shape, monkeypatch):
     monkeypatch.setattr(survey, "BLOCK_SHAPE", (97, 211))
     monkeypatch.setattr(survey, "is_huge", lambda shape: True)
     plane = np.random.default_rng(0).random(shape)
     for source in (plane, PlaneView(plane, Layout(shape), ())):
-        found = survey_plane(source, 256, combed=True)
-        for comb, lines in zip(found.combs, (plane, plane.T), strict=True):
-            np.testing.assert_array_equal(comb, lines[:: survey.comb_step(len(lines))])
+        found = survey_plane(source, 256, with_lines=True)
+        for sampled, lines in zip(found.sampled_lines, (plane, plane.T), strict=True):
+            np.testing.assert_array_equal(sampled, lines[:: survey.line_spacing(len(lines))])
         np.testing.assert_array_equal(found.sample, plane[np.ix_(*found.sampled)])
+
+
+@pytest.mark.parametrize("shape", [(40, 50), (100, 40), (90, 301), (1000, 777)])
+def test_a_reduced_survey_is_that_with_a_smaller_sample(shape):
+    plane = np.random.default_rng(0).random(shape)
+    reduced = survey_plane(plane, 128).reduced(64)
+    np.testing.assert_array_equal(reduced.stored_sample, survey_plane(plane, 64).stored_sample)

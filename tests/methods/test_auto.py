@@ -9,6 +9,7 @@ from skimage import data
 
 import napari_impulse as impulse
 from napari_impulse._core.wording import percent
+from napari_impulse._methods.hot_pixels.detector import Detector
 from napari_impulse._samples import SAMPLES
 
 
@@ -218,3 +219,25 @@ def test_the_summary_names_the_shape_of_the_defects(place, title):
 def test_cleaning_is_passed_to_the_methods_that_have_it(image):
     result = impulse.denoise(image, cleaning="thorough")
     assert result.params.get("cleaning") == {"hot_pixels": "thorough"}.get(result.method)
+
+
+@pytest.mark.parametrize("shape", [(200, 200), (700, 1300), (6, 96, 96)])
+@pytest.mark.parametrize("cleaning", ["balanced", "thorough"])
+def test_each_plane_is_fitted_once_and_as_the_method_alone_would(shape, cleaning, monkeypatch):
+    rng, fitted, fit = np.random.default_rng(0), [], Detector.__init__
+
+    def counted(self, survey, *given, **named):
+        fitted.append(survey.dtype)
+        fit(self, survey, *given, **named)
+
+    image = (
+        rng.poisson(50, shape) + (rng.random(shape) < 0.002) * rng.gamma(1, 200, shape)
+    ).astype("u2")
+    monkeypatch.setattr(Detector, "__init__", counted)
+    result = impulse.denoise(image, cleaning=cleaning)
+    probes = 2 if image.ndim == 3 else 0  # Whether a stack has hits is tried on two frames.
+    assert fitted.count(image.dtype) <= image[..., 0, 0].size + probes
+    assert result.noise_map.any()
+    np.testing.assert_array_equal(
+        impulse.denoise(image, result.method, **result.params).image, result.image
+    )

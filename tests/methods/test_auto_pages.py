@@ -9,6 +9,8 @@ from skimage import data
 
 import napari_impulse as impulse
 from napari_impulse._api.held_out import spoil_clean_pixels
+from napari_impulse._engine.survey import survey_plane
+from napari_impulse._methods.auto import choice, diagnosis
 from napari_impulse._samples import SAMPLES
 
 INK = typeset(28, 1)
@@ -94,3 +96,21 @@ def test_pixels_held_out_of_a_dusty_page_are_darkened():
     dusty = scanned(INK, motes(INK))
     spoiled, where = spoil_clean_pixels(dusty, {}, lambda *_: None)
     assert np.median(spoiled[where] - dusty[where].astype(int)) < 0
+
+
+def test_a_page_in_doubt_is_cleaned_with_a_caution(monkeypatch):
+    noisy, said = SAMPLES["dusty_scan"].load()[1][:400, :400], {}
+    for chance in (0.6, 0.99):
+        chances = dict.fromkeys(diagnosis.KINDS, 0.0) | {"page": chance, "frame": 1 - chance}
+        monkeypatch.setattr(choice, "diagnose", lambda *_, chances=chances: chances)
+        result = impulse.denoise(noisy, channel_axis=-1)
+        assert (result.method, result.noise_map.any()) == ("despeckle", True)
+        said[chance] = any("may be none" in caution for caution in result.cautions)
+    assert said == {0.6: True, 0.99: False}
+
+
+def test_a_diagnosis_in_doubt_is_the_same_however_the_image_is_turned(monkeypatch):
+    monkeypatch.setattr(diagnosis, "_PLAINLY_NOT", -1)
+    plane = SAMPLES["dusty_scan"].load()[1][:300, :420, 1]
+    upright, turned = (diagnosis.diagnose(survey_plane(each)) for each in (plane, np.rot90(plane)))
+    assert turned == pytest.approx(upright, abs=1e-5)

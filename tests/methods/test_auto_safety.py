@@ -56,7 +56,9 @@ def test_no_scene_is_ruined_in_silence(scene):
 
 @pytest.mark.parametrize("kind", ["salt_pepper", "random_valued", "flip"])
 def test_the_proofs_keep_counts_when_the_network_is_wrong(kind, monkeypatch):
-    monkeypatch.setattr(choice, "diagnose", lambda _: {each: float(each == kind) for each in KINDS})
+    monkeypatch.setattr(
+        choice, "diagnose", lambda *_: {each: float(each == kind) for each in KINDS}
+    )
     for seed, image in clean_images("counts", 25):
         result = impulse.denoise(image)
         assert changed(image, result) < MUCH or result.cautions, (seed, result.summary)

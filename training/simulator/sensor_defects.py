@@ -17,8 +17,9 @@ def _some(chance: Chance, image: Array, least: float, most: float) -> Array:
 
 def cosmic_rays(chance: Chance, image: Array, noise: float) -> Array:
     """Particles cross the silicon at all angles. Their charge diffuses on its way to the pixels."""
-    thickness = chance.scale(0.4, 6)
-    density = chance.scale(2e-5, 0.03 / max(thickness, 1))
+    is_thick = chance.sometimes(0.22)  # Deep-depletion sensors show long, soft tracks.
+    thickness = chance.scale(6, 24) if is_thick else chance.scale(0.4, 6)
+    density = chance.scale(2e-5, (0.01 if is_thick else 0.03) / max(thickness, 1))
     count = min(chance.poisson(image.size * density) + 1, _MOST_HITS)
     slopes = np.sqrt(1 / chance.uniform(0.004, 1, count) - 1)
     lengths = (thickness * slopes).clip(max=60)
@@ -89,3 +90,14 @@ def on_spots_and_edges(chance: Chance, image: Array, noise: float) -> Array:
     heights = chance.scale(2.5, 12) * chance.scale(1, 1.6, places.size)
     excess.flat[places] = heights * np.maximum(contrast.flat[places], 4 * noise)
     return excess
+
+
+def on_slopes(chance: Chance, image: Array, noise: float) -> Array:
+    """On the smooth flank of an edge or a star, a hot pixel need not be the highest around."""
+    steepness = ndimage.gaussian_gradient_magnitude(image, 1).astype(float) ** 2 + 1e-12
+    weights = steepness.ravel() / steepness.sum()
+    places = chance.choice(image.size, int(chance.scale(2, 60)), p=weights)
+    roughness = np.sqrt(ndimage.uniform_filter(ndimage.laplace(image) ** 2, 7).clip(0)) / 4
+    excess = np.zeros(image.shape, "f4")
+    excess.flat[places] = chance.scale(5, 30, places.size) * roughness.flat[places].clip(noise)
+    return excess + warm_pixels(chance, image, noise) * chance.sometimes(0.6)

@@ -90,6 +90,72 @@ def _sparse_counts(chance: Chance, shape: Shape) -> Array:
     return counts
 
 
+def spotty_rings(chance: Chance, shape: Shape) -> Array:
+    """A powder's rings, on which a few large crystals shine hundreds of times as brightly."""
+    middle = chance.normal(0.5, chance.scale(0.1, 1), 2) * shape
+    radius = np.hypot(*(np.indices(shape, "f4") - middle[:, None, None]))
+    rings, width = np.zeros(shape, "f4"), chance.scale(0.4, 1.2)
+    for at in chance.uniform(radius.min(), radius.max(), chance.integers(1, 7)):
+        rings += np.exp(chance.normal(0, 0.7) - (((radius - at) / width) ** 2).clip(max=60) / 2)
+    weights = rings.ravel().astype(float) ** 3 + 1e-12
+    places = chance.choice(rings.size, int(chance.scale(2, 80)), p=weights / weights.sum())
+    centres = np.column_stack(np.divmod(places, shape[1])) + chance.uniform(-0.5, 0.5, (1, 2))
+    centres += chance.normal(0, 0.3, centres.shape)
+    fluxes = rings.flat[places] * chance.scale(2, chance.scale(40, 5000), places.size)
+    spots = draw_points(shape, centres, fluxes, chance.scale(0.1, 0.5, centres.shape))
+    rings *= np.exp(chance.uniform(0.1, 0.7) * chance.field(shape, chance.scale(0.15, 0.9)))
+    wings = chance.scale(0.002, 0.1) * ndimage.gaussian_filter(rings + spots, chance.scale(1, 3))
+    return rings + spots + wings + chance.scale(0.003, 0.3)
+
+
+def pitted_surface(chance: Chance, shape: Shape) -> Array:
+    """Pores and dust under a beam that is finer than the pixels. Their rims may glow."""
+    fine = np.zeros((2 * shape[0], 2 * shape[1]), "f4")
+    for sign in (-1, 1):
+        seeds = (chance.random(fine.shape, "f4") < chance.scale(1e-5, 1.5e-3)).astype("f4")
+        seeds[seeds > 0] = np.exp(chance.normal(0, 1, np.count_nonzero(seeds)))
+        size = chance.scale(1, 2.5)
+        blobs = ndimage.gaussian_filter(seeds, size, truncate=3) * 2 * np.pi * size**2
+        blobs *= np.exp(chance.uniform(0, 0.7) * chance.field(fine.shape, 1))
+        fine += sign * chance.uniform(0.2, 1) * (chance.uniform(2, 6) * (blobs - 0.3)).clip(0, 1)
+    if chance.sometimes(0.6):
+        fine += chance.uniform(0.3, 1) * (np.roll(fine, 3, chance.integers(2)) < 0) * (fine >= 0)
+    pits = fine.reshape(shape[0], 2, shape[1], 2).mean((1, 3))
+    facets = np.tanh(chance.scale(1, 30) * chance.field(shape, chance.scale(6, 40)))
+    ground = 1 + chance.scale(0.02, 0.3) * facets
+    noise = chance.scale(0.025, 0.15) * chance.white(shape)
+    return 100 * (ground * (1 + 0.8 * pits) + 0.5 * noise)
+
+
+def ion_counts(chance: Chance, shape: Shape) -> Array:
+    """Mass cytometry of a tissue: small cells, in which the label is taken up in grains."""
+    cells = (chance.field(shape, chance.scale(1.2, 4)) - chance.uniform(-0.5, 1.3)).clip(0)
+    grains = np.exp(chance.uniform(0.15, 0.6) * chance.white(shape))
+    grains *= 1 + (chance.random(shape) < chance.scale(0.003, 0.06)) * chance.scale(0.5, 5, shape)
+    return chance.poisson(chance.scale(2, 300) * (cells + chance.scale(0.003, 0.1)) * grains)
+
+
+def masked_map(chance: Chance, shape: Shape) -> Array:
+    """Fitted values, such as lifetimes, set to 0 where the light was too dim. Crumbs remain."""
+    light = chance.field(shape, chance.scale(2, 10)) - chance.uniform(0, 1.5)
+    light += chance.scale(0.03, 0.5) * chance.field(shape, chance.scale(0.3, 1.2))
+    doubt = chance.scale(0.02, 0.3) * (1 + chance.scale(0.1, 4) * np.exp(-4 * np.abs(light)))
+    errors = doubt * chance.field(shape, chance.scale(0.2, 1))
+    return 1000 * np.exp(0.2 * chance.field(shape, 8) + errors) * (light > 0)
+
+
+def stray_pulses(chance: Chance, shape: Shape) -> Array:
+    """Stray light makes pulses all over a photomultiplier's or an EMCCD's dark frame."""
+    is_clipped = chance.sometimes(0.55)
+    least = max(5 / np.prod(shape), 1e-3) if is_clipped else 0.01
+    rate = chance.scale(min(least, 0.1), 0.4) * scenes.even_light(chance, shape)
+    pulses = chance.gamma(chance.scale(0.7, 4) * chance.poisson(rate), 100)
+    if is_clipped:  # The offset is set so that most of the background reads 0.
+        noise = chance.scale(0.5, 20) * (chance.white(shape) - chance.uniform(0, 2.5))
+        return (pulses + noise).clip(0)
+    return pulses + chance.scale(3, 60) * chance.white(shape)
+
+
 def arcs(chance: Chance, shape: Shape) -> Array:
     """Thin rims, fringes and scratches: like tracks, but even, and they go on."""
     rows, columns = np.indices(shape, "f4")
@@ -107,15 +173,18 @@ def sharp_exposure(chance: Chance, shape: Shape) -> tuple[Array, bool]:
     """Return an image without defects, and that it is no colour mosaic."""
     if shape[0] == 1:
         return detectors.camera(chance, scenes.spectra(chance, shape)), False
-    if chance.sometimes(0.12):
+    if chance.sometimes(0.1):
         return _sparse_counts(chance, shape), False
-    if chance.sometimes(0.08):  # Stray light makes pulses all over a dark frame.
-        rate = chance.scale(0.01, 0.4) * scenes.even_light(chance, shape)
-        pulses = chance.gamma(chance.scale(0.7, 4) * chance.poisson(rate), 100)
-        return np.rint(pulses + chance.scale(3, 60) * chance.white(shape)), False
-    scene = chance.pick({stars: 45, particles: 30, scenes.diffraction: 18, arcs: 7})
+    if chance.sometimes(0.28):
+        scan = chance.pick({stray_pulses: 3, pitted_surface: 2, ion_counts: 3, masked_map: 1})
+        return np.rint(scan(chance, shape)), False
+    scene = chance.pick(
+        {stars: 40, particles: 28, scenes.diffraction: 8, spotty_rings: 19, arcs: 5}
+    )
     light = scene(chance, shape)
     light /= np.quantile(light, 0.99) + 0.003 * light.max() + 1e-9
     detector = chance.pick({detectors.camera: 85, detectors.counter: 10, detectors.multiplier: 5})
-    image = (detectors.counter if scene is scenes.diffraction else detector)(chance, light)
+    if scene in (scenes.diffraction, spotty_rings):
+        detector = detectors.counter
+    image = detector(chance, light)
     return detectors.process(chance, image) if chance.sometimes(0.6) else np.rint(image), False

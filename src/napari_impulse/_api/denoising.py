@@ -160,7 +160,8 @@ def estimate_noise(
     """
     from .._methods.auto.choice import choose
 
-    return choose(Planes.of(image, channel_axis, alpha, checked_nodata(nodata)), None, None).noise
+    choice, _ = choose(Planes.of(image, channel_axis, alpha, checked_nodata(nodata)))
+    return choice.noise
 
 
 def methods() -> dict[str, MethodInfo]:

@@ -31,9 +31,9 @@ def prepare(
     method = find_method(name)
     params = method.check({**given, "nodata": checked_nodata(given.get("nodata"))})
     planes = Planes.of(image, channel_axis, params.get("alpha"), params.get("nodata"))
-    choice = None
+    choice, fits = None, None
     if method.name == "auto":
-        choice = choose(planes, params.pop("low"), params.pop("high"))
+        choice, fits = choose(planes, params.pop("low"), params.pop("high"), params["cleaning"])
         method = find_method(choice.method)
         if CLEANING not in method.parameters:
             del params["cleaning"]
@@ -42,12 +42,14 @@ def prepare(
 
     own = {parameter.name: params[parameter.name] for parameter in method.parameters}
     plan: Plan
-    if method.plans:
+    if fits:
+        plan = method.load()(planes, fits=fits, **own)
+    elif method.plans:
         plan = method.load()(planes, **own)
     else:
         plan = plane_by_plane(planes.layout, partial(method.load(), **own))
-    if choice and choice.hints:
-        plan = with_remarks(plan, choice.hints)
+    if choice and choice.remarks:
+        plan = with_remarks(plan, choice.remarks)
     if fill_missing := params.get("repair_nan", False):
         from .._kernels.interpolation.masked import also_missing
 

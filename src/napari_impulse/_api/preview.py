@@ -23,7 +23,7 @@ class SurveyMemory:
 
     def get(self, prepared: Prepared, group: Group, sources: list[Sliceable]) -> Sequence[Survey]:
         job = prepared.job
-        key = (group.reads, job.sample_side, job.plan.combed, prepared.params.get("nodata"))
+        key = (group.reads, job.sample_side, job.plan.with_lines, prepared.params.get("nodata"))
         if key != self.key:
             self.surveys, self.key = [*map(job.survey, group.reads, sources)], key
         return self.surveys

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from numbers import Integral
 from typing import Any
@@ -44,12 +45,12 @@ class Layout:
             alpha = channel_axis == axes - 1 and shape[channel_axis] in (2, 4)
         return cls(shape, channel_axis, alpha)
 
-    @property
+    @cached_property
     def plane_axes(self) -> tuple[int, int]:
         *_, rows, columns = (axis for axis in range(len(self.shape)) if axis != self.channel_axis)
         return rows, columns
 
-    @property
+    @cached_property
     def index_axes(self) -> tuple[int, ...]:
         """The axes that an `Index` counts along, the channel axis among them."""
         return tuple(axis for axis in range(len(self.shape)) if axis not in self.plane_axes)
@@ -59,7 +60,7 @@ class Layout:
         rows, columns = self.plane_axes
         return self.shape[rows], self.shape[columns]
 
-    @property
+    @cached_property
     def whole_plane(self) -> Window:
         rows, columns = self.plane_shape
         return slice(0, rows), slice(0, columns)

@@ -19,15 +19,13 @@ Task = Callable[[], None]
 _GROUPS_PER_THREAD = 4
 """Enough at a time that threads seldom wait for each other, without holding many surveys."""
 
-_TINY_PLANE_PIXELS = 64 * 64
-"""On planes this small, threads lose more by handing each other the GIL than they gain."""
-
 
 def run_in_memory(
     job: Job, image: Array, progress: Progress | None = None, remarks: set[str] | None = None
 ) -> Cleaned:
     """The method's own remarks are added to `remarks`."""
-    with serial() if math.prod(job.layout.plane_shape) <= _TINY_PLANE_PIXELS else nullcontext():
+    is_small = math.prod(job.layout.plane_shape) <= job.plan.most_serial_pixels
+    with serial() if is_small else nullcontext():
         return _run(job, image, progress, set() if remarks is None else remarks)
 
 

@@ -76,7 +76,7 @@ class Job:
 
     def survey(self, index: Index, stored: Sliceable) -> Survey:
         plane = Blanked(stored, index, self.nodata) if self.nodata else stored
-        return survey_plane(plane, self.sample_side, self.plan.combed)
+        return survey_plane(plane, self.sample_side, self.plan.with_lines)
 
     def clean(
         self,

@@ -69,7 +69,7 @@ def _survey_size(surveys: Sequence[Survey]) -> int:
     return sum(
         s.stored_sample.nbytes
         + 2 * s.stored_sample.size * s.working_dtype.itemsize
-        + sum(comb.nbytes for comb in s.combs)
+        + sum(lines.nbytes for lines in s.sampled_lines)
         for s in surveys
     )
 

@@ -12,11 +12,14 @@ bit-identical.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 from .._core.layout import Layout
 from .._core.types import Array, Index, Plane, Window
 from .edits import Repairs
 from .survey import Survey
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -63,8 +66,17 @@ class Plan:
 
     groups: Sequence[Group]
     fit: Callable[[Group, Sequence[Survey]], GroupFilter]
-    combed: bool = False
-    """Whether the surveys are to hold combs."""
+    with_lines: bool = False
+    """Whether the surveys are to hold sampled lines."""
+    most_serial_pixels: int = 64 * 64
+    """On planes this small, threads lose more by handing each other the GIL than they gain."""
+
+
+class Fits(dict[tuple[Index, ...], T]):
+    """What `auto` has fitted to the planes that it examined, so that the method need not again."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Fits, ()  # They may hold closures, so a dask worker fits its own.
 
 
 def single_planes(layout: Layout) -> list[Group]:

@@ -1,6 +1,7 @@
 """The statistics of a plane, fixed before any filter runs."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,9 @@ from .threads import run_each
 from .tiling import BLOCK_SHAPE, SAMPLE_SIDE, bands, grid, is_huge, overlap, stripes, within
 
 _RUNS = 4
-_TEETH = 128
+"""The patches of a sample, along each axis."""
+_SAMPLED_LINES = 128
+"""The most, along each axis."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,7 @@ class Survey:
     all_finite: bool
     two_valued: bool
     stored_sample: Array
-    combs: tuple[Array, ...] = ()
+    sampled_lines: tuple[Array, ...] = ()
     """If asked for: evenly spaced whole rows, and such columns, transposed."""
 
     @property
@@ -62,6 +65,16 @@ class Survey:
             for held, size in zip(self.stored_sample.shape, self.shape, strict=True)
         ]
 
+    def reduced(self, side: int) -> "Survey":
+        """Return the survey that a smaller sample gives, which lies within this one."""
+        sample = self.stored_sample
+        if max(sample.shape) <= side:
+            return self
+        for axis, (held, size) in enumerate(zip(self.sampled, self.shape, strict=True)):
+            wanted = np.r_[tuple(run for run, _ in _runs(size, side))]
+            sample = sample.take(held.searchsorted(wanted), axis)
+        return replace(self, stored_sample=sample)
+
     @cached_property
     def patches(self) -> list[Plane]:
         """The pieces of `sample`, for statistics that its seams would disturb."""
@@ -73,9 +86,9 @@ class Survey:
         return [np.ascontiguousarray(self.sample[piece]) for piece in pieces]
 
 
-def comb_step(size: int) -> int:
-    """How far apart the lines of a comb lie, along an axis of this size."""
-    return -(-size // _TEETH)
+def line_spacing(size: int) -> int:
+    """Return how far apart the sampled lines lie, along an axis of this size."""
+    return math.ceil(size / _SAMPLED_LINES)
 
 
 def _runs(size: int, side: int) -> list[tuple[slice, slice]]:
@@ -105,7 +118,7 @@ def _holds_only(block: Array, first: float, second: float) -> bool:
         return not any(np.any((part > low) & (part < high)) for part in parts)
 
 
-def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE, combed: bool = False) -> Survey:
+def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE, with_lines: bool = False) -> Survey:
     """Read a plane once, a block at a time if it is huge, and keep at most `side`² pixels."""
     height, width = plane.shape
     row_runs, column_runs = _runs(height, side), _runs(width, side)
@@ -115,10 +128,10 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE, combed: bool = False
         for rows, sample_rows in row_runs
         for columns, sample_columns in column_runs
     ]
-    combs = tuple(
-        np.empty((-(-size // comb_step(size)), length), plane.dtype)
+    sampled_lines = tuple(
+        np.empty((math.ceil(size / line_spacing(size)), length), plane.dtype)
         for size, length in ((height, width), (width, height))
-        if combed
+        if with_lines
     )
     extremes: set[float] = set()
     finite: list[bool] = []
@@ -134,10 +147,11 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE, combed: bool = False
         for place, patch in patches:
             if shared := overlap(place, window):
                 patch[within(shared, place)] = block[within(shared, window)]
-        for axis, comb in enumerate(combs):
-            step, start = comb_step(plane.shape[axis]), window[axis].start
-            teeth = (block.T if axis else block)[-start % step :: step]
-            comb[-(-start // step) :, window[1 - axis]][: len(teeth)] = teeth
+        for axis, lines in enumerate(sampled_lines):
+            step, start = line_spacing(plane.shape[axis]), window[axis].start
+            first = math.ceil(start / step)
+            held = (block.T if axis else block)[first * step - start :: step]
+            lines[first : first + len(held), window[1 - axis]] = held
 
     if isinstance(plane, np.ndarray):
         run_each(read, stripes(plane))  # NumPy reduces whole rows several times as fast.
@@ -151,5 +165,5 @@ def survey_plane(plane: Sliceable, side: int = SAMPLE_SIDE, combed: bool = False
         all_finite=all(finite),
         two_valued=all(only_extremes) and len(extremes) == 2,
         stored_sample=sample,
-        combs=combs,
+        sampled_lines=sampled_lines,
     )

@@ -90,7 +90,7 @@ def run_each(
         results[number] = work(items[number])
 
     numbers = range(len(items))
-    if min(thread_count(), len(items)) > 1:
+    if len(items) > 1 and thread_count() > 1:
         _run_on_pool(do, numbers, finished)
     for number in numbers:  # All of them, if there is one thread or the pool has closed.
         if number not in results:

@@ -243,8 +243,7 @@ def test_spikes_among_puncta(density, cluster_size):
     )
     found, hit = clean(noisy).noise_map != 0, truth != 0
     assert np.count_nonzero(found & ~hit) <= 0.02 * hit.sum()
-    # Clusters this dense merge into patches that are larger than max_cluster.
-    least = 0.95 if cluster_size == 1 else 0.85 if density < 0.01 else 0.8
+    least = 0.95 if cluster_size == 1 else 0.85
     assert 2 * np.sum(found & hit) / (found.sum() + hit.sum()) > least
 
 

@@ -1,15 +1,17 @@
 """The kernels against SciPy, and the simulator and weights against the features."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy import ndimage
+from simulator.hot_pixel_frames import hot_pixel_frames
+from simulator.plain_frames import plain_frames
 
 from napari_impulse._kernels.network import load_network
 from napari_impulse._methods.hot_pixels import classifier, features, residuals
-from napari_impulse._methods.hot_pixels.groups import Groups
+from napari_impulse._methods.hot_pixels.events import Events, union
 from napari_impulse._methods.hot_pixels.repair import nearest_medians, pair_means
+from napari_impulse._methods.hot_pixels.screen import beyond
+from napari_impulse._methods.hot_pixels.tile import Scale, ScaledTile
 
 
 @pytest.mark.parametrize("shape", [(1, 30), (21, 19)])
@@ -26,12 +28,53 @@ def test_residuals_and_blocks(shape):
     assert found.blocks[0, -1, residuals.LOWEST] == max(-found.far[last].min(), 0)
 
 
+def scaled(plane):
+    return ScaledTile(plane, Scale.of(plane, plane.min(), plane.max()))
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 30), (2, 3), (5, 4), (21, 19)])
+def test_the_margin_mirrors_the_tile_however_small(shape):
+    tile = scaled(np.random.default_rng(0).normal(size=shape))
+    np.testing.assert_array_equal(tile.residuals.padded, np.pad(tile.plane, 4, "reflect"))
+
+
+def test_the_noise_is_a_sigma_that_dense_hits_hardly_raise():
+    rng = np.random.default_rng(0)
+    plane = rng.normal(0, 5, (96, 96))
+    quiet, hit = scaled(plane), scaled(plane + 500 * (rng.random(plane.shape) < 0.05))
+    assert quiet.noise.clipped[1].mean() * quiet.scale.unit == pytest.approx(5, rel=0.15)
+    assert hit.noise.clipped[1].mean() * hit.scale.unit == pytest.approx(5, rel=0.15)
+    assert hit.noise.whole[1].mean() * hit.scale.unit > 8
+
+
+def test_the_screen_skips_no_pixel_over_its_blocks_limit():
+    rng = np.random.default_rng(0)
+    found = scaled(rng.standard_t(3, (45, 70))).residuals
+    limits = rng.uniform(0.3, 3, (2, *found.blocks.shape[:2])).astype("f4")
+    near, far = limits.repeat(8, 1).repeat(8, 2)[:, :45, :70]
+    expected = np.flatnonzero((abs(found.near) > near) | (abs(found.far) > far))
+    assert 20 < expected.size < 500
+    np.testing.assert_array_equal(beyond(found, *limits), expected)
+
+
+def test_the_sorting_network_sorts():
+    # One that sorts all rows of zeros and ones sorts everything.
+    rows = np.unpackbits(np.arange(256, dtype="u1")[:, None], 1)
+    for pair in map(list, features._SORTING_NETWORK):
+        rows[:, pair] = np.sort(rows[:, pair])
+    assert (np.diff(rows.astype(int)) >= 0).all()
+
+
+def test_a_union_is_ordered_and_has_each_place_once():
+    assert union(np.array([7, 2]), np.array([], int), np.array([2, 5])).tolist() == [2, 5, 7]
+
+
 @pytest.mark.parametrize("width", [1, 2, 3, 40])
 @pytest.mark.parametrize("density", [0.1, 0.4, 0.8])
-def test_groups_are_connected_components(width, density):
+def test_events_are_connected_components(width, density):
     marked = np.random.default_rng(0).random((50, width)) < density
     labels = ndimage.label(marked, np.ones((3, 3)))[0][marked]
-    names = Groups(np.flatnonzero(marked), width).names
+    names = Events(np.flatnonzero(marked), width).labels
     np.testing.assert_array_equal(np.unique(names, return_inverse=True)[1] + 1, labels)
 
 
@@ -63,10 +106,8 @@ def test_the_weights_fit_the_features(path):
     assert path.stat().st_size < 500_000
 
 
-def test_the_simulator_is_seeded(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "training")
-    from simulator.hot_pixel_frames import hot_pixel_frames as frames
-
+@pytest.mark.parametrize("frames", [hot_pixel_frames, plain_frames])
+def test_the_simulator_is_seeded(frames):
     for seed in range(8):
         for first, second in zip(frames(seed), frames(seed), strict=True):
             np.testing.assert_array_equal(first.image, second.image)

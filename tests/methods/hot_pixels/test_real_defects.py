@@ -81,3 +81,39 @@ def test_thorough_cleaning_takes_a_faint_population(sign):
     assert found[faint].mean() > 0.6
     assert np.count_nonzero(found & ~faint) < 0.05 * faint.sum()
     assert not clean(1000 + noise, cleaning="thorough").noise_map.any()
+
+
+def test_hot_pixels_that_registration_has_smeared_go():
+    rng, hot = np.random.default_rng(1), lattice(SHAPE, 23)
+    frame = exposed(20 + 400 * cells(SHAPE)) + hot * rng.uniform(1500, 6000, SHAPE)
+    assert (
+        clean(ndimage.shift(frame, (0.35, -0.4), order=1, mode="nearest")).noise_map[hot].mean()
+        > 0.9
+    )
+
+
+def test_crystals_on_a_powder_ring_stay_among_zingers():
+    rng, radius = np.random.default_rng(1), np.hypot(*(np.indices(SHAPE) - 120.3))
+    ring = np.exp(-((radius - 90) ** 2) / (2 * 0.7**2))
+    crystals = ndimage.gaussian_filter(2e5 * (ring > 0.9) * scattered(0.03), 0.4)
+    zingers = scattered(0.001, 2) & (np.abs(radius - 90) > 6)
+    light = 40 + 1500 * ring + crystals + 0.02 * ndimage.gaussian_filter(crystals, 2)
+    image = rng.poisson(light) + 5000 * zingers
+    result = clean(image)
+    assert result.noise_map[zingers].mean() > 0.95
+    assert np.sum((image - result.image)[~zingers]) < 0.02 * crystals.sum()
+
+
+def test_the_pulses_of_a_small_dark_frame_that_is_clipped_at_zero_stay():
+    rng, shape = np.random.default_rng(1), (30, 36, 38)
+    pulses = rng.gamma(3 * rng.poisson(0.012, shape), 100) + rng.normal(-1.5, 1, shape)
+    frames = np.rint(pulses).clip(0).astype(np.uint16)
+    assert impulse.denoise(frames).image.sum() > 0.9 * frames.sum()
+
+
+def test_a_lone_spike_among_the_ions_of_a_tissue_goes():
+    rng = np.random.default_rng(1)
+    ions = rng.poisson(5 * cells(SHAPE) * rng.gamma(3, 1 / 3, SHAPE)).astype(np.float32)
+    place = np.unravel_index(cells(SHAPE).argmax(), SHAPE)
+    ions[place] = 994
+    assert np.argwhere(impulse.detect(ions)).tolist() == [list(place)]

@@ -7,7 +7,9 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import napari_impulse as impulse
+from napari_impulse._engine.survey import survey_plane
 from napari_impulse._methods.hot_pixels import detector
+from napari_impulse._methods.hot_pixels.settings import DetectorSettings
 
 
 def photons(seed=0):
@@ -22,7 +24,7 @@ def test_the_photons_of_a_dim_confocal_frame_stay(seed):
 
 
 def test_the_guard_holds_when_the_network_is_wrong(monkeypatch):
-    monkeypatch.setattr(detector, "log_odds", lambda describe, places: np.full(places.size, 9.0))
+    monkeypatch.setattr(detector, "log_odds", lambda _, places, *more: np.full(places.size, 9.0))
     scene, hot = cells((256, 256)), lattice((256, 256), 41)
     glints = (scene > 0.8) & (np.random.default_rng(0).random(scene.shape) < 0.02) & ~hot
     result = impulse.denoise(exposed(100 + 100 * scene + 300 * glints + 3000 * hot))
@@ -83,3 +85,14 @@ def test_a_spectrum_may_be_a_column():
     image = spectra((1,)).T.copy()
     image[100] += 2500
     assert np.argwhere(impulse.detect(image)).tolist() == [[100, 0]]
+
+
+def test_the_detector_says_why_it_kept_a_pixel():
+    image = exposed(100 + 3000 * spot((64, 64), 20, 20, 0.9))
+    image[40, 40] = image[50:52, 10:12] = 3000
+    survey = survey_plane(image, with_lines=True)
+    explain = detector.Detector(survey, DetectorSettings(max_cluster=3)).explain
+    assert "repaired" in explain(image, 40, 40)
+    assert "screen" in explain(image, 5, 50)
+    assert "network" in explain(image, 20, 20)
+    assert "too large" in explain(image, 50, 10)

@@ -8,11 +8,13 @@ from .. import defects
 from ..chance import Array, Chance, Shape
 from ..frames import exposure, frames
 from ..photographs import Pictures, photograph
-from .documents import documents, repeated, scanned_like_a_page
+from .documents import documents, maps, old_print, repeated, scanned_like_a_page
 from .graphics import graphic
 from .look_alikes import dark_objects, heavy_grain, matter, sparse_counts
 
 Case = tuple[Array, str]
+KIND_OF = {"old print": "page", "map": "page", "photograph": "frame"}
+"""Subjects that differ from others of their kind in their colours."""
 
 _SIDES = {(16, 64): 8, (64, 160): 24, (160, 300): 40, (300, 560): 26, (560, 800): 2}
 _FEWEST_IMPULSES = 8
@@ -57,8 +59,8 @@ def _salt_and_pepper(chance: Chance, image: Array) -> Iterator[Case]:
         image = _with_defects(chance, image)
     low, high = _levels(chance, image)
     sparse, dense = chance.scale(5e-5, 0.1), chance.uniform(0.05, 0.95)
-    density = chance.pick({sparse: 5, dense: 5, 1 - chance.scale(0.004, 0.15): 2})
-    salt = chance.pick({0.5: 5, 0: 2.5, 1: 2, chance.random(): 1.5})
+    density = chance.pick({sparse: 4, dense: 6, 1 - chance.scale(0.004, 0.15): 2})
+    salt = chance.pick({0.5: 4, 0: 3, 1: 2.5, chance.random(): 1.5})
     hit = chance.random(image.shape, "f4") < density
     noisy = np.where(hit, np.where(chance.random(image.shape, "f4") < salt, high, low), image)
     if _shows(image, noisy, hit, 0.35) and (~hit).sum() > 100:
@@ -84,9 +86,9 @@ def _flips(chance: Chance, image: Array) -> Iterator[Case]:
 
 
 def _clean_cases(chance: Chance, seed: int, pictures: Pictures) -> Iterator[Case]:
-    for _ in range(chance.pick({1: 3, 2: 2})):
+    for _ in range(chance.pick({1: 2, 2: 3})):
         yield from ((image, "page") for image in documents(chance))
-    if chance.sometimes(0.5):
+    if chance.sometimes(0.6):
         shape = tuple(chance.integers(200, 480, 2).tolist())
         for image in scanned_like_a_page(chance, matter(chance, shape)):
             yield image, "graphic" if image.dtype == bool else "frame"
@@ -95,7 +97,12 @@ def _clean_cases(chance: Chance, seed: int, pictures: Pictures) -> Iterator[Case
     image = exposure(chance, _shape(chance))[0]
     yield -image if chance.sometimes(0.4) else image, "frame"
     yield dark_objects(chance, _shape(chance)), "frame"
-    yield photograph(chance, pictures, max(*_shape(chance), 48)), "frame"
+    yield photograph(chance, pictures, max(*_shape(chance), 48)), "photograph"
+    if chance.sometimes(0.65):
+        picture = photograph(chance, pictures, int(chance.integers(260, 560)))
+        yield from ((image, "old print") for image in old_print(chance, picture))
+    if chance.sometimes(0.35):
+        yield from ((image, "map") for image in maps(chance))
     yield sparse_counts(chance, _shape(chance)), "counts"
     yield sparse_counts(chance, _shape(chance)), "counts"
     yield graphic(chance, _shape(chance), pictures), "graphic"
@@ -113,12 +120,13 @@ def cases(seed: int, pictures: Pictures) -> Iterator[Case]:
     chance = Chance(seed, 3)
     for image, kind in _clean_cases(chance, seed, pictures):
         image = image.astype("f4")
-        if kind != "page" and min(image.shape) > 60 and chance.sometimes(0.08):
+        is_page = KIND_OF.get(kind, kind) == "page"
+        if not is_page and min(image.shape) > 60 and chance.sometimes(0.08):
             image = repeated(chance, image)  # So that repeating is no sign of a page.
         yield image, kind
         if np.isnan(image).any() or min(image.shape) < 16 or image.min() == image.max():
             continue
-        if kind != "page" and chance.sometimes(0.3):
+        if not is_page and chance.sometimes(0.3):
             yield _cropped(chance, image, 24), kind
         if _is_bilevel(image):
             if kind != "counts" and chance.sometimes(0.7 if kind == "page" else 0.35):
@@ -128,7 +136,7 @@ def cases(seed: int, pictures: Pictures) -> Iterator[Case]:
             yield _with_defects(chance, image), kind
         if kind != "counts":
             image = _cropped(chance, image, 24) if chance.sometimes(0.3) else image
-            share = 0.6 if kind == "frame" else 0.15
+            share = 0.6 if kind in ("frame", "photograph") else 0.12
             if chance.sometimes(share) and image.min() < image.max():
                 yield from _salt_and_pepper(chance, image)
             if chance.sometimes(0.7 * share) and image.min() < image.max():

@@ -19,12 +19,16 @@ _SMALLEST_EM, _LARGEST_EM = 7, 130
 """In pixels: small type at 75 dpi, and large type at 600."""
 _FEWEST_LETTERS = 10
 _MOST_PICTURED = 0.4
+_LEAST_CONTRAST = 40
+"""Of a plate's picture, in grey levels."""
 _TEXT_LAYOUTS = {
     layouts.prose: 12,
     layouts.contents: 1.5,
     layouts.table: 2,
     layouts.form: 2.5,
-    layouts.music: 1,
+    layouts.music: 1.5,
+    layouts.labels: 1.5,
+    layouts.drawing: 1.5,
 }
 
 
@@ -52,7 +56,7 @@ def _with_surroundings(chance: Chance, image: Array) -> Array:
     """Blank margins, and beyond them the scanner's lid or a table."""
     paper = np.quantile(image[::4, ::4], 0.7)
     grain = np.median(np.abs(np.diff(image[::8])))
-    for tone, share, widest in ((paper, 0.4, 300), (chance.uniform(0, 255), 0.25, 120)):
+    for tone, share, widest in ((paper, 0.4, 300), (chance.uniform(0, 255), 0.35, 120)):
         if chance.sometimes(share):
             widths = chance.scale(3, widest, (2, 2)).astype(int) * chance.integers(2, size=(2, 2))
             image = np.pad(image, widths, constant_values=np.nan)
@@ -66,6 +70,9 @@ def _grey_copy(chance: Chance, scanned: Array, em: float) -> Array:
         image = _resized(chance, image, em)
     if min(image.shape) < 260 and chance.sometimes(0.85):
         image = repeated(chance, image)
+    if chance.sometimes(0.2):  # Faded print is far paler than what lies beside the sheet.
+        paper = np.quantile(image[::4, ::4], 0.7)
+        image = paper + chance.uniform(0.15, 0.5) * (image - paper)
     image = _with_surroundings(chance, image)
     if chance.sometimes(0.35):  # Old paper, and the uneven light of a photograph.
         mottling = chance.field(image.shape, chance.scale(0.6, 40), chance.uniform(0.3, 1.5))
@@ -115,13 +122,16 @@ def _text(chance: Chance) -> Original:
     canvas = np.zeros(shape * FINE, np.uint8)
     chance.pick(_TEXT_LAYOUTS)(canvas, chance, FINE * em)
     zoom = chance.uniform(1.3, 2) if em > 30 and chance.sometimes(0.5) else 1
+    skew = chance.normal(0, chance.pick({0.7: 5, 30: 1}))
     sheet = Image.fromarray(canvas).resize((zoom * shape[::-1]).astype(int), Image.Resampling.BOX)
-    ink = np.asarray(sheet.rotate(chance.normal(0, 0.7), Image.Resampling.BILINEAR), "f4") / 255
+    ink = np.asarray(sheet.rotate(skew, Image.Resampling.BILINEAR), "f4") / 255
     if chance.sometimes(0.4):
         blurred = ndimage.gaussian_filter(ink, chance.uniform(0.015, 0.04) * zoom * em)
         ink = (chance.uniform(1.5, 4) * blurred).clip(0, 1) ** 2
-    if chance.sometimes(0.3):
+    if chance.sometimes(0.35):
         ink = _by_hand(chance, ink, zoom * em)
+    if chance.sometimes(0.2):  # Much of the sheet is blank.
+        ink = ink * (chance.field(ink.shape, 60) > chance.uniform(-0.5, 0.6))
     if chance.sometimes(0.15):  # Ruled paper, or the lines of a map.
         rules = np.arange(len(ink))[:, None] % int(chance.uniform(1.2, 2.5) * zoom * em) < 2
         contours = np.abs(chance.field(ink.shape, chance.scale(8, 40))) < 0.02
@@ -163,6 +173,41 @@ def documents(chance: Chance) -> Iterator[Array]:
     original = _text(chance) if chance.sometimes(0.6) else page(chance)
     if _has_print(original):
         yield from _copies(chance, original)
+
+
+def old_print(chance: Chance, picture: Array) -> Iterator[Array]:
+    """A plate of a book: hatched or not, on paper that only its colour shows to be paper."""
+    darkest, lightest = np.quantile(picture[::4, ::4], [0.02, 0.98])
+    if lightest - darkest < _LEAST_CONTRAST:
+        return
+    tone = np.interp(picture, [darkest, lightest], [1, 0]) ** chance.scale(0.6, 1.5)
+    if chance.sometimes(0.85):
+        hatching = chance.field(tone.shape, chance.uniform(0.25, 0.9), 0, chance.scale(1, 6))
+        tone = (tone * (1 + chance.scale(0.02, 0.5) * hatching)).clip(0, 1)
+    for _ in range(chance.integers(3)):  # Ruled borders.
+        tone = np.pad(np.pad(tone, chance.integers(2, 12)), 2, constant_values=chance.random())
+    tone = (0.9 * np.pad(tone, chance.integers(0, 70, (2, 2)))).astype("f4")
+    em = chance.scale(12, 30)
+    yield _grey_copy(chance, 230 * (1 - tone), 30)
+    plate = replace(_sheet_of(np.zeros_like(tone), em), tone=tone)
+    yield _grey_copy(chance, scan(chance, plate, bilevel=False, sized=False).image, 30)
+
+
+def maps(chance: Chance) -> Iterator[Array]:
+    """Names, borders and roads on tinted areas."""
+    em, shape = chance.scale(10, 26), tuple(chance.integers(340, 520, 2).tolist())
+    canvas = np.zeros(np.multiply(shape, FINE), np.uint8)
+    for _ in range(chance.integers(1, 4)):
+        layouts.labels(canvas, chance, FINE * em)
+    layouts.drawing(canvas, chance, FINE * em)
+    ink = np.asarray(Image.fromarray(canvas).reduce(FINE), "f4") / 255
+    height = chance.field(shape, chance.scale(1.5, 10), 1.8)
+    areas = np.floor(height * chance.uniform(0.6, 2.5)).astype(int)
+    borders = (areas != np.roll(areas, 1, 0)) | (areas != np.roll(areas, 1, 1))
+    ink = np.maximum(ink, chance.uniform(0.1, 0.7) * borders).astype("f4")
+    tone = chance.uniform(0, 0.4, 5)[areas % 5].astype("f4")
+    grey = scan(chance, replace(_sheet_of(ink, em), tone=tone), bilevel=False, sized=False).image
+    yield from (_grey_copy(chance, grey, em) for _ in range(2))
 
 
 def scanned_like_a_page(chance: Chance, matter: Array) -> Iterator[Array]:

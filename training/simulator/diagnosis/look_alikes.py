@@ -129,7 +129,7 @@ def _cracks(chance: Chance, shape: Shape) -> Array:
 
 def matter(chance: Chance, shape: Shape) -> Array:
     """Anything dark but print, as shares of full shade."""
-    kinds = {_objects: 12, _foam: 1.5, _fringes: 1.2, _branches: 2.5, _cracks: 1}
+    kinds = {_objects: 12, _foam: 1.5, _fringes: 2, _branches: 2.5, _cracks: 1}
     shade = chance.pick(kinds)(chance, shape)
     if chance.sometimes(0.3):  # It fills only a part of the field.
         shade = shade * (chance.field(shape, chance.scale(20, 80)) > chance.uniform(-0.8, 1.2))

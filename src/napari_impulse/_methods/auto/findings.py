@@ -3,20 +3,21 @@
 Each function takes the surveys of the sampled planes that are not constant.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..._core.remarks import Hint
-from ..._engine.survey import Survey, survey_plane
+from ..._engine.survey import Survey
 from ..._kernels.block_density import estimate_density
 from ..._kernels.flip_rate import estimate_flip_rate
 from ..._kernels.levels import Levels, find_levels
 from ..._kernels.polarity import Polarity
 from ..._kernels.strokes import has_strokes
-from ..despeckle.filter import speck_share
+from ..despeckle.classifier import DespeckleSettings
+from ..despeckle.filter import fit_page
 from ..random_valued.density import proven_density
 from ..salt_pepper import METHOD as SALT_PEPPER
 from ..salt_pepper.proof import DRASTIC_SHARE, proven_levels
@@ -44,13 +45,15 @@ class Choice:
     noise: NoiseEstimate
     method: str
     params: dict[str, Any] = field(default_factory=dict)
-    hints: tuple[Hint, ...] = ()
+    remarks: tuple[str, ...] = ()
+    fits: Mapping[tuple[Survey, ...], Any] = field(default_factory=dict)
+    """What was fitted on the way, for the method to use."""
 
 
 def salt_and_pepper(
     surveys: Sequence[Survey], low: float | None, high: float | None
 ) -> Choice | None:
-    smaller = [survey_plane(s.stored_sample, SALT_PEPPER.sample_side) for s in surveys]
+    smaller = [survey.reduced(SALT_PEPPER.sample_side) for survey in surveys]
     levels = [find_levels(survey, low, high) for survey in surveys]
     shares, proven = np.empty((len(surveys), 2)), np.empty((len(surveys), 2), bool)
     for number, (survey, own) in enumerate(zip(smaller, levels, strict=True)):
@@ -92,28 +95,33 @@ def random_values(surveys: Sequence[Survey]) -> Choice | None:
     return Choice(noise, "random_valued")
 
 
-def specks(surveys: Sequence[Survey]) -> Choice | None:
+def specks(surveys: Sequence[Survey], cleaning: str) -> Choice | None:
     """On a page or a drawing of two values."""
     inked = [s for s in surveys if has_strokes(Polarity.of(s).ink_mask(s.sample))]
     if 2 * len(inked) < len(surveys):
         return None
     share = float(np.mean([*map(estimate_flip_rate, surveys)]))
-    reason = "The image has two values, and pixels are flipped at random, so despeckle was chosen."
     if share < _MEASURABLE_FLIPS:
-        share = float(np.mean([speck_share([survey]) for survey in surveys]))
-        reason = _DIRTY_PAGE
-    if not share:
-        reason = "The image is a page, and shows no specks."
+        return _with_despeckle([[survey] for survey in surveys], cleaning, "flip", "specks")
+    reason = "The image has two values, and pixels are flipped at random, so despeckle was chosen."
     return Choice(_estimate(surveys, "flip", share, reason), "despeckle")
 
 
-def dust(pictures: Sequence[Sequence[Survey]]) -> Choice:
+def dust(pages: Sequence[Sequence[Survey]], cleaning: str) -> Choice:
     """On grey or colour pages, each with a survey for each of its colours."""
-    share = float(np.mean([*map(speck_share, pictures)]))
-    reason = _DIRTY_PAGE
-    if not share:
-        reason = "The image is a page, and shows no dust."
-    return Choice(_estimate(pictures[0], "dust", share, reason), "despeckle")
+    return _with_despeckle(pages, cleaning, "dust", "dust")
+
+
+def _with_despeckle(
+    pages: Sequence[Sequence[Survey]], cleaning: str, kind: str, dirt: str
+) -> Choice:
+    fits, shares = {}, []
+    for channels in pages:
+        fits[tuple(channels)], share = fit_page(channels, DespeckleSettings(cleaning=cleaning))
+        shares.append(share)
+    reason = _DIRTY_PAGE if any(shares) else f"The image is a page, and shows no {dirt}."
+    surveys = [survey for channels in pages for survey in channels]
+    return Choice(_estimate(surveys, kind, float(np.mean(shares)), reason), "despeckle", fits=fits)
 
 
 def binary_image(surveys: Sequence[Survey]) -> Choice:
@@ -134,8 +142,8 @@ def graphic(surveys: Sequence[Survey]) -> Choice:
     return Choice(noise, "hot_pixels", {"threshold": noise.high - noise.low})
 
 
-def hot_pixels(surveys: Sequence[Survey]) -> Choice:
-    return _with_hot_pixels(surveys, Spikes.of(surveys))
+def hot_pixels(surveys: Sequence[Survey], cleaning: str) -> Choice:
+    return _with_hot_pixels(surveys, Spikes.of(surveys, cleaning=cleaning))
 
 
 def _with_hot_pixels(
@@ -147,7 +155,7 @@ def _with_hot_pixels(
     if not spikes.share:
         reason = "The method hot_pixels ran, which is the gentlest."
     noise = replace(_estimate(surveys, "hot_pixels", spikes.share, reason), _shapes=spikes.shapes)
-    return Choice(noise, "hot_pixels", {"dead_level": dead_level})
+    return Choice(noise, "hot_pixels", {"dead_level": dead_level}, fits=spikes.detectors)
 
 
 def _estimate(surveys: Sequence[Survey], kind: str, density: float, reason: str) -> NoiseEstimate:

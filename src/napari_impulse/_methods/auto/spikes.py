@@ -1,17 +1,17 @@
 """What `hot_pixels` would repair in the planes that `auto` samples."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..._core.arrays import finite_range
 from ..._core.types import Array
-from ..._engine.survey import Survey, survey_plane
+from ..._engine.survey import Survey
 from ..._kernels.levels import Levels
 from ..hot_pixels import METHOD
 from ..hot_pixels.detector import Detector
-from ..hot_pixels.settings import Settings
+from ..hot_pixels.settings import DetectorSettings
 
 _FEW = 3
 _MINOR_SHARE = 0.1
@@ -31,33 +31,36 @@ class Spikes:
     """Which of "rows", "columns", "tracks" and "pixels" are among them."""
     overshoot: float
     """How far the farthest lies outside the values that stay, in spans of those."""
+    detectors: dict[tuple[Survey, ...], Detector]
 
     @classmethod
-    def of(cls, surveys: Sequence[Survey], dead_level: float | None = None) -> "Spikes":
-        settings = Settings(spare_counts=True, dead_level=dead_level)
+    def of(
+        cls, surveys: Sequence[Survey], dead_level: float | None = None, cleaning: str = "balanced"
+    ) -> "Spikes":
+        settings = DetectorSettings(cleaning=cleaning, dead_level=dead_level, spare_counts=True)
         values, changes, shapes = [], [], set[str]()
+        detectors: dict[tuple[Survey, ...], Detector] = {}
         share = overshoot = 0.0
         for survey in surveys:
-            patches = survey_plane(survey.stored_sample, METHOD.sample_side).stored_sample
-            small = replace(survey, stored_sample=patches)
-            detector = Detector(small, settings)
+            small = survey.reduced(METHOD.sample_side)
+            detector = detectors[(survey,)] = Detector(small, settings)
             rows, columns, old, new = detector.sample_repairs
             values.append(old)
             changes.append(old / 2 - new / 2)
             share += (old.size / small.stored_sample.size + detector.line_share) / len(surveys)
             shapes |= detector.shapes
-            if (old := old[old != dead_level]).size:
+            old = old[old != dead_level]
+            if old.size:
                 cleaned = small.sample.copy()
                 cleaned[rows, columns] = new
                 least, most, _ = finite_range(cleaned)
                 beyond = max(float(old.max()) / 2 - most / 2, least / 2 - float(old.min()) / 2)
                 overshoot = max(overshoot, beyond / (most / 2 - least / 2 or 1e-300))
-        return cls(
-            np.concatenate(values), np.concatenate(changes), share, frozenset(shapes), overshoot
-        )
+        all_values, all_changes = np.concatenate(values), np.concatenate(changes)
+        return cls(all_values, all_changes, share, frozenset(shapes), overshoot, detectors)
 
     def lie_between(self, levels: Levels, *, with_salt: bool) -> bool:
-        """Whether salt_pepper, which repairs only the levels, would leave many of them."""
+        """Return whether salt_pepper, which repairs only the levels, would leave many of them."""
         at_level = levels.extremes(self.values)
         if not with_salt:
             errors = _MOST_ERRORS * self.values.size / (self.share or 1)

@@ -45,8 +45,18 @@ class _Tones:
     median: float
     spread: float
 
+    @classmethod
+    def of(cls, values: Array, low: float, high: float) -> "_Tones":
+        """`values` are some of the plane's, sorted."""
+        dark = median = bright = low
+        if values.size:
+            last = values.size - 1
+            dark, median, bright = (float(values[int(q * last)]) for q in (0.005, 0.5, 0.995))
+        spread = (bright - dark) or (high - low)
+        return cls(low, high, median, min(spread, float(np.finfo(float).max)))
+
     def features(self, squares: Array) -> Array:
-        """Each pixel's tone, its residual from its neighbours, and which extreme it is at."""
+        """Return each pixel's tone, its residual, and which extreme it is at."""
         level = (squares >= self.high).astype(np.float32) - (squares <= self.low)
         tones = (squares / 2 - self.median / 2) / (self.spread / 2)
         tones = np.nan_to_num(tones.clip(-1e6, 1e6).astype(np.float32))
@@ -58,18 +68,14 @@ class _Tones:
 
 
 def views_of(survey: Survey) -> Views:
-    """Of a plane that is not constant."""
+    """Return the views of a plane that is not constant."""
     sample, low, high = survey.sample, survey.minimum, survey.maximum
     if survey.two_valued and Polarity.of(survey).ink == high:  # Inverting must change nothing.
         sample, low, high = -sample, -high, -low
     with np.errstate(all="ignore"):  # Huge values overflow.
-        values = sample.ravel()[:: sample.size // _ENOUGH_VALUES | 1]
-        values = np.sort(values[~np.isnan(values)]) if values.size else values
-        dark, median, bright = (
-            float(values[int(share * (values.size - 1))]) if values.size else low
-            for share in (0.005, 0.5, 0.995)
-        )
-        tones = _Tones(low, high, median, min(bright - dark or high - low, np.finfo(float).max))
+        values = sample.ravel()[:: (sample.size // _ENOUGH_VALUES) | 1]
+        values = np.sort(values[~np.isnan(values)])
+        tones = _Tones.of(values, low, high)
         reduced = _reduced(sample)
         overviews = _most_detailed(reduced, reduced, _MOST_OVERVIEWS)
         close_ups = _most_detailed(sample, reduced, _MOST_CLOSE_UPS)
@@ -83,6 +89,22 @@ def views_of(survey: Survey) -> Views:
         )
 
 
+def hue_of(colours: Array | None) -> Array:
+    """Return how much warmer a picture is from blue to green and on to red, and how varied.
+
+    `colours` has a row of values for each of the three, and is None for a grey image.
+    """
+    if colours is None or not (known := colours[:, np.isfinite(colours).all(0)]).size:
+        return np.zeros(4, np.float32)
+    with np.errstate(all="ignore"):  # A colour may be constant.
+        known = (known - known.min()) / np.ptp(known)
+        red, green, blue = known.mean(1) / known.mean()
+        standard = (known - known.mean(1, keepdims=True)) / known.std(1, keepdims=True)
+        variety = np.sqrt(standard.var(0).mean())
+    figures = np.nan_to_num([3 * (red - green), 3 * (green - blue), np.log(variety + 0.02) + 2, 1])
+    return np.asarray(figures.clip(-3, 3), np.float32)
+
+
 def _squashed(values: Array, half: float) -> Array:
     squashed: Array = values / (np.abs(values) + np.float32(half))
     return squashed
@@ -94,6 +116,7 @@ def _at_least(plane: Plane, side: int) -> Plane:
 
 
 def _reduced(sample: Plane) -> Plane:
+    """Return the means of squares of pixels, taken down the rows and then across."""
     reduced = _at_least(sample, _REDUCTION)
     for _ in range(2):
         rows = reduced[: len(reduced) // _REDUCTION * _REDUCTION]
@@ -102,7 +125,7 @@ def _reduced(sample: Plane) -> Plane:
 
 
 def _most_detailed(plane: Plane, reduced: Plane, most: int) -> Array:
-    """Squares of a plane, spread over the half of it that has more detail."""
+    """Return squares of a plane, spread over the half of it that has more detail."""
     scale = 1 if plane is reduced else _REDUCTION
     plane, reduced = _at_least(plane, SIDE), _at_least(reduced, SIDE // scale)
     tops, lefts = (
@@ -124,10 +147,10 @@ def _squares(plane: Plane, tops: Array, lefts: Array, side: int) -> Array:
 
 
 def _patches_around(sample: Plane, marked: Mask) -> Array:
-    """Half a view of patches, around evenly chosen marks. The sample may hold none."""
+    """Return half a view of patches, around evenly chosen marks. The sample may hold none."""
     across = SIDE // _PATCH
     count = across * across // 2
-    stride = np.count_nonzero(marked) // (16 * count) | 1
+    stride = (np.count_nonzero(marked) // (16 * count)) | 1
     places = np.flatnonzero(marked.ravel()[::stride]) * stride
     if not places.size:
         return np.full((SIDE // 2, SIDE), np.nan, sample.dtype)
@@ -149,7 +172,7 @@ def _reflected(positions: Array, size: int) -> Array:
 def _histogram(
     sample: Plane, values: Array, low: float, high: float, at_extremes: tuple[Mask, Mask]
 ) -> Array:
-    """Log shares: at the extremes, in the tails beside them, and in bins. `values` are sorted."""
+    """Return log shares: at the extremes, in the tails, and in bins. `values` are sorted."""
     span = 2 * (high / 2 - low / 2)
     lows, highs = map(np.count_nonzero, at_extremes)
     counts = [lows, highs, np.count_nonzero(~np.isnan(sample)) - lows - highs]

@@ -58,16 +58,21 @@ class FlipRemover:
 
 def fit_bilevel(
     survey: Survey, settings: DespeckleSettings, flip_rate: float | None = None
-) -> Filter:
+) -> tuple[Filter, float]:
+    """Return the filter, and the share of the sample that it takes for flips and specks."""
     polarity = Polarity.of(survey)
     remove_flips = FlipRemover.fit(survey, flip_rate, settings.spare_marks)
     if settings.speck_size == 0:
-        return polarity.filter(remove_flips, remove_flips.halo)
+        return polarity.filter(remove_flips, remove_flips.halo), remove_flips.rate
     if settings.spare_marks:
-        sample = remove_flips(polarity.ink_mask(survey.sample))
-        classifier = _fit_classifier(survey, sample, settings, remove_flips.rate)
+        noisy = polarity.ink_mask(survey.sample)
+        sample = remove_flips(noisy)
+        ink_map, patch_shape = InkMap.bilevel(sample), survey.patches[0].shape
+        letters = Letters.of(ink_map)
+        classifier = SpeckClassifier.fit(ink_map, patch_shape, letters, settings, remove_flips.rate)
+        share = int(np.count_nonzero(sample != noisy)) / sample.size + classifier.speck_share
     else:
-        classifier = SpeckClassifier.sparing_nothing(settings)
+        classifier, share = SpeckClassifier.sparing_nothing(settings), remove_flips.rate
 
     def clean(ink: Mask) -> Mask:
         ink = remove_flips(ink)
@@ -75,20 +80,4 @@ def fit_bilevel(
         return ink ^ marks.components.mask(specks)
 
     fitted = polarity.filter(clean, max(remove_flips.halo, RADIUS + classifier.halo))
-    return replace(fitted, halo=whole_cells(fitted.halo), remarks=classifier.remarks)
-
-
-def bilevel_speck_share(survey: Survey) -> float:
-    """Return the share of the sample's pixels that are flips or specks, by default."""
-    remove_flips = FlipRemover.fit(survey, None, spare_marks=True)
-    noisy = Polarity.of(survey).ink_mask(survey.sample)
-    sample = remove_flips(noisy)
-    classifier = _fit_classifier(survey, sample, DespeckleSettings(), remove_flips.rate)
-    return int(np.count_nonzero(sample != noisy)) / sample.size + classifier.speck_share
-
-
-def _fit_classifier(
-    survey: Survey, sample: Mask, settings: DespeckleSettings, flip_rate: float
-) -> SpeckClassifier:
-    ink_map, patch_shape = InkMap.bilevel(sample), survey.patches[0].shape
-    return SpeckClassifier.fit(ink_map, patch_shape, Letters.of(ink_map), settings, flip_rate)
+    return replace(fitted, halo=whole_cells(fitted.halo), remarks=classifier.remarks), share

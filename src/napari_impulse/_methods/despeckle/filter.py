@@ -4,11 +4,19 @@ from collections.abc import Sequence
 from functools import partial
 
 from ..._core.layout import Planes
-from ..._engine.plan import UNCHANGED, Group, GroupFilter, Plan, colour_groups, side_by_side
+from ..._engine.plan import (
+    UNCHANGED,
+    Fits,
+    Group,
+    GroupFilter,
+    Plan,
+    colour_groups,
+    side_by_side,
+)
 from ..._engine.survey import Survey
-from .bilevel import bilevel_speck_share, fit_bilevel
+from .bilevel import fit_bilevel
 from .classifier import DespeckleSettings
-from .grey import fit_grey, grey_speck_share
+from .grey import fit_grey
 
 
 def plan(
@@ -18,29 +26,32 @@ def plan(
     cleaning: str,
     spare_marks: bool,
     flip_rate: float | None,
+    fits: Fits[GroupFilter] | None = None,
 ) -> Plan:
     settings = DespeckleSettings(speck_size, cleaning, spare_marks)
-    return Plan(colour_groups(planes.layout), partial(_fit, settings, flip_rate))
+    return Plan(colour_groups(planes.layout), partial(_fit, settings, flip_rate, fits or Fits()))
 
 
 def _fit(
-    settings: DespeckleSettings, flip_rate: float | None, group: Group, surveys: Sequence[Survey]
+    settings: DespeckleSettings,
+    flip_rate: float | None,
+    fits: Fits[GroupFilter],
+    group: Group,
+    surveys: Sequence[Survey],
 ) -> GroupFilter:
-    if _is_bilevel(surveys):
-        return side_by_side(
-            [UNCHANGED if s.constant else fit_bilevel(s, settings, flip_rate) for s in surveys]
-        )
+    return fits.get(group.reads) or fit_page(surveys, settings, flip_rate)[0]
+
+
+def fit_page(
+    channels: Sequence[Survey], settings: DespeckleSettings, flip_rate: float | None = None
+) -> tuple[GroupFilter, float]:
+    """Return the filter for a page, and the share of its sample that is dirt."""
+    if all(survey.two_valued or survey.constant for survey in channels):
+        fitted = [
+            (UNCHANGED, 0.0) if survey.constant else fit_bilevel(survey, settings, flip_rate)
+            for survey in channels
+        ]
+        return side_by_side([each for each, _ in fitted]), fitted[0][1]
     if settings.speck_size == 0:
-        return side_by_side([UNCHANGED] * len(surveys))
-    return fit_grey(surveys, settings)
-
-
-def speck_share(channels: Sequence[Survey]) -> float:
-    """Return the share of a page's sample that the default settings take for dirt."""
-    if not _is_bilevel(channels):
-        return grey_speck_share(channels)
-    return 0.0 if channels[0].constant else bilevel_speck_share(channels[0])
-
-
-def _is_bilevel(channels: Sequence[Survey]) -> bool:
-    return all(survey.two_valued or survey.constant for survey in channels)
+        return side_by_side([UNCHANGED] * len(channels)), 0.0
+    return fit_grey(channels, settings)

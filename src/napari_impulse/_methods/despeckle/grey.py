@@ -39,7 +39,8 @@ def normalise(
     ]
 
 
-def fit_grey(surveys: Sequence[Survey], settings: DespeckleSettings) -> GroupFilter:
+def fit_grey(surveys: Sequence[Survey], settings: DespeckleSettings) -> tuple[GroupFilter, float]:
+    """Return the filter, and the share of the sample that it takes for dust."""
     fits = normalise([survey.sample for survey in surveys], settings.speck_size)
     normalisations = [normalisation for normalisation, _ in fits]
     classifiers = [SpeckClassifier.sparing_nothing(settings)] * len(fits)
@@ -66,11 +67,5 @@ def fit_grey(surveys: Sequence[Survey], settings: DespeckleSettings) -> GroupFil
             fill_specks(cleaned, marks, specks)
         return cleaned
 
-    return GroupFilter(apply, whole_cells(classifiers[0].halo + normalisations[0].window), remarks)
-
-
-def grey_speck_share(surveys: Sequence[Survey]) -> float:
-    """Return the share of the sample's pixels that are dust, by default."""
-    [(_, ink_map)] = normalise([survey.sample for survey in surveys], None)
-    patch_shape, letters = surveys[0].patches[0].shape, Letters.of(ink_map)
-    return SpeckClassifier.fit(ink_map, patch_shape, letters, DespeckleSettings()).speck_share
+    halo = whole_cells(classifiers[0].halo + normalisations[0].window)
+    return GroupFilter(apply, halo, remarks), classifiers[0].speck_share

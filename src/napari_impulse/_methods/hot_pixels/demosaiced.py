@@ -16,7 +16,7 @@ from ..._core.types import Array, Plane, Window
 from ..._engine.survey import Survey
 from ..._kernels.interpolation.spline import spline_fill
 from .detector import Detector
-from .settings import Settings
+from .settings import DetectorSettings
 from .ties import TIE_BREAK
 
 _SIDE = 256
@@ -24,19 +24,21 @@ _SMALLEST = 32
 _ROUGHER = 1.2 * TIE_BREAK
 """Measured pixels differ from their neighbours by this factor more than interpolated ones."""
 _REACH = 2
+"""How many pixels far a site spills."""
 _SPILL_SIGMAS = 2.5
 _SPILL_SHARE = 0.03
+"""Of the site's height. A pixel that is off by more than both is repaired."""
 
 
 def _roughness(plane: Plane) -> Array:
-    """At each of the four places in the pattern."""
+    """Return how far pixels lie from their neighbours, at each of the pattern's four places."""
     around = plane[1:-3, 2:-2] + plane[3:-1, 2:-2] + plane[2:-2, 1:-3] + plane[2:-2, 3:-1]
     roots = np.sqrt(np.abs(np.nan_to_num(plane[2:-2, 2:-2] - around / 4)))
     return np.array([[roots[y::2, x::2].mean() ** 2 for x in (0, 1)] for y in (0, 1)])
 
 
 def find_pattern(planes: Planes) -> Array | None:
-    """Which channel each pixel of a 2x2 square measured, if the first frame shows that."""
+    """Return which channel each pixel of a 2x2 square measured, if the first frame shows that."""
     layout = planes.layout
     if layout.channels != 3 or min(layout.plane_shape) < _SMALLEST or not layout.indices():
         return None
@@ -62,7 +64,7 @@ def find_pattern(planes: Planes) -> Array | None:
             )
             if first_at != last_at:
                 pattern = np.ones((2, 2), np.intp)
-                pattern[~greens] = 2 * last_at ^ 2, 2 * first_at ^ 2
+                pattern[~greens] = (0, 2) if first_at == 0 else (2, 0)
                 return pattern
     return None
 
@@ -70,12 +72,16 @@ def find_pattern(planes: Planes) -> Array | None:
 class Spread:
     """Fitted to the three channels of a frame."""
 
-    def __init__(self, pattern: Array, surveys: Sequence[Survey], settings: Settings) -> None:
+    def __init__(
+        self, pattern: Array, surveys: Sequence[Survey], settings: DetectorSettings
+    ) -> None:
         self._pattern = pattern
         rows, columns = surveys[0].sampled
         mosaic = self._mosaic([survey.stored_sample for survey in surveys], rows, columns)
         least, most = min(s.minimum for s in surveys), max(s.maximum for s in surveys)
-        survey = replace(surveys[0], minimum=least, maximum=most, stored_sample=mosaic, combs=())
+        survey = replace(
+            surveys[0], minimum=least, maximum=most, stored_sample=mosaic, sampled_lines=()
+        )
         self._detector = Detector(survey, settings, mosaic=True)
 
     def _mosaic(self, channels: Sequence[Array], rows: Array, columns: Array) -> Array:

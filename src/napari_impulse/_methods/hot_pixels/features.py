@@ -1,185 +1,302 @@
 """Describe each screened pixel to the network: its patch, the blocks around it, and its plane.
 
-Values are given as shares of the pixel's own height, with dark pixels turned bright, so that
+Sizes are given as shares of the pixel's own height, with dark pixels turned bright, so that
 neither scale nor offset matters. Any change here needs new weights.
 """
 
 import numpy as np
 
-from ..._core.jit import inlined, kernel
+from ..._core.jit import inlined, kernel, subroutine
 from ..._core.scalars import larger, smaller
 from ..._core.types import Array
-from .residuals import BLOCK, FLATNESS, HIGHEST, LEVEL, LOWEST, MARGIN, ROUGHNESS, Residuals
-from .statistics import TOP_BIN, PlaneStatistics
-
-REACH = 3
-"""How many rings of blocks around a pixel's own are described."""
+from .peaks import PEAK_FIGURES, height_bin
+from .residuals import (
+    BLOCK,
+    FLATNESS,
+    HIGHEST,
+    LEVEL,
+    LOWEST,
+    MARGIN,
+    ROUGHNESS,
+    Residuals,
+    excess_of,
+)
+from .statistics import (
+    BRIGHTEST,
+    DARKEST,
+    GREATEST,
+    LEAST,
+    MEAN_LEVEL,
+    SHARES,
+    SIZES,
+    SPREAD,
+    PlaneStatistics,
+)
+from .tile import ScaledTile
 
 _SIDE = 2 * MARGIN + 1
-_PER_RING = 7
-_AROUND = _PER_RING * REACH
-_RANKED, _SIZES, _PLAIN, _WIDTHS, _PEAKS, FEATURES = 81, 89, 134, 150, 152, 216
-"""Where each part of a row starts, and its length."""
+_PATCH = _SIDE * _SIDE
+_BLOCK_RINGS = 3
+"""How many rings of blocks around a pixel's own are described."""
+_PER_BLOCK_RING = 7
+
+# Where each part of a row starts. It begins with the patch, and all before _RATIOS are sizes.
+_SORTED = _PATCH
+_PIXEL_RINGS = _SORTED + 8
+_SETTING = _PIXEL_RINGS + 4 * (MARGIN - 1)
+_PLANE_SIZES = _SETTING + 16
+_AROUND = _PLANE_SIZES + SIZES
+_RATIOS = _AROUND + _BLOCK_RINGS * _PER_BLOCK_RING
+_IN_SIGMAS = _RATIOS + 6
+_PLANE_SHARES = _IN_SIGMAS + 1 + _SETTING - _PIXEL_RINGS
+_PEAKS = _PLANE_SHARES + SHARES
+FEATURES = _PEAKS + PEAK_FIGURES
+
+_NEGLIGIBLE = 1e-3
+"""As a share of the pixel's height. Rounding errors stay far below it."""
+_EVIDENT_SIGMAS = 5
 
 _STEPS = np.indices((_SIDE, _SIDE)).reshape(2, -1) - MARGIN
-_DOWN, _ACROSS = _STEPS[:, np.argsort(np.abs(_STEPS).max(0), kind="stable")].copy()
-"""The patch, ring by ring from its centre."""
-_RING_STARTS = (2 * np.arange(MARGIN + 2) - 1) ** 2
+_DOWN, _ACROSS = _STEPS[:, np.argsort(np.abs(_STEPS).max(0), kind="stable")]
+"""The pixels of a patch, ring by ring from its centre. Opposite pixels mirror their ring's list."""
+_ORIENTED = np.array(
+    [
+        (down * first, across * second)
+        for first, second in ((_DOWN, _ACROSS), (_ACROSS, _DOWN))
+        for down in (1, -1)
+        for across in (1, -1)
+    ]
+)
+"""The same for each of a square's eight turns and mirror images."""
 
-
-@kernel
-def _describe_rings(blocks: Array, homes: Array, rings: Array) -> None:
-    """Tracks end, and noise, lettering and rings go on: how high do the blocks around reach?
-
-    A home is twice the flat place of a block, and 1 more for its dark pixels.
-    """
-    rows, columns, _ = blocks.shape
-    for number in range(homes.size):
-        block, dark, out = homes[number] >> 1, homes[number] & 1, rings[number]
-        down, across = block // columns, block % columns
-        for ring in range(1, REACH + 1):
-            first = second = third = total = opposite = roughness = count = np.float32(0)
-            least = np.float32(np.inf)
-            for y in range(larger(down - ring, 0), smaller(down + ring + 1, rows)):
-                stride = 1 if abs(y - down) == ring else 2 * ring
-                for x in range(across - ring, across + ring + 1, stride):
-                    if 0 <= x < columns:
-                        top = blocks[y, x, HIGHEST + dark]
-                        third = larger(third, smaller(second, top))
-                        second = larger(second, smaller(first, top))
-                        first, least, total = larger(first, top), smaller(least, top), total + top
-                        opposite += blocks[y, x, HIGHEST + 1 - dark]
-                        roughness += blocks[y, x, ROUGHNESS]
-                        count += np.float32(1)
-            at, count = (ring - 1) * _PER_RING, larger(count, np.float32(1))
-            out[at], out[at + 1], out[at + 2] = first, second, third
-            out[at + 3], out[at + 4] = smaller(least, first), total / count
-            out[at + 5], out[at + 6] = opposite / count, roughness / count
-
-
-@inlined
-def _tilt(values: Array, at: int, along: int, across: int) -> float:
-    before, after = at - along, at + along
-    first = values[after - across] - values[before - across]
-    last = values[after + across] - values[before + across]
-    tilt: float = values[after] - values[before] + 0.613 * (first + last)
-    return tilt
-
-
-@inlined
-def _stretched(width: float) -> float:
-    """Map a width to -1..1, most finely near 0, where a ray and a star differ."""
-    return width / (abs(width) + 0.15)
-
-
-@kernel
-def _describe_patches(values: Array, places: Array, width: int, gains: Array, rows: Array) -> None:
-    for row in range(places.size):
-        at, gain, out = places[row], gains[row], rows[row]
-        # Turned so that its weight lies to the lower right, which spares the network eight copies.
-        down, across = _tilt(values, at, width, 1) * gain, _tilt(values, at, 1, width) * gain
-        y_step, x_step = (-width if down < -1e-3 else width), (-1 if across < -1e-3 else 1)
-        if abs(down) > abs(across) + 1e-3:
-            y_step, x_step = x_step, y_step
-        own, equal, level = values[at], 0, 0
-        for number in range(_RANKED):
-            out[number] = values[np.uintp(at + _DOWN[number] * y_step + _ACROSS[number] * x_step)]
-        for number in range(1, _RANKED):
-            equal += out[number] == own
-            level += out[number] == out[number - 1]
-        for number in range(_RANKED):
-            out[number] = (out[number] - own) * np.float32(gain) + np.float32(1)
-        vertical, horizontal = out[2] + out[7], out[4] + out[5]
-        out[_WIDTHS] = _stretched(smaller(vertical, horizontal))
-        out[_WIDTHS + 1] = _stretched(larger(vertical, horizontal))
-        for ring in range(2, MARGIN + 1):
-            # A ridge, such as a diffraction ring, crosses a ring of pixels at opposite places.
-            first, last = _RING_STARTS[ring], _RING_STARTS[ring + 1] - 1
-            ridge = valley = smaller(out[first], out[last])
-            for number in range(4 * ring):
-                a, b = out[first + number], out[last - number]
-                ridge, valley = larger(ridge, smaller(a, b)), smaller(valley, larger(a, b))
-            out[_PLAIN - 2 * ring + 2] = ridge / abs(gain)
-            out[_PLAIN - 2 * ring + 3] = valley / abs(gain)
-        for number in range(_RANKED):
-            out[number] /= abs(out[number]) + np.float32(0.5)
-        for number in range(8):
-            carried = out[1 + number]
-            for slot in range(_RANKED, _RANKED + number):
-                out[slot], carried = smaller(out[slot], carried), larger(out[slot], carried)
-            out[_RANKED + number] = carried
-        for ring in range(2, MARGIN + 1):
-            top, total = np.float32(-1), np.float32(0)
-            for number in range(_RING_STARTS[ring], _RING_STARTS[ring + 1]):
-                top, total = larger(top, out[number]), total + abs(out[number])
-            out[_PLAIN + 2 * ring - 4], out[_PLAIN + 2 * ring - 3] = top, total / (8 * ring)
-        out[_PLAIN + 6], out[_PLAIN + 7] = equal / (equal + 3), level / _RANKED
-
-
-@kernel
-def _describe_setting(
-    residuals: Residuals,
-    noise: Array,
-    statistics: PlaneStatistics,
-    pixels: Array,
-    excesses: Array,
-    rings: Array,
-    rows: Array,
-) -> None:
-    """`pixels` has the y and x of each, and its row of `rings`. Their patches are described."""
-    padded, near, far, blocks = residuals
-    for row in range(len(rows)):
-        y, x, excess, out = pixels[0, row], pixels[1, row], excesses[row], rows[row]
-        down, across, sizes = y // BLOCK, x // BLOCK, out[_SIZES:]
-        own, block = padded[y + MARGIN, x + MARGIN], blocks[down, across]
-        dark, size = np.intp(excess < 0), abs(excess)
-        out[0], sizes[0], sizes[1] = dark, noise[0, down, across], noise[1, down, across]
-        sizes[2], sizes[3], sizes[4] = block[ROUGHNESS], block[HIGHEST + dark], block[LOWEST - dark]
-        sizes[5], sizes[6] = near[y, x] * (1 - 2 * dark), far[y, x] * (1 - 2 * dark)
-        sizes[7], sizes[8] = own - statistics.values[0], statistics.values[1] - own
-        sizes[9], sizes[10] = (
-            own - excess - statistics.values[2],
-            statistics.values[3] - (own - excess),
-        )
-        sizes[11] = own - statistics.values[3 - dark]
-        for kind in range(6):
-            sizes[12 + kind] = statistics.sizes[kind]
-        for kind in range(_AROUND):
-            sizes[18 + kind] = rings[pixels[2, row], kind]
-        for kind in range(_PLAIN - _SIZES):
-            root = np.sqrt(abs(sizes[kind]) / size)
-            sizes[kind] = np.copysign(root / (root + np.float32(1)), sizes[kind] + 1e-3 * size)
-
-        brighter, (height, width) = block[LEVEL] - statistics.level, near.shape
-        inset = smaller(y, height - 1 - y) if height > 1 else MARGIN
-        inset = smaller(smaller(x, width - 1 - x), smaller(inset, MARGIN))
-        out[_PLAIN + 8] = brighter / (abs(brighter) + statistics.spread)
-        out[_PLAIN + 9], out[_PLAIN + 10] = block[FLATNESS], inset / MARGIN - 2 * (height == 1)
-        for kind in range(5):
-            out[_PLAIN + 11 + kind] = statistics.shares[kind]
-        height_bin = smaller(larger(2 * np.log2(size / statistics.floor), 0.0), TOP_BIN)
-        under = np.intp(height_bin)
-        below, above = statistics.peaks[dark, under], statistics.peaks[dark, under + 1]
-        part = np.float32(height_bin - under)
-        for kind in range(FEATURES - _PEAKS):
-            out[_PEAKS + kind] = below[kind] + part * (above[kind] - below[kind])
+_SORTING_NETWORK = (
+    (0, 2), (1, 3), (4, 6), (5, 7), (0, 4), (1, 5), (2, 6), (3, 7), (0, 1), (2, 3),
+    (4, 5), (6, 7), (2, 4), (3, 5), (1, 4), (3, 6), (1, 2), (3, 4), (5, 6),
+)  # fmt: skip
+"""Putting each of these pairs in order sorts eight values."""
 
 
 class Describer:
     """Describes pixels of one tile, a batch at a time."""
 
-    def __init__(self, residuals: Residuals, noise: Array, statistics: PlaneStatistics) -> None:
-        self._tile = residuals, noise, statistics
+    def __init__(self, scaled: ScaledTile, statistics: PlaneStatistics) -> None:
+        self._tile = scaled.residuals, scaled.noise.clipped, statistics
+        self._offsets = _ORIENTED[:, 0] * scaled.residuals.padded.shape[1] + _ORIENTED[:, 1]
 
     def __call__(self, places: Array) -> Array:
+        """Return a row of features for each of the ordered places."""
         residuals = self._tile[0]
-        (y, x), excess = np.divmod(places, residuals.near.shape[1]), residuals.excess(places)
-        rows, stride = np.empty((places.size, FEATURES), np.float32), residuals.padded.shape[1]
-        at = (y + MARGIN) * stride + x + MARGIN
-        _describe_patches(residuals.padded.ravel(), at, stride, 1 / excess.astype(float), rows)
-        blocks = y // BLOCK * residuals.blocks.shape[1] + x // BLOCK
-        homes, each = np.unique(2 * blocks + (excess < 0), return_inverse=True)
-        rings = np.empty((homes.size, _AROUND), np.float32)
-        _describe_rings(residuals.blocks, homes, rings)
-        _describe_setting(*self._tile, np.stack([y, x, each]), excess, rings, rows)
+        rows = np.empty((places.size, FEATURES), np.float32)
+        rings = np.empty((residuals.blocks.shape[1], 2, _RATIOS - _AROUND), np.float32)
+        ring_rows = np.full(rings.shape[:2], -1)
+        values = residuals.padded.ravel()
+        _describe(*self._tile, values, self._offsets, places, rings, ring_rows, rows)
         return rows
+
+
+@kernel
+def _describe(
+    residuals: Residuals,
+    noise: Array,
+    statistics: PlaneStatistics,
+    values: Array,
+    offsets: Array,
+    places: Array,
+    rings: Array,
+    ring_rows: Array,
+    rows: Array,
+) -> None:
+    """`rings` keeps the description of one block in each column, and `ring_rows` says of which."""
+    padded, near, far, blocks = residuals
+    for number in range(places.size):
+        y = places[number] // near.shape[1]
+        x, out = places[number] - y * near.shape[1], rows[number]
+        excess = excess_of(near[y, x], far[y, x])
+        dark, down, across = int(excess < 0), y // BLOCK, x // BLOCK
+        if ring_rows[across, dark] != down:
+            ring_rows[across, dark] = down
+            _describe_blocks(blocks, down, across, dark, rings[across, dark])
+
+        at = (y + MARGIN) * padded.shape[1] + x + MARGIN
+        _copy_patch(values, at, offsets[_orientation(values, at, padded.shape[1], excess)], out)
+        _count_equal(out)
+        own, sign = values[at], np.float32(1 - 2 * dark)
+        for kind in range(_PATCH):
+            out[kind] = sign * (out[kind] - own) + abs(excess)
+        _summarise_patch(out)
+        _describe_setting(residuals, noise, statistics, y, x, own, excess, out)
+        for kind in range(_RATIOS - _AROUND):
+            out[_AROUND + kind] = rings[across, dark, kind]
+        _describe_in_sigmas(abs(excess), larger(noise[1, down, across], statistics.floor / 4), out)
+        _compress_sizes(abs(excess), out)
+        out[0] = dark  # In place of the pixel's own height, which is always 1.
+        _describe_plane(statistics, dark, abs(excess), out)
+
+
+@inlined
+def _orientation(values: Array, at: int, stride: int, excess: float) -> int:
+    """Return the turn that puts a patch's weight to the lower right, which spares eight copies."""
+    falling = values[at + stride + 1] - values[at - stride - 1]
+    rising = values[at + stride - 1] - values[at - stride + 1]
+    down = (values[at + stride] - values[at - stride] + (falling + rising) / 2) / excess
+    across = (values[at + 1] - values[at - 1] + (falling - rising) / 2) / excess
+    transposed = abs(down) > abs(across) + _NEGLIGIBLE
+    return int(4 * transposed + 2 * (down < -_NEGLIGIBLE) + (across < -_NEGLIGIBLE))
+
+
+@inlined
+def _copy_patch(values: Array, at: int, offsets: Array, out: Array) -> None:
+    for kind in range(_PATCH):
+        out[kind] = values[np.uintp(at + offsets[kind])]
+
+
+@inlined
+def _count_equal(out: Array) -> None:
+    """Saturated areas, drawings and counts repeat their values exactly."""
+    like_centre = like_last = np.int32(0)
+    for kind in range(_PATCH - 1):
+        like_centre = np.int32(like_centre + (out[kind + 1] == out[0]))
+        like_last = np.int32(like_last + (out[kind + 1] == out[kind]))
+    out[_RATIOS] = like_centre / (like_centre + 3)
+    out[_RATIOS + 1] = like_last / _PATCH
+
+
+@inlined
+def _summarise_patch(out: Array) -> None:
+    """Add the sorted neighbours, and four figures on each ring further out."""
+    for kind in range(8):
+        out[_SORTED + kind] = out[1 + kind]
+    for first, second in _SORTING_NETWORK:
+        a, b = out[_SORTED + first], out[_SORTED + second]
+        out[_SORTED + first], out[_SORTED + second] = smaller(a, b), larger(a, b)
+    _summarise_ring(out, 2)
+    _summarise_ring(out, 3)
+    _summarise_ring(out, 4)
+
+
+@inlined
+def _summarise_ring(out: Array, ring: int) -> None:
+    """A ridge, such as a diffraction ring, crosses a ring of pixels at opposite places."""
+    first, last = (2 * ring - 1) * (2 * ring - 1), (2 * ring + 1) * (2 * ring + 1) - 1
+    top = ridge = np.float32(-np.inf)
+    valley, total = np.float32(np.inf), np.float32(0)
+    for step in range(4 * ring):
+        a, b = out[first + step], out[last - step]
+        high, low = larger(a, b), smaller(a, b)
+        top, ridge, valley = larger(top, high), larger(ridge, low), smaller(valley, high)
+        total += abs(a) + abs(b)
+    at = _PIXEL_RINGS + 4 * (ring - 2)
+    out[at], out[at + 1], out[at + 2] = top, ridge, valley
+    out[at + 3] = total / np.float32(8 * ring)
+
+
+@inlined
+def _describe_setting(
+    residuals: Residuals,
+    noise: Array,
+    statistics: PlaneStatistics,
+    y: int,
+    x: int,
+    own: float,
+    excess: float,
+    out: Array,
+) -> None:
+    """Add the pixel's widths and residuals, its block, and its place in the plane's range."""
+    _, near, far, blocks = residuals
+    (height, width), levels, sizes = near.shape, statistics.levels, out[_SETTING:]
+    dark, down, across = int(excess < 0), y // BLOCK, x // BLOCK
+    block, sign, ground = blocks[down, across], np.float32(1 - 2 * dark), own - excess
+
+    vertical, horizontal = out[2] + out[7], out[4] + out[5]
+    sizes[0], sizes[1] = smaller(vertical, horizontal), larger(vertical, horizontal)
+    sizes[2], sizes[3] = sign * near[y, x], sign * far[y, x]
+    # A median follows a smooth edge exactly, so a hot pixel there has the only residual around.
+    sizes[4] = _largest_beside(near, y, x, 1)
+    sizes[5] = _largest_beside(near, y, x, 2)
+
+    sizes[6], sizes[7] = noise[0, down, across], noise[1, down, across]
+    sizes[8], sizes[9], sizes[10] = block[ROUGHNESS], block[HIGHEST + dark], block[LOWEST - dark]
+
+    sizes[11], sizes[12] = own - levels[LEAST], levels[GREATEST] - own
+    sizes[13], sizes[14] = ground - levels[DARKEST], levels[BRIGHTEST] - ground
+    sizes[15] = own - levels[DARKEST if dark else BRIGHTEST]
+    for kind in range(SIZES):
+        out[_PLANE_SIZES + kind] = statistics.sizes[kind]
+
+    rise = block[LEVEL] - levels[MEAN_LEVEL]
+    inset = smaller(smaller(x, width - 1 - x), MARGIN)
+    if height > 1:
+        inset = smaller(smaller(y, height - 1 - y), inset)
+    out[_RATIOS + 2] = rise / (abs(rise) + statistics.sizes[SPREAD])
+    out[_RATIOS + 3] = block[FLATNESS]
+    out[_RATIOS + 4] = inset / MARGIN
+    out[_RATIOS + 5] = height == 1
+
+
+@inlined
+def _largest_beside(near: Array, y: int, x: int, step: int) -> float:
+    """Return the largest size among the eight residuals that lie `step` away."""
+    up, down = larger(y - step, 0), smaller(y + step, near.shape[0] - 1)
+    left, right = larger(x - step, 0), smaller(x + step, near.shape[1] - 1)
+    largest = np.float32(0)
+    for row in (up, y, down):
+        for column in (left, x, right):
+            size = abs(near[np.uintp(row), np.uintp(column)])
+            largest = larger(largest, size * np.float32(row != y or column != x))
+    return float(largest)
+
+
+@subroutine
+def _describe_blocks(blocks: Array, down: int, across: int, dark: int, out: Array) -> None:
+    """Tracks end, and noise, lettering and rings go on: how high do the blocks around reach?"""
+    rows, columns, _ = blocks.shape
+    for ring in range(1, _BLOCK_RINGS + 1):
+        first = second = third = total = opposite = roughness = count = np.float32(0)
+        least = np.float32(np.inf)
+        for y in range(larger(down - ring, 0), smaller(down + ring + 1, rows)):
+            stride = 1 if abs(y - down) == ring else 2 * ring
+            x = across - ring
+            while x <= across + ring:
+                if 0 <= x < columns:
+                    block = blocks[np.uintp(y), np.uintp(x)]
+                    top = block[np.uintp(HIGHEST + dark)]
+                    third = larger(third, smaller(second, top))
+                    second = larger(second, smaller(first, top))
+                    first, least = larger(first, top), smaller(least, top)
+                    total += top
+                    opposite += block[np.uintp(LOWEST - dark)]
+                    roughness += block[ROUGHNESS]
+                    count += np.float32(1)
+                x += stride
+        at, share = (ring - 1) * _PER_BLOCK_RING, np.float32(1) / larger(count, np.float32(1))
+        out[at], out[at + 1], out[at + 2], out[at + 3] = first, second, third, smaller(least, first)
+        out[at + 4], out[at + 5], out[at + 6] = share * total, share * opposite, share * roughness
+
+
+@inlined
+def _describe_in_sigmas(height: float, noise: float, out: Array) -> None:
+    """A ridge or wings that are a thousandth of a peak may still be far above the noise."""
+    out[_IN_SIGMAS] = np.log(np.float32(height / noise)) / 4
+    for kind in range(_SETTING - _PIXEL_RINGS):
+        size = out[_PIXEL_RINGS + kind]
+        out[_IN_SIGMAS + 1 + kind] = size / (abs(size) + np.float32(_EVIDENT_SIGMAS * noise))
+
+
+@inlined
+def _compress_sizes(height: float, out: Array) -> None:
+    """Map shares of the height to -1..1, most finely near 0, where a star's wings lie."""
+    gain = np.float32(1) / height
+    for kind in range(_RATIOS):
+        share = gain * out[kind]
+        root = np.sqrt(abs(share) + np.float32(_NEGLIGIBLE))
+        out[kind] = share / (root * (root + np.float32(1)))
+
+
+@inlined
+def _describe_plane(statistics: PlaneStatistics, dark: int, height: float, out: Array) -> None:
+    for kind in range(SHARES):
+        out[_PLANE_SHARES + kind] = statistics.shares[kind]
+    lower, part = height_bin(height, statistics.floor)
+    below, above = statistics.peaks[dark, lower], statistics.peaks[dark, lower + 1]
+    for kind in range(PEAK_FIGURES):
+        out[_PEAKS + kind] = below[kind] + np.float32(part) * (above[kind] - below[kind])

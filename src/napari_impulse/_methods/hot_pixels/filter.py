@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.layout import Layout, Planes
 from ..._core.types import Array, Index, Plane, Window
 from ..._engine.edits import Repairs
-from ..._engine.plan import Group, GroupFilter, Plan, colour_groups
+from ..._engine.plan import Fits, Group, GroupFilter, Plan, colour_groups
 from ..._engine.survey import Survey
 from ..._engine.tiling import is_huge
 from ..._kernels.transients import nearest_frames
@@ -17,32 +17,46 @@ from . import FEWEST_FRAMES
 from .colours import agreed_marks
 from .demosaiced import Spread, find_pattern
 from .detector import HALO, Detector
+from .events import union
 from .fixed_pixels import Sites, channel_of, find_sites, frames_by_channel, sampled_frames
 from .hits import Hits, has_hits
-from .settings import Settings
+from .settings import DetectorSettings
 from .ties import TIE_BREAK
 
+_MOST_SERIAL_PIXELS = 384 * 384
+"""Up to this size, most of a frame's time goes on short steps in Python."""
 _FEWEST_BAD = 3
 _LEAST_BAD_SHARE = 0.15
 """Of the frames. What shows in fewer is an event, and no fault of the pixel."""
 
 
-def plan(planes: Planes, *, use_frames: bool, **given: Any) -> Plan:
-    layout, settings = planes.layout, Settings(**given)
+def plan(
+    planes: Planes,
+    *,
+    use_frames: bool,
+    fits: Fits[Detector] | None = None,
+    **given: Any,
+) -> Plan:
+    layout, settings = planes.layout, DetectorSettings(**given)
     use_frames = use_frames and not is_huge(layout.plane_shape)
     sites = _bad_sites(planes, settings) if use_frames else {}
     pattern = find_pattern(planes)
-    fitter = _Fitter(layout, settings, sites, pattern)
+    fitter = _Fitter(layout, settings, sites, pattern, fits or Fits())
     if layout.is_colour or pattern is not None:
-        return Plan(colour_groups(layout), fitter.fit_colours, combed=True)
+        return Plan(colour_groups(layout), fitter.fit_colours, with_lines=True)
 
     groups = {index: Group((index,), (index,)) for index in layout.indices()}
     # A limit is a rule on one frame, and hits are bright.
     if use_frames and not settings.has_limit and settings.polarity != "dark":
         for frames in frames_by_channel(layout):
-            if len(frames) >= FEWEST_FRAMES and has_hits(planes, frames, settings):
+            if len(frames) >= FEWEST_FRAMES and has_hits(planes, frames, fitter.detector):
                 groups.update(_with_nearest_frames(frames))
-    return Plan(list(groups.values()), fitter.fit_frame, combed=True)
+    return Plan(
+        list(groups.values()),
+        fitter.fit_frame,
+        with_lines=True,
+        most_serial_pixels=_MOST_SERIAL_PIXELS,
+    )
 
 
 def _with_nearest_frames(frames: Sequence[Index]) -> dict[Index, Group]:
@@ -52,7 +66,7 @@ def _with_nearest_frames(frames: Sequence[Index]) -> dict[Index, Group]:
     }
 
 
-def _bad_sites(planes: Planes, settings: Settings) -> dict[int, Sites]:
+def _bad_sites(planes: Planes, settings: DetectorSettings) -> dict[int, Sites]:
     """Return the fixed and blinking pixels of each channel that has enough frames."""
     sites = {}
     for channel, indices in enumerate(sampled_frames(planes)):
@@ -68,15 +82,22 @@ class _Fitter:
     """What is known of the whole image while each group of planes is fitted."""
 
     layout: Layout
-    settings: Settings
+    settings: DetectorSettings
     sites: dict[int, Sites]
     pattern: Array | None
     """The Bayer pattern from which the colours were interpolated."""
+    fits: Fits[Detector]
+
+    def detector(self, index: Index, survey: Survey) -> Detector:
+        known = self.fits.get((index,))
+        if known and known.settings == self.settings:
+            return known
+        return Detector(survey, self.settings)
 
     def fit_frame(self, group: Group, surveys: Sequence[Survey]) -> GroupFilter:
         if surveys[0].constant:
             return GroupFilter(lambda tiles, window: tiles[:1])
-        detector = Detector(surveys[0], self.settings)
+        detector = self.detector(group.reads[0], surveys[0])
         sites = self.sites.get(channel_of(self.layout, group.reads[0]))
         hits = Hits(surveys, detector.sample_marks, self.settings) if surveys[1:] else None
 
@@ -102,7 +123,7 @@ class _Fitter:
         settings = self.settings
         spread = None if self.pattern is None else Spread(self.pattern, surveys, settings)
         detectors = {
-            colour: Detector(survey, settings)
+            colour: self.detector(group.reads[colour], survey)
             for colour, survey in enumerate(surveys)
             if not survey.constant
         }
@@ -135,7 +156,7 @@ def _marks(
     sites = sites.within(window)
     known = sites.rows * tile.shape[1] + sites.columns
     excess = detector.measure(tile, np.concatenate([known, marks]))[0][: known.size]
-    return np.union1d(marks, known[TIE_BREAK * excess / sites.excess > 0.5])
+    return union(marks, known[TIE_BREAK * excess / sites.excess > 0.5])
 
 
 def _written(tile: Plane, repairs: Repairs) -> Plane:

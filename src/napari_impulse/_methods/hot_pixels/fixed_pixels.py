@@ -17,7 +17,7 @@ from ..._engine.threads import run_each
 from ..._engine.tiling import grown, tiles, within
 from . import METHOD
 from .detector import HALO, Detector
-from .settings import Settings
+from .settings import DetectorSettings
 from .ties import TIE_BREAK
 
 _FEWEST_SAMPLED = 8
@@ -59,36 +59,39 @@ def frames_by_channel(layout: Layout) -> list[list[Index]]:
 
 
 def sampled_frames(planes: Planes) -> list[list[Index]]:
-    """For each channel, evenly spaced frames: as many as can be held at once."""
+    """Return, for each channel, evenly spaced frames: as many as can be held at once."""
     size = math.prod(planes.layout.plane_shape) * planes.source.dtype.itemsize
     count = min(max(_BUDGET_BYTES // max(size, 1), _FEWEST_SAMPLED), _MOST_SAMPLED)
     return [spread(frames, count) for frames in frames_by_channel(planes.layout)]
 
 
 def find_sites(
-    planes: Planes, indices: Sequence[Index], settings: Settings, read: Callable[[], object] = bool
+    planes: Planes,
+    indices: Sequence[Index],
+    settings: DetectorSettings,
+    read: Callable[[], object] = bool,
 ) -> Sites:
-    """What stands out of the mean of these frames, and out of the noise of single ones."""
+    """Return what stands out of the mean of these frames, and out of the noise of single ones."""
     frames = []
     for index in indices:
         read()
         frames.append(planes[index][planes.layout.whole_plane])
     mean = _mean(frames)
-    survey = survey_plane(mean, METHOD.sample_side, combed=True)
+    survey = survey_plane(mean, METHOD.sample_side, with_lines=True)
     if survey.constant:
         return Sites(*np.empty((5, 0), np.intp))
     detector = Detector(
-        survey, Settings(settings.polarity, None, None, settings.max_cluster, settings.tracks)
+        survey,
+        DetectorSettings(settings.polarity, None, None, settings.max_cluster, settings.tracks),
     )
 
     def sites_of(tile: Window) -> Sites:
         window = grown(tile, HALO, mean.shape)
         rows, columns, old, new = detector.repairs(mean[window], window)
         places = rows * (window[1].stop - window[1].start) + columns
-        excess, noise = (
-            np.stack(each)
-            for each in zip(*(detector.measure(f[window], places) for f in frames), strict=True)
-        )
+        excess, noise = np.zeros((2, len(frames), places.size), old.dtype)
+        for number, frame in enumerate(frames if places.size else []):
+            excess[number], noise[number] = detector.measure(frame[window], places)
         sites = _judged(rows, columns, old - new, excess, noise, settings).within(
             within(tile, window)
         )
@@ -103,16 +106,22 @@ def find_sites(
 def _mean(frames: list[Array]) -> Plane:
     total, counts = np.zeros(frames[0].shape), np.zeros(frames[0].shape, np.uint8)
     for frame in frames:
-        values = to_plane(frame, total.dtype) / len(frames)
-        present = values == values
-        np.add(total, values, out=total, where=present)
-        counts += present
+        values = to_plane(frame, total.dtype)
+        missing = np.isnan(values)
+        values[missing] = 0
+        total += values / len(frames)
+        counts += ~missing
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(total * (len(frames) / counts))
 
 
 def _judged(
-    rows: Array, columns: Array, mean: Array, excess: Array, noise: Array, settings: Settings
+    rows: Array,
+    columns: Array,
+    mean: Array,
+    excess: Array,
+    noise: Array,
+    settings: DetectorSettings,
 ) -> Sites:
     """`excess` and `noise` have a row for each frame, with NaN where it has no value."""
     sign = np.sign(mean)

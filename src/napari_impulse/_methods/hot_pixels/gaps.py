@@ -8,12 +8,17 @@ import numpy as np
 from scipy import ndimage
 
 from ..._core.types import Array, Mask, Plane
+from .thinning import thinned
 from .ties import TIE_BREAK
 
 _RUN = 8
+"""So many equal pixels in a row belong to an area."""
 _LEAST_SHARE = 0.005
+_MOST_SHARE = 0.98
 _FEWEST = 128
+"""Of the sampled pixels, which a gap covers."""
 _CLIFF = 5 * TIE_BREAK
+"""The step out of a gap, in steps between the data beside it."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class Gap:
     """Whether no measurement could have this value. Else a lone one may be a dead pixel."""
 
     def solid(self, plane: Plane, max_cluster: int) -> Mask:
-        """Its areas that are too large for a cluster of dead pixels."""
+        """Return its areas that are too large for a cluster of dead pixels."""
         return solid_areas(plane == self.value, max_cluster)
 
 
@@ -37,45 +42,46 @@ def solid_areas(marked: Mask, max_cluster: int) -> Mask:
 
 
 def find_gap(
-    combs: Sequence[Plane], dtype: np.dtype[Any], extremes: tuple[float, float]
+    lines: Sequence[Plane], dtype: np.dtype[Any], extremes: tuple[float, float]
 ) -> Gap | None:
-    """A value that fills whole areas, at whose edges the data break off."""
+    """Return the value that fills whole areas of the sampled lines, and at which data break off."""
     largest = float(np.iinfo(dtype).max) if dtype.kind in "iu" else np.inf
     for value in dict.fromkeys((-1.0, *extremes[::-1], 0.0)):
         if not extremes[0] <= value <= extremes[1]:
             continue
-        equals = [comb == value for comb in combs]
-        count, size = sum(map(np.count_nonzero, equals)), sum(comb.size for comb in combs)
-        if not max(_FEWEST, _LEAST_SHARE * size) <= count <= 0.98 * size:
+        equals = [each == value for each in lines]
+        count, size = sum(map(np.count_nonzero, equals)), sum(each.size for each in lines)
+        if not max(_FEWEST, _LEAST_SHARE * size) <= count <= _MOST_SHARE * size:
             continue
         runs = [*map(run_starts, equals)]
         solid = sum(map(np.count_nonzero, runs))
-        if solid < max(_FEWEST, _LEAST_SHARE * size, 3 * size * (count / size) ** _RUN):
+        by_chance = size * (count / size) ** _RUN
+        if solid < max(_FEWEST, _LEAST_SHARE * size, 3 * by_chance):
             continue
-        data = np.concatenate([c[~e & (c == c)] for c, e in zip(combs, equals, strict=True)])
+        data = np.concatenate([each[(each != value) & (each == each)] for each in lines])
         if data.size < _FEWEST:
             continue
-        low, high = np.quantile(data[:: data.size // 4096 | 1].astype(float), (0.01, 0.99))
+        low, high = np.quantile(thinned(data).astype(float), (0.01, 0.99))
         if value == -1 and low >= 0:
             return Gap(value, True)
         apart = max(low - value, value - high) > high - low > 0
-        if (apart or value in (0, largest)) and _ends_in_cliffs(combs, runs, value):
+        if (apart or value in (0, largest)) and _ends_in_cliffs(lines, runs, value):
             return Gap(value, bool(apart) and value != 0 and dtype.itemsize > 1)
     return None
 
 
 def run_starts(equal: Mask) -> Mask:
-    """Where eight true values in a row begin."""
+    """Return where eight true values in a row begin."""
     for length in (1, 2, 4):
         equal = equal[:, :-length] & equal[:, length:]
     return equal
 
 
-def _ends_in_cliffs(combs: Sequence[Plane], runs: Sequence[Mask], value: float) -> bool:
+def _ends_in_cliffs(lines: Sequence[Plane], runs: Sequence[Mask], value: float) -> bool:
     """A scene that is clipped, or too dim to count, leaves the value by steps like its others."""
     pairs: list[Array] = []
-    for comb, run in zip(combs, runs, strict=True):
-        for line, starts in ((comb, run), (comb[:, ::-1], run[:, ::-1])):
+    for each, run in zip(lines, runs, strict=True):
+        for line, starts in ((each, run), (each[:, ::-1], run[:, ::-1])):
             rows, columns = np.nonzero(starts[:, :-2] & ~starts[:, 1:-1])
             pairs.append(line[rows[:, None], columns[:, None] + np.arange(_RUN, _RUN + 2)])
     edges = np.concatenate(pairs).astype(float) / 2

@@ -2,35 +2,50 @@
 
 import numpy as np
 
+from ..._core.jit import kernel
 from ..._core.types import Array, Plane
 
 _SIDE = 96
+_SMALLEST_SIDE = 12
+_PATCH_SIDE = 128
+"""Of the patches in the sample of a large plane. A square lies within one of them."""
 _STEADY = 0.6
 """By this margin, the pixels of one colour lie on one side of their neighbours."""
 
 
 def is_mosaic(sample: Plane) -> bool:
-    """Whether some square of the sample alternates along both axes, as no scene does."""
+    """Return whether some square of the sample alternates along both axes, as no scene does."""
     height, width = (min(size, _SIDE) // 2 * 2 for size in sample.shape)
-    if min(height, width) < 12:
+    if min(height, width) < _SMALLEST_SIDE:
         return False
-    tops, lefts = (
-        range(0, size - held + 1, 128)[:4]
-        for size, held in zip(sample.shape, (height, width), strict=True)
-    )
-    squares = (sample[y : y + height, x : x + width] for y, x in zip(tops, lefts, strict=False))
-    return any(_alternates(square) and _alternates(square.T) for square in squares)
+    room = min(len(sample) - height, sample.shape[1] - width)
+    for corner in range(0, room + 1, _PATCH_SIDE):
+        square = sample[corner : corner + height, corner : corner + width]
+        if _alternates(square) and _alternates(square.T):
+            return True
+    return False
 
 
 def _alternates(square: Plane) -> bool:
-    bends = (square[:, :-2] / 4 + square[:, 2:] / 4 - square[:, 1:-1] / 2)[:, ::2]
-    # Signs, which neither defects nor missing values disturb. Rows of one parity are alike.
-    signs = (bends > 0).astype(np.int8) - (bends < 0)
-    return max(abs(float(signs[parity::2].mean())) for parity in (0, 1)) > _STEADY
+    """Rows of one parity have the same colours."""
+    square = np.ascontiguousarray(square)
+    return max(abs(_mean_bend(square, 0)), abs(_mean_bend(square, 1))) > _STEADY
+
+
+@kernel
+def _mean_bend(square: Plane, parity: int) -> float:
+    """Return the mean sign of the curvature, which neither defects nor missing values disturb."""
+    total = count = 0
+    for y in range(parity, len(square), 2):
+        for x in range(1, square.shape[1] - 1, 2):
+            bend = square[y, x - 1] / 4 + square[y, x + 1] / 4 - square[y, x] / 2
+            total += int(bend > 0) - int(bend < 0)
+            count += 1
+    return total / count
 
 
 def without_colour(plane: Array, excess: Array) -> Array:
-    """Each pixel's excess over its own colour, on the mean of all colours.
+    """Return each pixel's excess over its own colour, on the mean of all colours.
 
     The four colours are not tested apart, since at half the resolution a star is one pixel wide.
     """

@@ -17,12 +17,13 @@ _FARTHEST = 8
 _EDGE_SIGMAS = 6
 """Opposite neighbours that differ by this many sigmas probably lie across an edge."""
 _SIGMA_PER_DISTANCE = 1.25
+"""Normal noise has this many times its mean distance from 0 as its sigma."""
 _AROUND = np.delete(np.indices((3, 3)).reshape(2, -1) - 1, 4, 1)
 _BATCH = 2048
 
 
 def _windows(plane: Plane, places: Array, step: int, radius: int) -> Array:
-    """A row of values for each hole, with NaN beyond the tile."""
+    """Return a row of values for each hole, with NaN beyond the tile."""
     (height, width), steps = plane.shape, step * np.arange(-radius, radius + 1)[:, None]
     rows, columns = (at + steps for at in np.divmod(places, width))
     values: Array = plane.take(width * rows[:, None] + columns, mode="clip")
@@ -32,7 +33,7 @@ def _windows(plane: Plane, places: Array, step: int, radius: int) -> Array:
 
 
 def nearest_medians(plane: Plane, places: Array, step: int, radius: int) -> Array:
-    """The median of the smallest window, up to `radius` steps, with enough values; else NaN."""
+    """Return the median of the smallest window, up to `radius` steps, that has enough; or NaN."""
     medians = np.empty(places.size, plane.dtype)
     for start in range(0, places.size, _BATCH):
         wanting = np.arange(start, min(start + _BATCH, places.size))
@@ -90,7 +91,7 @@ class Interpolator:
     max_cluster: int
 
     def fill(self, plane: Plane, places: Array) -> tuple[Array, Array]:
-        """The values of these pixels, and their estimates."""
+        """Return the values of these pixels, and their estimates."""
         gap, old, edge = self.gap, plane.take(places), _EDGE_SIGMAS * self.noise
         padding = gap.solid(plane, self.max_cluster) if gap and places.size else None
         plane.put(places, np.nan)
@@ -103,7 +104,7 @@ class Interpolator:
         return old, new
 
     def measure(self, plane: Plane, places: Array) -> tuple[Array, Array]:
-        """How far these pixels lie above their estimates, and the noise beside them."""
+        """Return how far these pixels lie above their estimates, and the noise beside them."""
         old, new = self.fill(plane, places)
         rows, columns = np.divmod(places[:, None], plane.shape[1]) + self.step * _AROUND[:, None]
         around = plane[rows.clip(0, plane.shape[0] - 1), columns.clip(0, plane.shape[1] - 1)]

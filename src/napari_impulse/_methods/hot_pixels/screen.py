@@ -3,58 +3,53 @@
 import numpy as np
 
 from ..._core.jit import kernel
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array
-from ..._kernels.boxes import box_sums
-from .residuals import BLOCK, FAR_ROOT, NEAR_ROOT, PRESENT, Residuals
+from .residuals import BLOCK, HIGHEST, LOWEST, NEAR_PEAK, Residuals
 from .ties import TIE_BREAK
 
-_SIGMA_PER_ROOT = 1.8
-"""Normal noise has this many times the squared mean root of its residuals as its sigma."""
-_OUTLIER_SIGMAS = 7 * TIE_BREAK
-_MOST_INFLATION = 3
-"""Among sparse photons every count is an outlier, and yet they are the noise."""
+_NEAR_SIGMAS = 4.5 * TIE_BREAK
+_FAR_SIGMAS = 5.5 * TIE_BREAK
+_LEAST_NEAR_SHARE = 0.75
+"""Of the far noise. In a smooth scene most near residuals are 0, which says nothing of the rest."""
 
 
-def local_noise(residuals: Residuals, without: Array | None = None) -> Array:
-    """Return, for each block, the sigma of the near and of the far residuals in and around it.
-
-    The pixels at the places `without` are left out.
-    """
-    blocks = np.moveaxis(residuals.blocks, -1, 0)
-    sums = np.zeros((3, blocks.shape[1] + 2, blocks.shape[2] + 2))
-    for plane, values in zip(sums, (blocks[NEAR_ROOT], blocks[FAR_ROOT], 1), strict=True):
-        plane[1:-1, 1:-1] = values * blocks[PRESENT]
-    if without is not None:
-        rows, columns = np.divmod(without, residuals.near.shape[1])
-        homes = (rows // BLOCK + 1) * sums.shape[2] + columns // BLOCK + 1
-        near, far = (
-            np.sqrt(np.abs(each.take(without))) for each in (residuals.near, residuals.far)
-        )
-        for plane, weights in zip(sums, (near, far, None), strict=True):
-            plane -= np.bincount(homes, weights, plane.size).reshape(plane.shape)
-    *roots, count = (box_sums(plane, 3) for plane in sums)
-    noise: Array = _SIGMA_PER_ROOT * (roots / np.maximum(count, 1)) ** 2
-    return noise.astype(np.float32)
+def screen(residuals: Residuals, noise: Array, floor: float) -> Array:
+    """Return the places of the pixels that stand out of the noise, and above the `floor`."""
+    near, far = noise
+    near_limits = np.maximum(_NEAR_SIGMAS * np.maximum(near, _LEAST_NEAR_SHARE * far), floor)
+    return beyond(residuals, near_limits, np.maximum(_FAR_SIGMAS * far, floor))
 
 
-def clipped_noise(residuals: Residuals, noise: Array) -> Array:
-    """Return the noise measured again without its outliers, so that dense hits hide nothing."""
-    outliers = screen(residuals, _OUTLIER_SIGMAS * noise[[1, 1]])
-    return np.asarray(np.maximum(local_noise(residuals, outliers), noise / _MOST_INFLATION))
+def beyond(residuals: Residuals, near_limits: Array, far_limits: Array) -> Array:
+    """Return the places of the pixels whose near or far residual exceeds its block's limit."""
+    places = np.empty(residuals.near.size + 1, np.int32)
+    searched = np.empty(near_limits.shape[1] + 1, np.intp)
+    return places[: _beyond(residuals, near_limits, far_limits, searched, places)].astype(np.intp)
 
 
 @kernel
-def _beyond(near: Array, far: Array, near_limits: Array, far_limits: Array, out: Array) -> None:
-    for y in range(out.shape[0]):
-        a, b, row = near[y], far[y], out[y]
-        a_limit, b_limit = near_limits[y // BLOCK], far_limits[y // BLOCK]
-        for x in range(row.size):
-            row[x] = (abs(a[x]) > a_limit[x]) | (abs(b[x]) > b_limit[x])
-
-
-def screen(residuals: Residuals, limits: Array) -> Array:
-    """The flat places of the pixels whose near or far residual exceeds its block's limit."""
-    beyond = np.empty(residuals.near.shape, bool)
-    near_limits, far_limits = limits.repeat(BLOCK, 2)
-    _beyond(residuals.near, residuals.far, near_limits, far_limits, beyond)
-    return np.flatnonzero(beyond)
+def _beyond(
+    residuals: Residuals, near_limits: Array, far_limits: Array, searched: Array, places: Array
+) -> int:
+    """Fill `places` in order, and return their number. Most blocks need not be searched."""
+    _, near, far, blocks = residuals
+    (height, width), found = near.shape, 0
+    for down in range(blocks.shape[0]):
+        count = 0
+        for across in range(blocks.shape[1]):
+            far_peak = larger(blocks[down, across, HIGHEST], blocks[down, across, LOWEST])
+            has_near = blocks[down, across, NEAR_PEAK] > near_limits[down, across]
+            searched[count] = across
+            count += has_near | (far_peak > far_limits[down, across])
+        for y in range(down * BLOCK, smaller((down + 1) * BLOCK, height)):
+            near_row, far_row = near[y], far[y]
+            for number in range(count):
+                across = searched[number]
+                near_limit, far_limit = near_limits[down, across], far_limits[down, across]
+                for x in range(across * BLOCK, smaller((across + 1) * BLOCK, width)):
+                    # Always written, and kept only if it counts: a branch here is slow.
+                    places[np.uintp(found)] = y * width + x
+                    is_near = abs(near_row[np.uintp(x)]) > near_limit
+                    found += is_near | (abs(far_row[np.uintp(x)]) > far_limit)
+    return found

@@ -1,26 +1,24 @@
 """Bring the tiles of a plane into the form that the screen and the network read."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 
+from ..._core.jit import inlined, kernel
+from ..._core.scalars import larger, smaller
 from ..._core.types import Array, Mask, Plane
-from ..._kernels.padding import mirrored
-from .features import Describer
 from .mosaic import without_colour
+from .noise import measure_noise
 from .repair import nearest_medians
-from .residuals import BLOCK, MARGIN, Residuals, measure_residuals
-from .screen import clipped_noise, local_noise, screen
-from .statistics import PlaneStatistics, measure_statistics, thinned
-from .ties import TIE_BREAK
+from .residuals import BLOCK, MARGIN, measure_residuals
+from .thinning import thinned
 
-_NEAR_SIGMAS = 4.5 * TIE_BREAK
-_FAR_SIGMAS = 5.5 * TIE_BREAK
-"""The screen's limits for the two residuals."""
 _LARGEST = 1e12
+"""Scaled values are cut off here, so that float32 can square them."""
 _ROUNDINGS = 8
+"""How many steps of the stored type may be rounding errors."""
+_LEAST_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -30,88 +28,112 @@ class Scale:
     origin: float
     unit: float
     extremes: tuple[float, float]
+    """The plane's least and greatest value, scaled."""
     tolerance: float
     """Differences this small, after scaling, are rounding."""
     sign: int
 
     @classmethod
     def of(cls, sample: Plane, minimum: float, maximum: float, inverted: bool = False) -> "Scale":
+        """Put the median at 0, and make the bulk of the values two units wide."""
         sign = -1 if inverted else 1
         minimum, maximum = sorted((sign * minimum, sign * maximum))
         values = np.sort(sign * thinned(sample))
-        values = values[: np.count_nonzero(values == values)]
-        low, origin, high = (
-            float(values[int(share * (values.size - 1))]) if values.size else minimum
-            for share in (0.02, 0.5, 0.98)
-        )
+        values = values[: values.searchsorted(np.inf)]
+        low = median = high = minimum
+        if values.size:
+            low, median, high = (
+                float(values[int(q * (values.size - 1))]) for q in (0.02, 0.5, 0.98)
+            )
+        # Values are halved before they are subtracted, so that nothing overflows.
         unit = (high / 2 - low / 2) or (maximum / 2 - minimum / 2) or 1.0
-        least, most = (
-            max(min((end / 2 - origin / 2) / unit * 2, _LARGEST), -_LARGEST)
-            for end in (minimum, maximum)
-        )
-        stored = float(np.finfo(sample.dtype).eps) * max(abs(low), abs(high)) / unit
-        whole = bool((values == np.rint(values)).all())
-        return cls(
-            sign * origin, unit, (least, most), max(_ROUNDINGS * stored * (not whole), 1e-6), sign
-        )
+        least = max((minimum / 2 - median / 2) / unit * 2, -_LARGEST)
+        most = min((maximum / 2 - median / 2) / unit * 2, _LARGEST)
+        rounding = 0.0
+        if (values != np.rint(values)).any():
+            rounding = _ROUNDINGS * float(np.finfo(sample.dtype).eps) * max(abs(low), abs(high))
+        return cls(sign * median, unit, (least, most), max(rounding / unit, _LEAST_TOLERANCE), sign)
+
+    def padded(self, tile: Plane, margin: int) -> tuple[Array, Mask, int]:
+        """Return the scaled tile in a margin, where it has values, and how many it lacks."""
+        padded = np.empty((len(tile) + 2 * margin, tile.shape[1] + 2 * margin), np.float32)
+        present, number = np.empty(tile.shape, bool), tile.dtype.type
+        origin, unit = number(self.origin), number(self.sign * self.unit)
+        missing = _scale(np.ascontiguousarray(tile), origin, unit, margin, padded, present)
+        return padded, present, missing
 
     def __call__(self, tile: Plane) -> Array:
-        with np.errstate(over="ignore"):
-            plane: Array = tile - self.origin
-            plane /= self.sign * self.unit
-        if max(map(abs, self.extremes)) == _LARGEST:
-            plane.clip(-_LARGEST, _LARGEST, out=plane)
-        return plane.astype(np.float32, copy=False)
+        return self.padded(tile, 0)[0]
 
 
 class ScaledTile:
     """A tile, scaled and measured. Missing values are filled for the tests to read."""
 
     def __init__(self, tile: Plane, scale: Scale, mosaic: bool = False) -> None:
-        plane = scale(tile)
-        self.present: Mask = plane == plane
-        if not self.present.all():
-            plane = _filled(plane, self.present, 1 + mosaic)
+        padded, self.present, missing = scale.padded(tile, MARGIN)
+        self.plane: Array = padded[MARGIN:-MARGIN, MARGIN:-MARGIN]
+        self.scale, self.width = scale, tile.shape[1]
+        if missing:
+            self.plane[...] = _filled(self.plane.copy(), self.present, 1 + mosaic)
+        _mirror_margin(padded)
         if mosaic:
-            plane = without_colour(
-                plane, measure_residuals(mirrored(plane, MARGIN), self.present).far
+            self.plane[...] = without_colour(
+                self.plane, measure_residuals(padded, self.present).far
             )
-        self.plane, self.scale = plane, scale
-        self.residuals: Residuals = measure_residuals(mirrored(plane, MARGIN), self.present)
+            _mirror_margin(padded)
+        self.residuals = measure_residuals(padded, self.present)
+        self.noise = measure_noise(self.residuals)
 
-    @cached_property
-    def noise(self) -> Array:
-        return local_noise(self.residuals)
+    def values(self, places: Array) -> Array:
+        return self.residuals.padded.take(self.residuals.padded_places(places))
 
-    @cached_property
-    def clipped_noise(self) -> Array:
-        return clipped_noise(self.residuals, self.noise)
+    def blocks_of(self, places: Array) -> tuple[Array, Array]:
+        """Return the row and the column of each pixel's block."""
+        rows = places // self.width
+        return rows // BLOCK, (places - rows * self.width) // BLOCK
 
     def noise_at(self, places: Array, floor: float) -> Array:
         """Return the clipped noise around these pixels, which is at least half the `floor`."""
-        rows, columns = np.divmod(places, self.plane.shape[1])
-        return np.asarray(
-            np.maximum(self.clipped_noise[1, rows // BLOCK, columns // BLOCK], floor / 2)
-        )
+        return np.asarray(np.maximum(self.noise.clipped[1][self.blocks_of(places)], floor / 2))
 
-    def statistics(self) -> PlaneStatistics:
-        return measure_statistics(
-            self.residuals, self.clipped_noise, self.scale.extremes, self.scale.tolerance
-        )
 
-    def screened(self, statistics: PlaneStatistics) -> Array:
-        """The flat places of the pixels that stand out enough to be asked about."""
-        near, far = self.clipped_noise
-        # In a smooth scene most near residuals are 0, which says nothing of the others.
-        limits = np.stack([_NEAR_SIGMAS * np.maximum(near, far / 2), _FAR_SIGMAS * far])
-        return screen(self.residuals, np.maximum(limits, np.float32(statistics.floor)))
+@kernel
+def _scale(tile: Plane, origin: float, unit: float, margin: int, out: Array, present: Mask) -> int:
+    missing, largest = 0, np.float32(_LARGEST)
+    for y in range(len(tile)):
+        given, scaled, has_value = tile[y], out[y + margin, margin:], present[y]
+        for x in range(given.size):
+            value = np.float32((given[x] - origin) / unit)
+            scaled[x] = larger(smaller(value, largest), -largest)
+            has_value[x] = value == value
+            missing += value != value
+    return missing
 
-    def describer(self, statistics: PlaneStatistics) -> Describer:
-        return Describer(self.residuals, self.clipped_noise, statistics)
+
+@inlined
+def _reflected(position: int, size: int) -> int:
+    """Return the pixel that a position beyond the tile mirrors, without repeating the border."""
+    period = larger(2 * size - 2, 1)
+    return smaller(position % period, period - position % period)
+
+
+@kernel
+def _mirror_margin(padded: Array) -> None:
+    height, width = len(padded) - 2 * MARGIN, padded.shape[1] - 2 * MARGIN
+    for step in range(2 * MARGIN):
+        x = step if step < MARGIN else step + width
+        source = MARGIN + _reflected(x - MARGIN, width)
+        for y in range(MARGIN, MARGIN + height):
+            padded[y, x] = padded[y, source]
+    for step in range(2 * MARGIN):
+        y = step if step < MARGIN else step + height
+        source = MARGIN + _reflected(y - MARGIN, height)
+        for x in range(padded.shape[1]):
+            padded[y, x] = padded[source, x]
 
 
 def _filled(plane: Array, present: Mask, step: int) -> Array:
-    """Only the rim of a gap is ever read."""
+    """Fill the rim of each gap, which is all of it that is ever read."""
     rim = np.flatnonzero(ndimage.maximum_filter(present, 2 * MARGIN + 1) & ~present)
     plane.flat[rim] = nearest_medians(plane, rim, step, MARGIN)
     return np.where(np.isnan(plane), 0, plane)

@@ -96,7 +96,7 @@ def fit(survey: Survey, *, density: float | None) -> Filter:
     if survey.two_valued:
         # Half of the random values are the one that the pixel had.
         flip_rate = None if density is None else min(density / 2, _MOST_FLIP_RATE)
-        return fit_bilevel(survey, DespeckleSettings(speck_size=0), flip_rate)
+        return fit_bilevel(survey, DespeckleSettings(speck_size=0), flip_rate)[0]
     proven = proven_density(survey)
     density = density or proven or estimate_random_density(survey) or outlier_share(survey)
     if not density:

@@ -125,7 +125,7 @@ def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | No
         return UNCHANGED
     if survey.two_valued and low is None and high is None:
         # With no grey pixel to interpolate from, salt and pepper are flips.
-        return fit_bilevel(survey, DespeckleSettings(speck_size=1, spare_marks=False))
+        return fit_bilevel(survey, DespeckleSettings(speck_size=1, spare_marks=False))[0]
     repair = _SaltPepperRepair.fit(survey, quality, low, high)
     return Filter(repair.apply, repair.halo, repair.remarks)
 

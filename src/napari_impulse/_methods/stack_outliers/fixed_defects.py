@@ -9,7 +9,7 @@ from ..._core.errors import ImpulseError
 from ..._core.layout import Layout, Planes
 from ..._core.types import Mask, Progress
 from ..hot_pixels.fixed_pixels import find_sites, sampled_frames
-from ..hot_pixels.settings import Settings
+from ..hot_pixels.settings import DetectorSettings
 
 FEWEST_FRAMES = 3
 
@@ -50,7 +50,7 @@ def fixed_defects(
     mask, total = np.zeros(planes.layout.plane_shape, bool), sum(map(len, channels))
     for indices in channels:
         sites = find_sites(
-            planes, indices, Settings(polarity, sigmas), lambda: report(next(done), total)
+            planes, indices, DetectorSettings(polarity, sigmas), lambda: report(next(done), total)
         )
         mask[sites.rows[sites.always], sites.columns[sites.always]] = True
     report(total, total)
