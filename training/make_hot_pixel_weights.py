@@ -10,7 +10,7 @@ from classifier import Examples, train
 from scipy.special import expit
 from simulator.chance import Array, Chance
 from simulator.frames import Frame
-from simulator.hot_pixel_frames import hot_pixel_frames
+from simulator.hot_pixel_frames import compressed_frames, hot_pixel_frames
 from simulator.plain_frames import plain_frames
 
 from napari_impulse._core.arrays import finite_range
@@ -25,6 +25,7 @@ FIRST_SCENES = 800
 """From these a teacher learns, which then picks the hard pixels of the others."""
 SCENES = 35_840
 PLAIN_SCENES = 2000
+COMPRESSED_SCENES = 1200
 TEACHER, TEACHER_STEPS = (48, 16), 2500
 QUICK, QUICK_STEPS = (32, 16), 14_000
 CAREFUL, CAREFUL_STEPS = (192, 96, 48), 28_000
@@ -117,6 +118,7 @@ def main() -> None:
         [
             gather(range(FIRST_SCENES, SCENES), teacher),
             gather(range(PLAIN_SCENES), teacher, plain_frames),
+            gather(range(SCENES, SCENES + COMPRESSED_SCENES), teacher, compressed_frames),
         ]
     )
     train(examples, QUICK, QUICK_STEPS, jitter=JITTER).save(QUICK_PATH)

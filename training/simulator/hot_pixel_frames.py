@@ -8,7 +8,7 @@ from scipy import ndimage
 from . import defects, sensor_defects
 from .chance import Chance, Shape
 from .frames import Frame, Planter, exposure, frames
-from .sharp_scenes import sharp_exposure
+from .sharp_scenes import compressed_exposure, sharp_exposure
 
 _SIDES = {(8, 40): 7, (40, 140): 34, (140, 260): 49, (260, 400): 6, (500, 513): 4}
 _EXPOSURES = {exposure: 66, sharp_exposure: 34}
@@ -54,3 +54,8 @@ def hot_pixel_frames(seed: int) -> Iterator[Frame]:
     for frame in frames(seed, expose, _any_defects, _SIDES):
         if not _looks_like_counts(frame):
             yield _registered(chance, frame) if is_registered and not frame.mosaic else frame
+
+
+def compressed_frames(seed: int) -> Iterator[Frame]:
+    """As `hot_pixel_frames`, for sharp scenes that were saved as JPEG."""
+    return frames(seed, compressed_exposure, _any_defects, _SIDES)

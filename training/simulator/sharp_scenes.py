@@ -188,3 +188,16 @@ def sharp_exposure(chance: Chance, shape: Shape) -> tuple[Array, bool]:
         detector = detectors.counter
     image = detector(chance, light)
     return detectors.process(chance, image) if chance.sometimes(0.6) else np.rint(image), False
+
+
+def compressed_exposure(chance: Chance, shape: Shape) -> tuple[Array, bool]:
+    """Return particles or stars as a JPEG shows them: saturated, and with dark rings around."""
+    if shape[0] == 1:
+        return sharp_exposure(chance, shape)
+    light = chance.pick({particles: 3, stars: 2})(chance, shape)
+    light = light - np.median(light)
+    gain = chance.scale(80, 900) / (np.quantile(np.abs(light), 0.998) + 1e-9)
+    ground = chance.scale(2, 60) if light.max() > -light.min() else chance.uniform(120, 250)
+    grey = ground + gain * light + chance.scale(0.3, 5) * chance.white(shape)
+    quality = int(chance.integers(45, 96))
+    return detectors.through_jpeg(np.rint(grey).clip(0, 255).astype("u1"), quality), False

@@ -69,8 +69,7 @@ def test_chunks_and_tiles_do_not_change_a_colour_result(monkeypatch):
 def test_a_picture_on_a_page_stays():
     dusty, picture = scanned(INK, DUST), np.s_[200:392, 420:612]
     dusty[picture] = photo(192)
-    result = impulse.denoise(dusty)
-    assert result.method == "despeckle"
+    result = despeckle(dusty)
     assert result.noise_map.any()
     assert not result.noise_map[picture][3:-3, 3:-3].any()
 

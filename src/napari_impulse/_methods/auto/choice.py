@@ -22,7 +22,9 @@ from .findings import Choice
 _SAMPLED_PLANES = 5
 _SEVERAL = 3
 _SAMPLED_COLOURS = 2000
-_CERTAIN = 0.9
+_CERTAIN = 0.92
+_SLIGHT_SHARE = 0.003
+"""Of the pixels. Unless an image is certainly a page, no more than this is removed as dust."""
 _SURE = 0.5
 """Training has already made signal lost weigh more than noise left."""
 _LIKELY = 0.2
@@ -103,7 +105,10 @@ def _choose(
         chances["page"] = _reached_by_half([_page_chance(each, alone) for each in pictures])
     if chances["page"] > _SURE:
         choice = findings.dust(_pictures(planes, surveys), cleaning)
-        return choice if chances["page"] > _CERTAIN else _with_doubt(choice)
+        if chances["page"] > _CERTAIN:
+            return choice
+        if _is_slight(choice, planes, surveys, cleaning):
+            return _with_doubt(choice)
     if chances["graphic"] > _SURE:
         choice = findings.graphic(grey)
     else:
@@ -119,6 +124,13 @@ def _for_two_values(surveys: Sequence[Survey], chances: dict[str, float], cleani
     if chances["graphic"] > _SURE or all(map(_is_binary, surveys)):
         return findings.binary_image(surveys)
     return findings.hot_pixels(surveys, cleaning)
+
+
+def _is_slight(choice: Choice, planes: Planes, surveys: dict[Index, Survey], cleaning: str) -> bool:
+    """Return whether little is taken for dust. That is judged alike at every level of cleaning."""
+    if cleaning != "balanced":
+        choice = findings.dust(_pictures(planes, surveys), "balanced")
+    return choice.noise.density < _SLIGHT_SHARE
 
 
 def _with_doubt(choice: Choice) -> Choice:

@@ -23,6 +23,8 @@ _GENTLE_KINDS = 3
 """The first so many get the gentlest method."""
 _PLAINLY_NOT = 0.08
 """With a lower chance of the gentle kinds, or of the others, one look is enough."""
+_PLAINLY_PAGE = 0.98
+"""A grey page gets no proof, so one look is enough only above this."""
 
 WINDOWS = ((4, 4), (1, 1), (3, 2), (3, 2), (3, 1))
 """The side and the stride of each convolution that a view goes through."""
@@ -38,7 +40,8 @@ def diagnose(survey: Survey, colours: Array | None = None, alone: bool = True) -
     """
     hue = hue_of(colours)
     chances = _chances(survey, hue)
-    if alone and _PLAINLY_NOT < chances[_GENTLE_KINDS:].sum() < 1 - _PLAINLY_NOT:
+    drastic, page = chances[_GENTLE_KINDS:].sum(), chances[KINDS.index("page")]
+    if alone and (_PLAINLY_NOT < drastic < 1 - _PLAINLY_NOT or _PLAINLY_NOT < page < _PLAINLY_PAGE):
         # A few small views are a chance selection, and each orientation gives another.
         chances = np.mean([chances, *(_chances(each, hue) for each in _turned(survey))], 0)
     return dict(zip(KINDS, chances.tolist(), strict=True))
