@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from detector_frames import cells, exposed, lattice
 from scipy import ndimage
+from simulator.detectors import through_jpeg
 from skimage import data
 
 import napari_impulse as impulse
@@ -117,3 +118,9 @@ def test_a_lone_spike_among_the_ions_of_a_tissue_goes():
     place = np.unravel_index(cells(SHAPE).argmax(), SHAPE)
     ions[place] = 994
     assert np.argwhere(impulse.detect(ions)).tolist() == [list(place)]
+
+
+def test_particles_that_jpeg_has_ringed_stay():
+    grey = exposed(8 + stars(0.4, 500) / 4).clip(0, 255).astype(np.uint8)
+    image = through_jpeg(grey, 75)
+    assert impulse.denoise(image).signal_removed < 0.01

@@ -106,9 +106,9 @@ class Detector:
 
     def _events(self, scaled: ScaledTile, pixels: Candidates) -> Candidates:
         """Return the pixels that form events of an allowed size, each with its event's odds."""
-        places, heights, odds = joined = pixels.above(_JOINING_ODDS)
+        places, heights, odds = pixels.above(_JOINING_ODDS)
         if not places.size:
-            return joined
+            return Candidates(places, heights, odds)
         events, sizes = Events(places, scaled.width), np.abs(heights)
         # An event's tall pixels count most, since a mistake there costs most.
         odds = events.total(odds * sizes) / events.total(sizes)
@@ -120,7 +120,8 @@ class Detector:
 
     def _marks(self, scaled: ScaledTile, pixels: Candidates, events: Candidates) -> Array:
         """Return the places to repair, at the level of cleaning that was asked for."""
-        settings, (least_odds, signal_height, takes_faint, _) = self.settings, self._verdict
+        settings = self.settings
+        least_odds, signal_height, takes_faint, _ = self._verdict
         cores = events.above(least_odds).taller_than(signal_height, scaled.width).places
         marks = [cores]
         if cores.size:

@@ -17,11 +17,11 @@ from .tile import ScaledTile
 # The log odds of events.
 _CERTAIN_ODDS = 2.5
 """Cautious cleaning takes those above this."""
-EVIDENT_ODDS = 0.8
-_EVEN_ODDS = -0.25
+EVIDENT_ODDS = 0.6
+_EVEN_ODDS = 0.0
 _DOUBTFUL_SHARE = 3e-4
-"""Balanced cleaning takes the evident ones, and goes on towards even odds while those in doubt hold
-at most this share of the plane's signal."""
+"""Balanced cleaning takes the evident ones. If there are any, it goes on towards even odds while
+those in doubt hold at most this share of the plane's signal."""
 _POSSIBLE_ODDS = -1.0
 """Thorough cleaning takes those above this."""
 
@@ -73,10 +73,8 @@ class Population:
 
     def verdict(self, settings: DetectorSettings) -> Verdict:
         """The signal's height is alike at all levels, so each repairs all that the last does."""
-        least_odds, is_thorough = (
-            self._least_odds(settings.cleaning),
-            settings.cleaning == "thorough",
-        )
+        least_odds = self._least_odds(settings.cleaning)
+        is_thorough = settings.cleaning == "thorough"
         takes_faint = is_thorough and self._faint.size > 0
         if settings.has_limit or not (takes_faint or self.events.places.size):
             return Verdict(least_odds, 0.0, takes_faint)
@@ -99,18 +97,18 @@ class Population:
         return Verdict(least_odds, height, takes_faint, hints)
 
     def _least_odds(self, cleaning: str) -> float:
+        """Return the log odds that an event of this plane must pass."""
         if cleaning != "balanced":
             return _CERTAIN_ODDS if cleaning == "cautious" else _POSSIBLE_ODDS
         _, heights, odds = self.events
-        if not np.any(odds <= EVIDENT_ODDS):
-            return _EVEN_ODDS
         plane = self.scaled.plane  # Its median is 0.
-        if np.count_nonzero(plane != 0) <= odds.size:  # A blank frame has no scene to lose.
+        if odds.size and np.count_nonzero(plane != 0) <= odds.size:  # There is no scene to lose.
             return _POSSIBLE_ODDS
+        if not np.any(odds > EVIDENT_ODDS):  # A clean plane stays as it is.
+            return EVIDENT_ODDS
         doubtful = np.flatnonzero((odds > _EVEN_ODDS) & (odds <= EVIDENT_ODDS))
-        if not doubtful.size:
-            return _EVEN_ODDS
-        doubtful, signal = doubtful[np.argsort(-odds[doubtful])], float(np.abs(plane).sum())
+        doubtful = doubtful[np.argsort(-odds[doubtful])]
+        signal = float(np.abs(plane).sum())
         too_much = np.abs(heights[doubtful]).cumsum(dtype=float) > _DOUBTFUL_SHARE * signal
         if not too_much.any():
             return _EVEN_ODDS
