@@ -27,7 +27,11 @@ def test_salt_and_pepper_at_any_density(density, salt_share):
 @pytest.mark.parametrize("salt_share", [0, 0.5, 1])
 def test_a_few_stuck_pixels_go_whatever_they_are_called(salt_share):
     noisy = impulse.add_noise(data.camera(), 0.0001, salt_share=salt_share, rng=1)[0]
-    evident = np.abs(noisy - 1.0 * data.camera()) > 60
+    clean = data.camera().astype(float)
+    variance = ndimage.uniform_filter((clean - ndimage.median_filter(clean, 5)) ** 2, 9)
+    # In the grass, a change of 60 is only a few sigmas.
+    evident = np.abs(noisy - clean) > np.sqrt(np.maximum(60**2, 7**2 * variance))
+    assert evident.sum() >= 10
     assert np.mean(impulse.detect(noisy)[evident] != 0) > 0.85
 
 
