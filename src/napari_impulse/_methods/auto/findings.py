@@ -11,7 +11,6 @@ import numpy as np
 
 from ..._core.remarks import Hint
 from ..._engine.survey import Survey
-from ..._kernels.block_density import estimate_density
 from ..._kernels.flip_rate import estimate_flip_rate
 from ..._kernels.levels import Levels, find_levels
 from ..._kernels.polarity import Polarity
@@ -20,7 +19,7 @@ from ..despeckle.classifier import DespeckleSettings
 from ..despeckle.filter import fit_page
 from ..random_valued.density import proven_density
 from ..salt_pepper import METHOD as SALT_PEPPER
-from ..salt_pepper.proof import DRASTIC_SHARE, proven_levels
+from ..salt_pepper.extremes import Extremes
 from .estimate import NoiseEstimate
 from .spikes import Spikes
 
@@ -53,15 +52,16 @@ class Choice:
 def salt_and_pepper(
     surveys: Sequence[Survey], low: float | None, high: float | None
 ) -> Choice | None:
-    smaller = [survey.reduced(SALT_PEPPER.sample_side) for survey in surveys]
     levels = [find_levels(survey, low, high) for survey in surveys]
-    shares, proven = np.empty((len(surveys), 2)), np.empty((len(surveys), 2), bool)
-    for number, (survey, own) in enumerate(zip(smaller, levels, strict=True)):
-        shares[number] = found = estimate_density(survey.sample, own)
-        proven[number] = proven_levels(survey.sample, own, found)
+    samples = [survey.reduced(SALT_PEPPER.sample_side).sample for survey in surveys]
+    measured = [*map(Extremes, samples, levels)]
     # One method runs on all planes, so a level that would ruin any of them is left alone.
-    repaired = proven.max(0) & (proven | (shares < DRASTIC_SHARE)).min(0)
-    pepper, salt = (shares.mean(0) * repaired).tolist()
+    repaired = [
+        any(each.proven[level] for each in measured)
+        and not any(each.is_risky(level) for each in measured)
+        for level in (0, 1)
+    ]
+    pepper, salt = (np.mean([each.shares for each in measured], 0) * repaired).tolist()
     if not pepper + salt:
         return None
     outer = Levels(min(own.low for own in levels), max(own.high for own in levels))
@@ -83,7 +83,8 @@ def salt_and_pepper(
         "so salt_pepper was chosen."
     )
     noise = NoiseEstimate("salt_pepper", pepper + salt, outer.low, outer.high, reason)
-    return Choice(noise, "salt_pepper", params)
+    pairs = zip(surveys, measured, strict=True)
+    return Choice(noise, "salt_pepper", params, fits={(survey,): each for survey, each in pairs})
 
 
 def random_values(surveys: Sequence[Survey]) -> Choice | None:

@@ -8,19 +8,19 @@ import numpy as np
 
 from ..._core.arrays import finite_range
 from ..._core.layout import Planes
-from ..._core.types import Mask, Plane, Window
+from ..._core.types import Index, Mask, Plane, Window
 from ..._engine.plan import (
     UNCHANGED,
     Filter,
+    Fits,
     Group,
     GroupFilter,
     Plan,
     colour_groups,
-    plane_by_plane,
     side_by_side,
+    single_planes,
 )
 from ..._engine.survey import Survey
-from ..._kernels.block_density import estimate_density
 from ..._kernels.interpolation.interpolate import HALO_STEP, improve, sample_spacing
 from ..._kernels.interpolation.spline import FEW_STEPS, STEPS, blanked
 from ..._kernels.levels import find_levels
@@ -28,10 +28,10 @@ from ..._kernels.ties import TIE
 from ..despeckle.bilevel import fit_bilevel
 from ..despeckle.classifier import DespeckleSettings
 from .colour import guide_weights, share_detail
-from .proof import DRASTIC_SHARE, is_count_floor, proven_levels
+from .extremes import Extremes
+from .proof import is_count_floor
 from .saturation import SaltPepperNoise, find_impulses
 
-_COLOURS = 3
 _GRAIN_SHARE = 0.05  # Of the range: the most that is put down to grain.
 _TAIL_RATIO = 3  # A level at most this much commoner than the next value is the tail of the grain.
 _HALO_SPACINGS = 8  # The context that a fill needs, in distances between intact pixels.
@@ -56,12 +56,18 @@ class _SaltPepperRepair:
 
     @classmethod
     def fit(
-        cls, survey: Survey, quality: str, low: float | None, high: float | None
+        cls,
+        survey: Survey,
+        quality: str,
+        low: float | None,
+        high: float | None,
+        known: Extremes | None,
     ) -> "_SaltPepperRepair":
         levels, sample = find_levels(survey, low, high), survey.sample
         if low is None and is_count_floor(sample, levels):
             levels = replace(levels, low=levels.low - survey.span)
-        noise = SaltPepperNoise(levels, *estimate_density(sample, levels)).seen_in(sample)
+        extremes = known if known and known.levels == levels else Extremes(sample, levels)
+        noise = SaltPepperNoise(levels, *extremes.shares).seen_in(sample)
         darkest, brightest, _ = finite_range(sample[~levels.extremes(sample)])
         span = brightest - darkest
         if span <= 0 or noise.has_black or noise.has_white:
@@ -70,7 +76,7 @@ class _SaltPepperRepair:
         grain = max(half_step, min(brightest - darkest, (_GRAIN_SHARE + TIE) * survey.span))
         least_rise = grain if _is_tail(sample, levels.low, darkest) else half_step
         least_fall = grain if _is_tail(sample, levels.high, brightest) else half_step
-        remarks = (_UNPROVEN,) if _is_unproven(sample, noise) else ()
+        remarks = (_UNPROVEN,) if extremes.is_risky(0) or extremes.is_risky(1) else ()
         return cls(noise, quality, span, least_rise, least_fall, remarks)
 
     @property
@@ -96,15 +102,6 @@ class _SaltPepperRepair:
         return self.finish(tile, self.fill(tile)[1])
 
 
-def _is_unproven(sample: Plane, noise: SaltPepperNoise) -> bool:
-    """Return whether many pixels are to be replaced at a level that may be content."""
-    shares = noise.pepper, noise.salt
-    if max(shares) < DRASTIC_SHARE:
-        return False
-    proven = proven_levels(sample, noise.levels, shares)
-    return any(s >= DRASTIC_SHARE and not sure for s, sure in zip(shares, proven, strict=True))
-
-
 def _is_tail(sample: Plane, level: float, beside: float) -> bool:
     """Return whether a level is hardly commoner than the next value, as the end of content is."""
     at_level, at_next = np.count_nonzero(sample == level), np.count_nonzero(sample == beside)
@@ -112,30 +109,44 @@ def _is_tail(sample: Plane, level: float, beside: float) -> bool:
 
 
 def plan(
-    planes: Planes, *, quality: str, use_colour: bool, low: float | None, high: float | None
+    planes: Planes,
+    *,
+    quality: str,
+    use_colour: bool,
+    low: float | None,
+    high: float | None,
+    fits: Fits[Extremes] | None = None,
 ) -> Plan:
-    layout = planes.layout
-    if layout.channels != _COLOURS or not use_colour:
-        return plane_by_plane(layout, partial(_fit_plane, quality=quality, low=low, high=high))
-    return Plan(colour_groups(layout), partial(_fit_colour, quality=quality, low=low, high=high))
+    groups = colour_groups(planes.layout) if use_colour else single_planes(planes.layout)
+    return Plan(groups, partial(_fit, quality=quality, low=low, high=high, fits=fits or Fits()))
 
 
-def _fit_plane(survey: Survey, quality: str, low: float | None, high: float | None) -> Filter:
-    if survey.constant:
-        return UNCHANGED
-    if survey.two_valued and low is None and high is None:
-        # With no grey pixel to interpolate from, salt and pepper are flips.
-        return fit_bilevel(survey, DespeckleSettings(speck_size=1, spare_marks=False))[0]
-    repair = _SaltPepperRepair.fit(survey, quality, low, high)
-    return Filter(repair.apply, repair.halo, repair.remarks)
-
-
-def _fit_colour(
-    group: Group, surveys: Sequence[Survey], quality: str, low: float | None, high: float | None
+def _fit(
+    group: Group,
+    surveys: Sequence[Survey],
+    quality: str,
+    low: float | None,
+    high: float | None,
+    fits: Fits[Extremes],
 ) -> GroupFilter:
-    if any(survey.constant or survey.two_valued for survey in surveys):
-        return side_by_side([_fit_plane(survey, quality, low, high) for survey in surveys])
-    repairs = [_SaltPepperRepair.fit(survey, quality, low, high) for survey in surveys]
+    def repair_of(index: Index, survey: Survey) -> _SaltPepperRepair:
+        return _SaltPepperRepair.fit(survey, quality, low, high, fits.get((index,)))
+
+    def alone(index: Index, survey: Survey) -> Filter:
+        if survey.constant:
+            return UNCHANGED
+        if survey.two_valued and low is None and high is None:
+            # With no grey pixel to interpolate from, salt and pepper are flips.
+            return fit_bilevel(survey, DespeckleSettings(speck_size=1, spare_marks=False))[0]
+        repair = repair_of(index, survey)
+        return Filter(repair.apply, repair.halo, repair.remarks)
+
+    if len(surveys) == 1 or any(survey.constant or survey.two_valued for survey in surveys):
+        return side_by_side([*map(alone, group.reads, surveys)])
+    return _in_colour(surveys, [*map(repair_of, group.reads, surveys)])
+
+
+def _in_colour(surveys: Sequence[Survey], repairs: Sequence[_SaltPepperRepair]) -> GroupFilter:
     weights = guide_weights(
         [
             blanked(survey.sample, repair.noise.levels.extremes(survey.sample))
