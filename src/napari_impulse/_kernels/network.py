@@ -26,6 +26,9 @@ class Network:
 
     def __call__(self, rows: Array) -> Array:
         """Return the first output of the last layer, for each row."""
+        return self.outputs(rows)[:, 0]
+
+    def outputs(self, rows: Array) -> Array:
         count, width = rows.shape
         spare = -count % _GROUP
         if spare:
@@ -36,7 +39,7 @@ class Network:
             rows += layer[-1]
             if layer is not self.layers[-1]:
                 np.maximum(rows, 0, out=rows)
-        return rows[..., 0].ravel()[:count]
+        return rows.reshape(-1, rows.shape[-1])[:count]
 
     def save(self, path: Path) -> None:
         shapes = [layer.shape for layer in self.layers]

@@ -9,8 +9,10 @@ from simulator.plain_frames import plain_frames
 from napari_impulse._kernels.network import load_network
 from napari_impulse._methods.hot_pixels import classifier, features, residuals
 from napari_impulse._methods.hot_pixels.events import Events, union
+from napari_impulse._methods.hot_pixels.group_network import GroupNetwork
 from napari_impulse._methods.hot_pixels.repair import nearest_medians, pair_means
 from napari_impulse._methods.hot_pixels.screen import beyond
+from napari_impulse._methods.hot_pixels.statistics import measure_statistics
 from napari_impulse._methods.hot_pixels.tile import Scale, ScaledTile
 
 
@@ -104,6 +106,39 @@ def test_a_repair_follows_an_edge():
 def test_the_weights_fit_the_features(path):
     assert len(load_network(path).layers[0]) == features.FEATURES + 1
     assert path.stat().st_size < 500_000
+
+
+def describer(plane):
+    tile = scaled(plane)
+    return features.Describer(tile, measure_statistics(tile))
+
+
+def spiky(shape):
+    rng = np.random.default_rng(0)
+    return (rng.normal(size=shape) + rng.standard_cauchy(shape)).astype("f4")
+
+
+@pytest.mark.parametrize("count", [1, 32, 75])
+def test_groups_of_pixels_get_the_odds_of_their_rows(count):
+    describe, network = describer(spiky((40, 50))), load_network(classifier.QUICK_PATH)
+    places = np.flatnonzero(abs(spiky((40, 50))) > 8)[:count]
+    odds = GroupNetwork(network, describe.table)(describe.groups(places))
+    np.testing.assert_allclose(odds[:count], network(describe(places)), atol=1e-3)
+
+
+def test_a_pixel_is_described_alike_in_any_company():
+    describe, places = describer(spiky((40, 50))), np.flatnonzero(abs(spiky((40, 50))) > 8)
+    np.testing.assert_array_equal(describe(places[5::7]), describe(places)[5::7])
+
+
+def test_a_patch_is_given_as_shares_of_the_height_with_its_neighbours_sorted():
+    plane = np.zeros((21, 21), "f4")
+    plane[10, 10:12] = -100, -25
+    (row,) = describer(plane)(np.array([10 * 21 + 10]))
+    quarter = 0.25 / (0.251 + 0.251**0.5)
+    assert row[0] == 1  # It is dark.
+    np.testing.assert_allclose(row[1:81], quarter * (np.arange(80) == 4), atol=1e-6)
+    np.testing.assert_allclose(row[81:89], [0] * 7 + [quarter], atol=1e-6)
 
 
 @pytest.mark.parametrize("frames", [hot_pixel_frames, plain_frames])

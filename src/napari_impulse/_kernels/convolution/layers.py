@@ -13,7 +13,7 @@ from ..._core.jit import kernel
 from ..._core.scalars import smaller
 from ..._core.types import Array
 from ..aligned import aligned_copy, aligned_zeros
-from .vectors import LANES, Memory, Value, sums, vector_code
+from ..vectors import LANES, Memory, Value, sums, vector_code
 
 SQUARE = 4  # The sides of a plane are multiples of this,
 CHANNEL_STEP = 32  # and its channels of this.

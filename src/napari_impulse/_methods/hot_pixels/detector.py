@@ -45,6 +45,8 @@ repair gains, and that is little, so such a pixel may well be a defect."""
 
 _DENSE_SHARE = 0.02
 """Of a plane's pixels, which pass the screen if it is thick with hits or stars."""
+_DENSE_FLOOR = 1.5
+"""In floors. The pixels of such a plane that stand out less are many, and hold little light."""
 
 
 class Detector:
@@ -69,8 +71,11 @@ class Detector:
         self._lines = find_lines(sensor, self._shape, self._floor)
 
         # See what its marks are as a population.
-        places = screen(scaled.residuals, scaled.noise.clipped, self._floor)
-        self._is_dense = places.size > _DENSE_SHARE * sample.size
+        self._is_dense = False
+        places = self._screen(scaled)
+        if places.size > _DENSE_SHARE * sample.size:
+            self._is_dense = True
+            places = self._screen(scaled)
         pixels = self._classify(scaled, places)
         events = self._events(scaled, pixels)
         population = Population(sample, scaled, Scene(unpadded), self._floor, pixels, events)
@@ -92,10 +97,14 @@ class Detector:
         bad_lines = [places for line, places in lines.items() if line.bad and self.settings.tracks]
 
         scaled = self._sensor.scaled(plane, dead, *lines.values())
-        places = screen(scaled.residuals, scaled.noise.clipped, self._floor)
+        places = self._screen(scaled)
         pixels = self._classify(scaled, places)
         marks = self._marks(scaled, pixels, self._events(scaled, pixels))
         return self._repairs(scaled, plane, union(marks, dead, *bad_lines))
+
+    def _screen(self, scaled: ScaledTile) -> Array:
+        floor = _DENSE_FLOOR * self._floor if self._is_dense else self._floor
+        return screen(scaled.residuals, scaled.noise.clipped, floor)
 
     def _classify(self, scaled: ScaledTile, places: Array) -> Candidates:
         """Return those of the screened pixels that may be defects, with the network's odds."""
@@ -159,7 +168,7 @@ class Detector:
         if np.any((rows == row) & (columns == column)):
             return "It is repaired."
         scaled = self._sensor.scaled(self._sensor.data(plane))
-        places = screen(scaled.residuals, scaled.noise.clipped, self._floor)
+        places = self._screen(scaled)
         if place not in places:
             return "It does not stand out of the noise enough to pass the screen."
         pixels = self._classify(scaled, places)

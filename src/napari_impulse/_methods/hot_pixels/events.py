@@ -58,7 +58,7 @@ class Events:
 
 def union(*places: Array) -> Array:
     """Return all these places in order, each once. NumPy's own is ten times slower."""
-    ordered = np.sort(np.concatenate(places))
+    ordered = np.sort(np.concatenate(places), kind="stable")  # It merges the ordered runs.
     is_new = np.ones(ordered.size, bool)
     is_new[1:] = ordered[1:] != ordered[:-1]
     return ordered[is_new]

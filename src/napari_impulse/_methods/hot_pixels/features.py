@@ -4,23 +4,21 @@ Sizes are given as shares of the pixel's own height, with dark pixels turned bri
 neither scale nor offset matters. Any change here needs new weights.
 """
 
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
 import numpy as np
 
-from ..._core.jit import inlined, kernel, subroutine
-from ..._core.scalars import larger, smaller
+from ..._core.jit import inlined, kernel
+from ..._core.scalars import smaller
 from ..._core.types import Array
-from .peaks import PEAK_FIGURES, height_bin
-from .residuals import (
-    BLOCK,
-    FLATNESS,
-    HIGHEST,
-    LEVEL,
-    LOWEST,
-    MARGIN,
-    ROUGHNESS,
-    Residuals,
-    excess_of,
-)
+from ..._kernels.aligned import aligned_empty
+from ..._kernels.vectors import LANES, Memory, Value, vector_code
+from . import readings
+from .peaks import HEIGHT_BINS, PEAK_FIGURES, height_bin
+from .readings import AROUND_FIGURES, EXCESS, NEGLIGIBLE, PATCH, READINGS, read_pixel
+from .residuals import MARGIN, Residuals
 from .statistics import (
     BRIGHTEST,
     DARKEST,
@@ -34,40 +32,10 @@ from .statistics import (
 )
 from .tile import ScaledTile
 
-_SIDE = 2 * MARGIN + 1
-_PATCH = _SIDE * _SIDE
-_BLOCK_RINGS = 3
-"""How many rings of blocks around a pixel's own are described."""
-_PER_BLOCK_RING = 7
+LOCAL_FEATURES = 163
+FEATURES = LOCAL_FEATURES + SHARES + PEAK_FIGURES
 
-# Where each part of a row starts. It begins with the patch, and all before _RATIOS are sizes.
-_SORTED = _PATCH
-_PIXEL_RINGS = _SORTED + 8
-_SETTING = _PIXEL_RINGS + 4 * (MARGIN - 1)
-_PLANE_SIZES = _SETTING + 16
-_AROUND = _PLANE_SIZES + SIZES
-_RATIOS = _AROUND + _BLOCK_RINGS * _PER_BLOCK_RING
-_IN_SIGMAS = _RATIOS + 6
-_PLANE_SHARES = _IN_SIGMAS + 1 + _SETTING - _PIXEL_RINGS
-_PEAKS = _PLANE_SHARES + SHARES
-FEATURES = _PEAKS + PEAK_FIGURES
-
-_NEGLIGIBLE = 1e-3
-"""As a share of the pixel's height. Rounding errors stay far below it."""
 _EVIDENT_SIGMAS = 5
-
-_STEPS = np.indices((_SIDE, _SIDE)).reshape(2, -1) - MARGIN
-_DOWN, _ACROSS = _STEPS[:, np.argsort(np.abs(_STEPS).max(0), kind="stable")]
-"""The pixels of a patch, ring by ring from its centre. Opposite pixels mirror their ring's list."""
-_ORIENTED = np.array(
-    [
-        (down * first, across * second)
-        for first, second in ((_DOWN, _ACROSS), (_ACROSS, _DOWN))
-        for down in (1, -1)
-        for across in (1, -1)
-    ]
-)
-"""The same for each of a square's eight turns and mirror images."""
 
 _SORTING_NETWORK = (
     (0, 2), (1, 3), (4, 6), (5, 7), (0, 4), (1, 5), (2, 6), (3, 7), (0, 1), (2, 3),
@@ -76,21 +44,41 @@ _SORTING_NETWORK = (
 """Putting each of these pairs in order sorts eight values."""
 
 
+class Description(NamedTuple):
+    """Of some pixels, in groups of LANES. The last pixel is repeated to fill its group."""
+
+    local: Array
+    """Groups, local features and pixels."""
+    table_rows: Array
+    """Where each pixel lies in the plane's table: between two rows, if it is not whole."""
+
+
 class Describer:
     """Describes pixels of one tile, a batch at a time."""
 
     def __init__(self, scaled: ScaledTile, statistics: PlaneStatistics) -> None:
         self._tile = scaled.residuals, scaled.noise.clipped, statistics
-        self._offsets = _ORIENTED[:, 0] * scaled.residuals.padded.shape[1] + _ORIENTED[:, 1]
+        self._offsets = readings.patch_offsets(scaled.residuals)
+        peaks = statistics.peaks.reshape(-1, PEAK_FIGURES)
+        self.table = np.hstack([np.broadcast_to(statistics.shares, (len(peaks), SHARES)), peaks])
+        """The features that are not local, which depend only on a pixel's sign and height."""
 
     def __call__(self, places: Array) -> Array:
         """Return a row of features for each of the ordered places."""
-        residuals = self._tile[0]
-        rows = np.empty((places.size, FEATURES), np.float32)
-        rings = np.empty((residuals.blocks.shape[1], 2, _RATIOS - _AROUND), np.float32)
-        ring_rows = np.full(rings.shape[:2], -1)
-        values = residuals.padded.ravel()
-        _describe(*self._tile, values, self._offsets, places, rings, ring_rows, rows)
+        return self.rows(self.groups(places), np.arange(places.size))
+
+    def groups(self, places: Array) -> Description:
+        residuals, count = self._tile[0], -(-places.size // LANES)
+        found = Description(aligned_empty(count, LOCAL_FEATURES, LANES), np.empty(count * LANES))
+        rings = np.empty((residuals.blocks.shape[1], 2, AROUND_FIGURES), np.float32)
+        work = rings, np.full(rings.shape[:2], -1), aligned_empty(READINGS * LANES)
+        _describe(*self._tile, residuals.padded.ravel(), self._offsets, places, *work, found)
+        return found
+
+    def rows(self, described: Description, chosen: Array) -> Array:
+        """Return a row of all features for each of the `chosen` pixels."""
+        rows = np.empty((chosen.size, FEATURES), np.float32)
+        _copy_rows(described, self.table, chosen, rows)
         return rows
 
 
@@ -104,199 +92,143 @@ def _describe(
     places: Array,
     rings: Array,
     ring_rows: Array,
-    rows: Array,
+    read: Array,
+    out: Description,
 ) -> None:
-    """`rings` keeps the description of one block in each column, and `ring_rows` says of which."""
-    padded, near, far, blocks = residuals
-    for number in range(places.size):
-        y = places[number] // near.shape[1]
-        x, out = places[number] - y * near.shape[1], rows[number]
-        excess = excess_of(near[y, x], far[y, x])
-        dark, down, across = int(excess < 0), y // BLOCK, x // BLOCK
-        if ring_rows[across, dark] != down:
-            ring_rows[across, dark] = down
-            _describe_blocks(blocks, down, across, dark, rings[across, dark])
-
-        at = (y + MARGIN) * padded.shape[1] + x + MARGIN
-        _copy_patch(values, at, offsets[_orientation(values, at, padded.shape[1], excess)], out)
-        _count_equal(out)
-        own, sign = values[at], np.float32(1 - 2 * dark)
-        for kind in range(_PATCH):
-            out[kind] = sign * (out[kind] - own) + abs(excess)
-        _summarise_patch(out)
-        _describe_setting(residuals, noise, statistics, y, x, own, excess, out)
-        for kind in range(_RATIOS - _AROUND):
-            out[_AROUND + kind] = rings[across, dark, kind]
-        _describe_in_sigmas(abs(excess), larger(noise[1, down, across], statistics.floor / 4), out)
-        _compress_sizes(abs(excess), out)
-        out[0] = dark  # In place of the pixel's own height, which is always 1.
-        _describe_plane(statistics, dark, abs(excess), out)
+    width, floor = residuals.near.shape[1], statistics.floor
+    for group in range(len(out.local)):
+        for lane in range(LANES):
+            number = group * LANES + lane
+            place = places[smaller(number, places.size - 1)]
+            y = place // width
+            x = place - y * width
+            column = read[lane:]
+            read_pixel(residuals, noise, floor, values, offsets, y, x, rings, ring_rows, column)
+            excess = column[EXCESS * LANES]
+            lower, part = height_bin(abs(excess), floor)
+            out.table_rows[number] = (excess < 0) * HEIGHT_BINS + lower + part
+        _write_local_features(read, statistics.levels, statistics.sizes, out.local[group])
 
 
-@inlined
-def _orientation(values: Array, at: int, stride: int, excess: float) -> int:
-    """Return the turn that puts a patch's weight to the lower right, which spares eight copies."""
-    falling = values[at + stride + 1] - values[at - stride - 1]
-    rising = values[at + stride - 1] - values[at - stride + 1]
-    down = (values[at + stride] - values[at - stride] + (falling + rising) / 2) / excess
-    across = (values[at + 1] - values[at - 1] + (falling - rising) / 2) / excess
-    transposed = abs(down) > abs(across) + _NEGLIGIBLE
-    return int(4 * transposed + 2 * (down < -_NEGLIGIBLE) + (across < -_NEGLIGIBLE))
+class _Group:
+    """The readings of a group, as vectors. Each is loaded where it is used, to spare registers."""
+
+    def __init__(self, memory: Memory) -> None:
+        self._memory = memory
+        self.own, self.excess = self[0], self[EXCESS]
+        self.height, self.sign = abs(self.excess), self.excess.where("<", 0, -1, 1)
+
+    def __getitem__(self, row: int) -> Value:
+        return self._memory[row * LANES]
+
+    def patch(self, number: int) -> Value:
+        """Return how far a pixel of the patch lies above the ground."""
+        return self.sign * (self[number] - self.own) + self.height
 
 
-@inlined
-def _copy_patch(values: Array, at: int, offsets: Array, out: Array) -> None:
-    for kind in range(_PATCH):
-        out[kind] = values[np.uintp(at + offsets[kind])]
+@vector_code
+def _write_local_features(read: Memory, levels: Memory, plane_sizes: Memory, out: Memory) -> None:
+    features = _local_features(_Group(read), levels, plane_sizes)
+    for row, feature in zip(range(LOCAL_FEATURES), features, strict=True):
+        out[row * LANES] = feature
 
 
-@inlined
-def _count_equal(out: Array) -> None:
-    """Saturated areas, drawings and counts repeat their values exactly."""
-    like_centre = like_last = np.int32(0)
-    for kind in range(_PATCH - 1):
-        like_centre = np.int32(like_centre + (out[kind + 1] == out[0]))
-        like_last = np.int32(like_last + (out[kind + 1] == out[kind]))
-    out[_RATIOS] = like_centre / (like_centre + 3)
-    out[_RATIOS + 1] = like_last / _PATCH
+def _local_features(group: _Group, levels: Memory, plane_sizes: Memory) -> Iterator[Value]:
+    yield group.excess.where("<", 0, 1, 0)
+    rings = [size for ring in range(2, MARGIN + 1) for size in _ring_figures(group, ring)]
+    sizes = chain(
+        map(group.patch, range(1, PATCH)),
+        _sorted_neighbours(group),
+        rings,
+        _setting(group),
+        _place_in_range(group, levels),
+        map(plane_sizes.repeated, range(SIZES)),
+        (group[row] for row in range(readings.AROUND, READINGS)),
+    )
+    gain = 1 / group.height
+    for size in sizes:
+        yield _compressed(gain * size)
+
+    yield from _equal_shares(group)
+    rise = group[readings.OWN_LEVEL] - levels.repeated(MEAN_LEVEL)
+    yield rise / (abs(rise) + plane_sizes.repeated(SPREAD))
+    yield group[readings.OWN_FLATNESS]
+    yield group[readings.INSET] / MARGIN
+    yield group[readings.IS_SPECTRUM]
+    yield group[readings.LOG_SIGMAS] / 4
+    # A ridge or wings that are a thousandth of a peak may still be far above the noise.
+    for size in rings:
+        yield size / (abs(size) + _EVIDENT_SIGMAS * group[readings.SIGMA])
 
 
-@inlined
-def _summarise_patch(out: Array) -> None:
-    """Add the sorted neighbours, and four figures on each ring further out."""
-    for kind in range(8):
-        out[_SORTED + kind] = out[1 + kind]
+def _sorted_neighbours(group: _Group) -> Iterator[Value]:
+    values = [group.patch(number) for number in range(1, 9)]
     for first, second in _SORTING_NETWORK:
-        a, b = out[_SORTED + first], out[_SORTED + second]
-        out[_SORTED + first], out[_SORTED + second] = smaller(a, b), larger(a, b)
-    _summarise_ring(out, 2)
-    _summarise_ring(out, 3)
-    _summarise_ring(out, 4)
+        a, b = values[first], values[second]
+        values[first], values[second] = a.minimum(b), a.maximum(b)
+    yield from values
 
 
-@inlined
-def _summarise_ring(out: Array, ring: int) -> None:
+def _ring_figures(group: _Group, ring: int) -> list[Value]:
     """A ridge, such as a diffraction ring, crosses a ring of pixels at opposite places."""
-    first, last = (2 * ring - 1) * (2 * ring - 1), (2 * ring + 1) * (2 * ring + 1) - 1
-    top = ridge = np.float32(-np.inf)
-    valley, total = np.float32(np.inf), np.float32(0)
-    for step in range(4 * ring):
-        a, b = out[first + step], out[last - step]
-        high, low = larger(a, b), smaller(a, b)
-        top, ridge, valley = larger(top, high), larger(ridge, low), smaller(valley, high)
+    first, last = (2 * ring - 1) ** 2, (2 * ring + 1) ** 2 - 1
+    a, b = group.patch(first), group.patch(last)
+    top, ridge, valley, total = a.maximum(b), a.minimum(b), a.maximum(b), abs(a) + abs(b)
+    for step in range(1, 4 * ring):
+        a, b = group.patch(first + step), group.patch(last - step)
+        high, low = a.maximum(b), a.minimum(b)
+        top, ridge, valley = top.maximum(high), ridge.maximum(low), valley.minimum(high)
         total += abs(a) + abs(b)
-    at = _PIXEL_RINGS + 4 * (ring - 2)
-    out[at], out[at + 1], out[at + 2] = top, ridge, valley
-    out[at + 3] = total / np.float32(8 * ring)
+    return [top, ridge, valley, total / (8 * ring)]
 
 
-@inlined
-def _describe_setting(
-    residuals: Residuals,
-    noise: Array,
-    statistics: PlaneStatistics,
-    y: int,
-    x: int,
-    own: float,
-    excess: float,
-    out: Array,
-) -> None:
-    """Add the pixel's widths and residuals, its block, and its place in the plane's range."""
-    _, near, far, blocks = residuals
-    (height, width), levels, sizes = near.shape, statistics.levels, out[_SETTING:]
-    dark, down, across = int(excess < 0), y // BLOCK, x // BLOCK
-    block, sign, ground = blocks[down, across], np.float32(1 - 2 * dark), own - excess
-
-    vertical, horizontal = out[2] + out[7], out[4] + out[5]
-    sizes[0], sizes[1] = smaller(vertical, horizontal), larger(vertical, horizontal)
-    sizes[2], sizes[3] = sign * near[y, x], sign * far[y, x]
+def _setting(group: _Group) -> Iterator[Value]:
+    """Yield the pixel's widths and residuals, and the sizes in its block."""
+    vertical, horizontal = group.patch(2) + group.patch(7), group.patch(4) + group.patch(5)
+    yield from (vertical.minimum(horizontal), vertical.maximum(horizontal))
+    yield from (group.sign * group[readings.NEAR], group.sign * group[readings.FAR])
     # A median follows a smooth edge exactly, so a hot pixel there has the only residual around.
-    sizes[4] = _largest_beside(near, y, x, 1)
-    sizes[5] = _largest_beside(near, y, x, 2)
-
-    sizes[6], sizes[7] = noise[0, down, across], noise[1, down, across]
-    sizes[8], sizes[9], sizes[10] = block[ROUGHNESS], block[HIGHEST + dark], block[LOWEST - dark]
-
-    sizes[11], sizes[12] = own - levels[LEAST], levels[GREATEST] - own
-    sizes[13], sizes[14] = ground - levels[DARKEST], levels[BRIGHTEST] - ground
-    sizes[15] = own - levels[DARKEST if dark else BRIGHTEST]
-    for kind in range(SIZES):
-        out[_PLANE_SIZES + kind] = statistics.sizes[kind]
-
-    rise = block[LEVEL] - levels[MEAN_LEVEL]
-    inset = smaller(smaller(x, width - 1 - x), MARGIN)
-    if height > 1:
-        inset = smaller(smaller(y, height - 1 - y), inset)
-    out[_RATIOS + 2] = rise / (abs(rise) + statistics.sizes[SPREAD])
-    out[_RATIOS + 3] = block[FLATNESS]
-    out[_RATIOS + 4] = inset / MARGIN
-    out[_RATIOS + 5] = height == 1
+    yield from (group[readings.NEAR_BESIDE], group[readings.NEAR_BEYOND])
+    yield from (group[row] for row in range(readings.NEAR_NOISE, readings.OWN_LEVEL))
 
 
-@inlined
-def _largest_beside(near: Array, y: int, x: int, step: int) -> float:
-    """Return the largest size among the eight residuals that lie `step` away."""
-    up, down = larger(y - step, 0), smaller(y + step, near.shape[0] - 1)
-    left, right = larger(x - step, 0), smaller(x + step, near.shape[1] - 1)
-    largest = np.float32(0)
-    for row in (up, y, down):
-        for column in (left, x, right):
-            size = abs(near[np.uintp(row), np.uintp(column)])
-            largest = larger(largest, size * np.float32(row != y or column != x))
-    return float(largest)
+def _place_in_range(group: _Group, levels: Memory) -> Iterator[Value]:
+    own, ground = group.own, group.own - group.excess
+    darkest, brightest = levels.repeated(DARKEST), levels.repeated(BRIGHTEST)
+    yield from (own - levels.repeated(LEAST), levels.repeated(GREATEST) - own)
+    yield from (ground - darkest, brightest - ground)
+    yield own - group.excess.where("<", 0, darkest, brightest)
 
 
-@subroutine
-def _describe_blocks(blocks: Array, down: int, across: int, dark: int, out: Array) -> None:
-    """Tracks end, and noise, lettering and rings go on: how high do the blocks around reach?"""
-    rows, columns, _ = blocks.shape
-    for ring in range(1, _BLOCK_RINGS + 1):
-        first = second = third = total = opposite = roughness = count = np.float32(0)
-        least = np.float32(np.inf)
-        for y in range(larger(down - ring, 0), smaller(down + ring + 1, rows)):
-            stride = 1 if abs(y - down) == ring else 2 * ring
-            x = across - ring
-            while x <= across + ring:
-                if 0 <= x < columns:
-                    block = blocks[np.uintp(y), np.uintp(x)]
-                    top = block[np.uintp(HIGHEST + dark)]
-                    third = larger(third, smaller(second, top))
-                    second = larger(second, smaller(first, top))
-                    first, least = larger(first, top), smaller(least, top)
-                    total += top
-                    opposite += block[np.uintp(LOWEST - dark)]
-                    roughness += block[ROUGHNESS]
-                    count += np.float32(1)
-                x += stride
-        at, share = (ring - 1) * _PER_BLOCK_RING, np.float32(1) / larger(count, np.float32(1))
-        out[at], out[at + 1], out[at + 2], out[at + 3] = first, second, third, smaller(least, first)
-        out[at + 4], out[at + 5], out[at + 6] = share * total, share * opposite, share * roughness
+def _equal_shares(group: _Group) -> list[Value]:
+    """Saturated areas, drawings and counts repeat their values exactly."""
+    like_centre = like_last = group[1].where("==", group.own, 1, 0)
+    for number in range(2, PATCH):
+        like_centre += group[number].where("==", group.own, 1, 0)
+        like_last += group[number].where("==", group[number - 1], 1, 0)
+    return [like_centre / (like_centre + 3), like_last / PATCH]
+
+
+def _compressed(share: Value) -> Value:
+    """Map a share of the height to -1..1, most finely near 0, where a star's wings lie."""
+    root = (abs(share) + NEGLIGIBLE).sqrt()
+    return share / (root * (root + 1))
+
+
+@kernel
+def _copy_rows(described: Description, table: Array, chosen: Array, out: Array) -> None:
+    for number in range(chosen.size):
+        pixel, row = chosen[number], out[number]
+        local = described.local[pixel // LANES, :, pixel % LANES]
+        for kind in range(LOCAL_FEATURES):
+            row[kind] = local[kind]
+        look_up(table, described.table_rows[pixel], row[LOCAL_FEATURES:])
 
 
 @inlined
-def _describe_in_sigmas(height: float, noise: float, out: Array) -> None:
-    """A ridge or wings that are a thousandth of a peak may still be far above the noise."""
-    out[_IN_SIGMAS] = np.log(np.float32(height / noise)) / 4
-    for kind in range(_SETTING - _PIXEL_RINGS):
-        size = out[_PIXEL_RINGS + kind]
-        out[_IN_SIGMAS + 1 + kind] = size / (abs(size) + np.float32(_EVIDENT_SIGMAS * noise))
-
-
-@inlined
-def _compress_sizes(height: float, out: Array) -> None:
-    """Map shares of the height to -1..1, most finely near 0, where a star's wings lie."""
-    gain = np.float32(1) / height
-    for kind in range(_RATIOS):
-        share = gain * out[kind]
-        root = np.sqrt(abs(share) + np.float32(_NEGLIGIBLE))
-        out[kind] = share / (root * (root + np.float32(1)))
-
-
-@inlined
-def _describe_plane(statistics: PlaneStatistics, dark: int, height: float, out: Array) -> None:
-    for kind in range(SHARES):
-        out[_PLANE_SHARES + kind] = statistics.shares[kind]
-    lower, part = height_bin(height, statistics.floor)
-    below, above = statistics.peaks[dark, lower], statistics.peaks[dark, lower + 1]
-    for kind in range(PEAK_FIGURES):
-        out[_PEAKS + kind] = below[kind] + np.float32(part) * (above[kind] - below[kind])
+def look_up(table: Array, position: float, out: Array) -> None:
+    """Write the table's row at a position, which may lie between two."""
+    lower = smaller(int(position), len(table) - 2)
+    below, above, part = table[lower], table[lower + 1], np.float32(position - lower)
+    for kind in range(table.shape[1]):
+        out[kind] = below[kind] + part * (above[kind] - below[kind])

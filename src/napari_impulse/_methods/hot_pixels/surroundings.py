@@ -67,8 +67,8 @@ def _highest_unmarked(residuals: Residuals, unmarked: Array, tops: Array, highes
         y, x = tops[number] // columns, tops[number] % columns
         sign = np.float32(-1 if excess_of(near[y, x], far[y, x]) < 0 else 1)
         top = np.float32(0)
-        for row in range(larger(y - 1, 0), smaller(y + 2, rows)):
-            for column in range(larger(x - 1, 0), smaller(x + 2, columns)):
+        for row in (larger(y - 1, 0), y, smaller(y + 1, rows - 1)):
+            for column in (larger(x - 1, 0), x, smaller(x + 1, columns - 1)):
                 at = np.uintp(row), np.uintp(column)
                 top = larger(top, sign * far[at] * np.float32(unmarked[at]))
         highest[number] = top

@@ -19,13 +19,14 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from ..._core.jit import tracked
+from .._core.jit import tracked
 
 LANES = 32 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 16
 """Six such vectors and their operands fit the registers."""
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INT = ir.IntType(32)
+_INDEX = ir.IntType(types.intp.bitwidth)
 
 
 @dataclass(frozen=True)
@@ -35,32 +36,63 @@ class Value:
     builder: Any
     code: Any
 
-    def _with(self, other: "Value | int", instruction: str) -> "Value":
-        if self.code.type != _VECTOR:
-            code = other.code if isinstance(other, Value) else self.code.type(other)
-            return Value(self.builder, getattr(self.builder, instruction)(self.code, code))
-        code = other.code if isinstance(other, Value) else _VECTOR([float(other)] * LANES)
-        emit = getattr(self.builder, f"f{instruction}")
-        return Value(self.builder, emit(self.code, code, flags=["contract"]))
+    def _code_of(self, other: "Value | float") -> Any:
+        if isinstance(other, Value):
+            return other.code
+        return _VECTOR([float(other)] * LANES) if self.code.type == _VECTOR else _INDEX(other)
 
-    def __add__(self, other: "Value | int") -> "Value":
+    def _with(self, other: "Value | float", instruction: str) -> "Value":
+        operands = self.code, self._code_of(other)
+        if self.code.type != _VECTOR:
+            return Value(self.builder, getattr(self.builder, instruction)(*operands))
+        emit = getattr(self.builder, f"f{instruction}")
+        return Value(self.builder, emit(*operands, flags=["contract"]))
+
+    def _call(self, function: str) -> "Value":
+        name, kind = f"llvm.{function}.v{LANES}f32", ir.FunctionType(_VECTOR, [_VECTOR])
+        declared = cgutils.get_or_insert_function(self.builder.module, kind, name)
+        return Value(self.builder, self.builder.call(declared, [self.code]))
+
+    def __add__(self, other: "Value | float") -> "Value":
         return self._with(other, "add")
 
-    def __sub__(self, other: "Value | int") -> "Value":
+    def __sub__(self, other: "Value | float") -> "Value":
         return self._with(other, "sub")
 
-    def __mul__(self, other: "Value | int") -> "Value":
+    def __mul__(self, other: "Value | float") -> "Value":
         return self._with(other, "mul")
 
     __rmul__ = __mul__
 
+    def __truediv__(self, other: "Value | float") -> "Value":
+        return self._with(other, "div")
+
+    def __rtruediv__(self, other: float) -> "Value":
+        return Value(self.builder, self._code_of(other)) / self
+
+    def __abs__(self) -> "Value":
+        return self._call("fabs")
+
+    def sqrt(self) -> "Value":
+        return self._call("sqrt")
+
+    def where(
+        self, relation: str, other: "Value | float", yes: "Value | float", no: "Value | float"
+    ) -> "Value":
+        """Return `yes` in the lanes where a relation such as "<" holds, and `no` elsewhere."""
+        holds = self.builder.fcmp_ordered(relation, self.code, self._code_of(other))
+        chosen = self.builder.select(holds, self._code_of(yes), self._code_of(no))
+        return Value(self.builder, chosen)
+
+    def maximum(self, other: "Value | float") -> "Value":
+        return self.where("<", other, other, self)
+
+    def minimum(self, other: "Value | float") -> "Value":
+        return self.where(">", other, other, self)
+
     def clipped(self) -> "Value":
         """Return the vector clipped to between -1 and 1."""
-        code = self.code
-        for beyond, end in ((">", 1.0), ("<", -1.0)):
-            ends = _VECTOR([end] * LANES)
-            code = self.builder.select(self.builder.fcmp_ordered(beyond, code, ends), ends, code)
-        return Value(self.builder, code)
+        return self.minimum(1).maximum(-1)
 
 
 @dataclass(frozen=True)
@@ -70,18 +102,21 @@ class Memory:
     builder: Any
     start: Any
 
-    def _vector_at(self, at: Value) -> Any:
-        return self.builder.bitcast(self.builder.gep(self.start, [at.code]), _VECTOR.as_pointer())
+    def _number_at(self, at: Value | int) -> Any:
+        return self.builder.gep(self.start, [at.code if isinstance(at, Value) else _INDEX(at)])
 
-    def __getitem__(self, at: Value) -> Value:
+    def _vector_at(self, at: Value | int) -> Any:
+        return self.builder.bitcast(self._number_at(at), _VECTOR.as_pointer())
+
+    def __getitem__(self, at: Value | int) -> Value:
         return Value(self.builder, self.builder.load(self._vector_at(at), align=4))
 
-    def __setitem__(self, at: Value, value: Value) -> None:
+    def __setitem__(self, at: Value | int, value: Value) -> None:
         self.builder.store(value.code, self._vector_at(at), align=4)
 
-    def repeated(self, at: Value) -> Value:
+    def repeated(self, at: Value | int) -> Value:
         """Return one number, in every lane."""
-        number = self.builder.load(self.builder.gep(self.start, [at.code]))
+        number = self.builder.load(self._number_at(at))
         first = self.builder.insert_element(_VECTOR(None), number, _INT(0))
         everywhere = ir.VectorType(_INT, LANES)(None)
         return Value(self.builder, self.builder.shuffle_vector(first, first, everywhere))
