@@ -11,9 +11,10 @@ from ..photographs import Pictures, photograph
 from .documents import documents, maps, old_print, repeated, scanned_like_a_page
 from .graphics import graphic
 from .look_alikes import dark_objects, heavy_grain, matter, sparse_counts
+from .specimens import specimen
 
 Case = tuple[Array, str]
-KIND_OF = {"old print": "page", "map": "page", "photograph": "frame"}
+KIND_OF = {"old print": "page", "map": "page", "photograph": "frame", "specimen": "frame"}
 """Subjects that differ from others of their kind in their colours."""
 
 _SIDES = {(16, 64): 8, (64, 160): 24, (160, 300): 40, (300, 560): 26, (560, 800): 2}
@@ -98,6 +99,8 @@ def _clean_cases(chance: Chance, seed: int, pictures: Pictures) -> Iterator[Case
     yield -image if chance.sometimes(0.4) else image, "frame"
     yield dark_objects(chance, _shape(chance)), "frame"
     yield photograph(chance, pictures, max(*_shape(chance), 48)), "photograph"
+    if chance.sometimes(0.8):
+        yield specimen(chance, tuple(chance.integers(130, 560, 2).tolist())), "specimen"
     if chance.sometimes(0.65):
         picture = photograph(chance, pictures, int(chance.integers(260, 560)))
         yield from ((image, "old print") for image in old_print(chance, picture))
