@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..._core.remarks import Hint
 from ..._core.types import Index
 from ..._engine.plan import Fits, colour_groups
 from ..._engine.survey import Survey, survey_plane
+from ..._engine.threads import run_each
 from ..hot_pixels import FEWEST_FRAMES
 from ..hot_pixels.gaps import find_gap
 from . import findings
@@ -138,7 +140,7 @@ def _with_doubt(choice: Choice) -> Choice:
 
 
 def _chances(surveys: Sequence[Survey]) -> dict[str, float]:
-    diagnoses = [diagnose(survey, None, len(surveys) < _SEVERAL) for survey in surveys]
+    diagnoses = run_each(partial(diagnose, alone=len(surveys) < _SEVERAL), surveys)
     return {kind: _reached_by_half([each[kind] for each in diagnoses]) for kind in KINDS}
 
 

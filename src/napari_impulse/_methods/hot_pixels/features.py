@@ -58,9 +58,8 @@ class Describer:
 
     def __init__(self, scaled: ScaledTile, statistics: PlaneStatistics) -> None:
         self._tile = scaled.residuals, scaled.noise.clipped, statistics
-        self._offsets = readings.patch_offsets(scaled.residuals)
-        peaks = statistics.peaks.reshape(-1, PEAK_FIGURES)
-        self.table = np.hstack([np.broadcast_to(statistics.shares, (len(peaks), SHARES)), peaks])
+        self._offsets = readings.patch_offsets(scaled.residuals.padded.shape[1])
+        self.table = statistics.table
         """The features that are not local, which depend only on a pixel's sign and height."""
 
     def __call__(self, places: Array) -> Array:

@@ -107,6 +107,8 @@ class Population:
         if not np.any(odds > EVIDENT_ODDS):  # A clean plane stays as it is.
             return EVIDENT_ODDS
         doubtful = np.flatnonzero((odds > _EVEN_ODDS) & (odds <= EVIDENT_ODDS))
+        if not doubtful.size:
+            return _EVEN_ODDS
         doubtful = doubtful[np.argsort(-odds[doubtful])]
         signal = float(np.abs(plane).sum())
         too_much = np.abs(heights[doubtful]).cumsum(dtype=float) > _DOUBTFUL_SHARE * signal

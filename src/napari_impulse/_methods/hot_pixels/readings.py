@@ -4,6 +4,8 @@ A group has a row for each reading and a column for each of its LANES pixels, so
 works on whole vectors.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..._core.jit import inlined, subroutine
@@ -59,9 +61,10 @@ _ORIENTED = np.array(
 """The same for each of a square's eight turns and mirror images."""
 
 
-def patch_offsets(residuals: Residuals) -> Array:
-    """Return, for each orientation, where a patch's pixels lie in the flattened padded tile."""
-    return np.asarray(_ORIENTED[:, 0] * residuals.padded.shape[1] + _ORIENTED[:, 1])
+@lru_cache(maxsize=8)
+def patch_offsets(width: int) -> Array:
+    """Return, for each orientation, where a patch's pixels lie in a flattened padded tile."""
+    return np.asarray(_ORIENTED[:, 0] * width + _ORIENTED[:, 1])
 
 
 @inlined

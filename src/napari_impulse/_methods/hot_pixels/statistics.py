@@ -7,7 +7,7 @@ import numpy as np
 from ..._core.jit import kernel
 from ..._core.scalars import larger, smaller
 from ..._core.types import Array
-from .peaks import peak_figures
+from .peaks import HEIGHT_BINS, PEAK_FIGURES, peak_figures
 from .residuals import FLATNESS, LEVEL, PRESENT
 from .screen import beyond
 from .thinning import thinned
@@ -34,8 +34,8 @@ class PlaneStatistics(NamedTuple):
     """Residuals up to this are the plane's ordinary grain."""
     levels: Array
     sizes: Array
-    shares: Array
-    peaks: Array
+    table: Array
+    """The shares and the figures on its peaks, in a row for each sign and height bin."""
 
     @property
     def noise(self) -> float:
@@ -66,7 +66,9 @@ def measure_statistics(sample: ScaledTile) -> PlaneStatistics:
     limits = np.empty_like(noise)
     limits[0], limits[1] = max(floor, 3 * TIE_BREAK * quartile), np.inf
     peaks = peak_figures(residuals, beyond(residuals, *limits), traits, noise[0], floor, pixels)
-    return PlaneStatistics(floor, levels, sizes, shares, peaks)
+    table = np.empty((2 * HEIGHT_BINS, SHARES + PEAK_FIGURES), np.float32)
+    table[:, :SHARES], table[:, SHARES:] = shares, peaks.reshape(len(table), -1)
+    return PlaneStatistics(floor, levels, sizes, table)
 
 
 def _one_count(ranked: Array, zeros: int, span: float) -> float:
