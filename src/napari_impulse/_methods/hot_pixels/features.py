@@ -17,7 +17,16 @@ from ..._kernels.aligned import aligned_empty
 from ..._kernels.vectors import LANES, Memory, Value, vector_code
 from . import readings
 from .peaks import HEIGHT_BINS, PEAK_FIGURES, height_bin
-from .readings import AROUND_FIGURES, EXCESS, NEGLIGIBLE, PATCH, READINGS, read_pixel
+from .readings import (
+    AROUND_FIGURES,
+    EXCESS,
+    NEGLIGIBLE,
+    PATCH,
+    READINGS,
+    read_blocks,
+    read_patches,
+    read_residuals,
+)
 from .residuals import MARGIN, Residuals
 from .statistics import (
     BRIGHTEST,
@@ -70,7 +79,12 @@ class Describer:
         residuals, count = self._tile[0], -(-places.size // LANES)
         found = Description(aligned_empty(count, LOCAL_FEATURES, LANES), np.empty(count * LANES))
         rings = np.empty((residuals.blocks.shape[1], 2, AROUND_FIGURES), np.float32)
-        work = rings, np.full(rings.shape[:2], -1), aligned_empty(READINGS * LANES)
+        work = (
+            rings,
+            np.full(rings.shape[:2], -1),
+            np.empty((3, LANES), np.intp),
+            aligned_empty(READINGS * LANES),
+        )
         _describe(*self._tile, residuals.padded.ravel(), self._offsets, places, *work, found)
         return found
 
@@ -91,22 +105,26 @@ def _describe(
     places: Array,
     rings: Array,
     ring_rows: Array,
+    indices: Array,
     read: Array,
     out: Description,
 ) -> None:
     width, floor = residuals.near.shape[1], statistics.floor
+    ys, xs, turns = indices[0], indices[1], indices[2]
     for group in range(len(out.local)):
+        first = group * LANES
         for lane in range(LANES):
-            number = group * LANES + lane
-            place = places[smaller(number, places.size - 1)]
-            y = place // width
-            x = place - y * width
-            column = read[lane:]
-            read_pixel(residuals, noise, floor, values, offsets, y, x, rings, ring_rows, column)
-            excess = column[EXCESS * LANES]
-            lower, part = height_bin(abs(excess), floor)
-            out.table_rows[number] = (excess < 0) * HEIGHT_BINS + lower + part
+            place = places[smaller(first + lane, places.size - 1)]
+            ys[lane] = place // width
+            xs[lane] = place - ys[lane] * width
+        read_residuals(residuals, ys, xs, read)
+        read_patches(values, residuals.padded.shape[1], offsets, ys, xs, turns, read)
+        read_blocks(residuals.blocks, noise, floor, ys, xs, rings, ring_rows, read)
         _write_local_features(read, statistics.levels, statistics.sizes, out.local[group])
+        for lane in range(LANES):
+            excess = read[EXCESS * LANES + lane]
+            lower, part = height_bin(abs(excess), floor)
+            out.table_rows[first + lane] = (excess < 0) * HEIGHT_BINS + lower + part
 
 
 class _Group:

@@ -67,54 +67,71 @@ def patch_offsets(width: int) -> Array:
     return np.asarray(_ORIENTED[:, 0] * width + _ORIENTED[:, 1])
 
 
-@inlined
-def read_pixel(
-    residuals: Residuals,
+@subroutine
+def read_residuals(residuals: Residuals, ys: Array, xs: Array, out: Array) -> None:
+    """Each reader is a short loop over the group, so that its waits for memory overlap."""
+    _, near, far, _ = residuals
+    height, width = near.shape
+    for lane in range(LANES):
+        at = np.uintp(ys[lane]), np.uintp(xs[lane])
+        out[NEAR * LANES + lane], out[FAR * LANES + lane] = near[at], far[at]
+    for lane in range(LANES):
+        out[NEAR_BESIDE * LANES + lane] = _largest_beside(near, ys[lane], xs[lane], 1)
+        out[NEAR_BEYOND * LANES + lane] = _largest_beside(near, ys[lane], xs[lane], 2)
+    for lane in range(LANES):
+        y, x = ys[lane], xs[lane]
+        inset = smaller(smaller(x, width - 1 - x), MARGIN)
+        if height > 1:
+            inset = smaller(smaller(y, height - 1 - y), inset)
+        out[INSET * LANES + lane], out[IS_SPECTRUM * LANES + lane] = inset, height == 1
+        out[EXCESS * LANES + lane] = excess_of(out[NEAR * LANES + lane], out[FAR * LANES + lane])
+
+
+@subroutine
+def read_patches(
+    values: Array, stride: int, offsets: Array, ys: Array, xs: Array, turns: Array, out: Array
+) -> None:
+    """`values` is the flattened padded tile, and `stride` its width."""
+    for lane in range(LANES):
+        at = (ys[lane] + MARGIN) * stride + xs[lane] + MARGIN
+        turns[lane] = _orientation(values, at, stride, out[EXCESS * LANES + lane])
+    for lane in range(LANES):
+        at, steps = (ys[lane] + MARGIN) * stride + xs[lane] + MARGIN, offsets[turns[lane]]
+        for kind in range(PATCH):
+            out[kind * LANES + lane] = values[np.uintp(at + steps[kind])]
+
+
+@subroutine
+def read_blocks(
+    blocks: Array,
     noise: Array,
     floor: float,
-    values: Array,
-    offsets: Array,
-    y: int,
-    x: int,
+    ys: Array,
+    xs: Array,
     rings: Array,
     ring_rows: Array,
     out: Array,
 ) -> None:
-    """Write one pixel's readings to every LANES-th place of `out`.
+    """`rings` keeps the figures around one block of each column, and `ring_rows` says of which."""
+    for lane in range(LANES):
+        excess, column = out[EXCESS * LANES + lane], out[lane:]
+        dark, down, across = int(excess < 0), ys[lane] // BLOCK, xs[lane] // BLOCK
+        block, far_noise = blocks[down, across], noise[1, down, across]
+        column[NEAR_NOISE * LANES], column[FAR_NOISE * LANES] = noise[0, down, across], far_noise
+        column[OWN_TOP * LANES] = block[HIGHEST + dark]
+        column[OWN_OPPOSITE * LANES] = block[LOWEST - dark]
+        column[OWN_LEVEL * LANES], column[OWN_FLATNESS * LANES] = block[LEVEL], block[FLATNESS]
+        column[OWN_ROUGHNESS * LANES] = block[ROUGHNESS]
+        sigma = larger(far_noise, floor / 4)
+        column[SIGMA * LANES] = sigma
+        column[LOG_SIGMAS * LANES] = np.log(np.float32(abs(excess) / sigma))
 
-    `values` is the flattened padded tile. `rings` keeps the figures around one block of each
-    column, for each sign, and `ring_rows` says of which.
-    """
-    padded, near, far, blocks = residuals
-    excess = excess_of(near[y, x], far[y, x])
-    dark, down, across = int(excess < 0), y // BLOCK, x // BLOCK
-    at = (y + MARGIN) * padded.shape[1] + x + MARGIN
-    steps = offsets[_orientation(values, at, padded.shape[1], excess)]
-    for kind in range(PATCH):
-        out[kind * LANES] = values[np.uintp(at + steps[kind])]
-
-    inset = smaller(smaller(x, near.shape[1] - 1 - x), MARGIN)
-    if len(near) > 1:
-        inset = smaller(smaller(y, len(near) - 1 - y), inset)
-    sigma = larger(noise[1, down, across], floor / 4)
-    out[INSET * LANES], out[IS_SPECTRUM * LANES] = inset, len(near) == 1
-    out[SIGMA * LANES], out[LOG_SIGMAS * LANES] = sigma, np.log(np.float32(abs(excess) / sigma))
-    out[EXCESS * LANES], out[NEAR * LANES], out[FAR * LANES] = excess, near[y, x], far[y, x]
-    out[NEAR_BESIDE * LANES] = _largest_beside(near, y, x, 1)
-    out[NEAR_BEYOND * LANES] = _largest_beside(near, y, x, 2)
-
-    block = blocks[down, across]
-    out[NEAR_NOISE * LANES], out[FAR_NOISE * LANES] = noise[0, down, across], noise[1, down, across]
-    out[OWN_TOP * LANES], out[OWN_OPPOSITE * LANES] = block[HIGHEST + dark], block[LOWEST - dark]
-    out[OWN_LEVEL * LANES], out[OWN_FLATNESS * LANES] = block[LEVEL], block[FLATNESS]
-    out[OWN_ROUGHNESS * LANES] = block[ROUGHNESS]
-
-    around = rings[across, dark]
-    if ring_rows[across, dark] != down:
-        ring_rows[across, dark] = down
-        _read_rings(blocks, down, across, dark, around)
-    for kind in range(AROUND_FIGURES):
-        out[(AROUND + kind) * LANES] = around[kind]
+        around = rings[across, dark]
+        if ring_rows[across, dark] != down:
+            ring_rows[across, dark] = down
+            _read_rings(blocks, down, across, dark, around)
+        for kind in range(AROUND_FIGURES):
+            column[(AROUND + kind) * LANES] = around[kind]
 
 
 @inlined
