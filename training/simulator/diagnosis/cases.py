@@ -119,7 +119,7 @@ def _clean_cases(chance: Chance, seed: int, pictures: Pictures) -> Iterator[Case
 
 
 def cases(seed: int, pictures: Pictures) -> Iterator[Case]:
-    """About twenty. A few may be constant."""
+    """About 35. A few may be constant."""
     chance = Chance(seed, 3)
     for image, kind in _clean_cases(chance, seed, pictures):
         image = image.astype("f4")

@@ -79,12 +79,8 @@ class Describer:
         residuals, count = self._tile[0], -(-places.size // LANES)
         found = Description(aligned_empty(count, LOCAL_FEATURES, LANES), np.empty(count * LANES))
         rings = np.empty((residuals.blocks.shape[1], 2, AROUND_FIGURES), np.float32)
-        work = (
-            rings,
-            np.full(rings.shape[:2], -1),
-            np.empty((3, LANES), np.intp),
-            aligned_empty(READINGS * LANES),
-        )
+        ring_rows, indices = np.full(rings.shape[:2], -1), np.empty((3, LANES), np.intp)
+        work = rings, ring_rows, indices, aligned_empty(READINGS * LANES)
         _describe(*self._tile, residuals.padded.ravel(), self._offsets, places, *work, found)
         return found
 
