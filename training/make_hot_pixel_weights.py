@@ -12,6 +12,7 @@ from simulator.chance import Array, Chance
 from simulator.frames import Frame
 from simulator.hot_pixel_frames import compressed_frames, hot_pixel_frames
 from simulator.plain_frames import plain_frames
+from simulator.spot_frames import spot_frames
 
 from napari_impulse._core.arrays import finite_range
 from napari_impulse._kernels.network import Network
@@ -26,6 +27,7 @@ FIRST_SCENES = 800
 SCENES = 35_840
 PLAIN_SCENES = 2000
 COMPRESSED_SCENES = 1200
+SPOT_SCENES = 3500
 TEACHER, TEACHER_STEPS = (48, 16), 2500
 QUICK, QUICK_STEPS = (32, 16), 14_000
 CAREFUL, CAREFUL_STEPS = (192, 96, 48), 28_000
@@ -119,6 +121,7 @@ def main() -> None:
             gather(range(FIRST_SCENES, SCENES), teacher),
             gather(range(PLAIN_SCENES), teacher, plain_frames),
             gather(range(SCENES, SCENES + COMPRESSED_SCENES), teacher, compressed_frames),
+            gather(range(2 * SCENES, 2 * SCENES + SPOT_SCENES), teacher, spot_frames),
         ]
     )
     train(examples, QUICK, QUICK_STEPS, jitter=JITTER).save(QUICK_PATH)

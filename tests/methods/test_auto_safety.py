@@ -6,6 +6,7 @@ from PIL import Image
 from simulator.chance import Chance
 from simulator.diagnosis.graphics import graphic
 from simulator.diagnosis.look_alikes import dark_objects, sparse_counts
+from simulator.diagnosis.specimens import specimen
 from simulator.frames import exposure
 from skimage import data
 
@@ -19,6 +20,7 @@ SCENES = {
     "frames": lambda chance, shape: exposure(chance, shape)[0],
     "counts": sparse_counts,
     "objects": dark_objects,
+    "specimens": specimen,
     "graphics": lambda chance, shape: graphic(
         chance, shape, [(Image.fromarray(data.chelsea()), 1)]
     ),

@@ -5,6 +5,7 @@ import pytest
 from scipy import ndimage
 from simulator.hot_pixel_frames import hot_pixel_frames
 from simulator.plain_frames import plain_frames
+from simulator.spot_frames import spot_frames
 
 from napari_impulse._kernels.network import load_network
 from napari_impulse._methods.hot_pixels import classifier, features, residuals
@@ -141,7 +142,7 @@ def test_a_patch_is_given_as_shares_of_the_height_with_its_neighbours_sorted():
     np.testing.assert_allclose(row[81:89], [0] * 7 + [quarter], atol=1e-6)
 
 
-@pytest.mark.parametrize("frames", [hot_pixel_frames, plain_frames])
+@pytest.mark.parametrize("frames", [hot_pixel_frames, plain_frames, spot_frames])
 def test_the_simulator_is_seeded(frames):
     for seed in range(8):
         for first, second in zip(frames(seed), frames(seed), strict=True):

@@ -8,6 +8,7 @@ from simulator.detectors import through_jpeg
 from skimage import data
 
 import napari_impulse as impulse
+from napari_impulse._samples import SAMPLES
 
 SHAPE = (256, 256)
 
@@ -124,3 +125,14 @@ def test_particles_that_jpeg_has_ringed_stay():
     grey = exposed(8 + stars(0.4, 500) / 4).clip(0, 255).astype(np.uint8)
     image = through_jpeg(grey, 75)
     assert impulse.denoise(image).signal_removed < 0.01
+
+
+@pytest.mark.parametrize("seed", [None, 0])
+def test_the_sample_is_cleaned_better_than_by_a_fixed_threshold(seed):
+    # One hot pixel that is left on a spot is enough to lose.
+    clean, noisy = SAMPLES["fluorescence"].load()
+    if seed is not None:
+        noisy = impulse.add_noise(clean, 0.002, "hot_pixels", rng=seed)[0]
+    median = ndimage.median_filter(noisy, (1, 3, 3))
+    theirs = impulse.evaluate(clean, np.where(noisy > median + 500, median, noisy))
+    assert impulse.evaluate(clean, impulse.denoise(noisy).image)["psnr"] > theirs["psnr"]

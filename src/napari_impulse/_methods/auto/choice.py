@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -140,7 +139,8 @@ def _with_doubt(choice: Choice) -> Choice:
 
 
 def _chances(surveys: Sequence[Survey]) -> dict[str, float]:
-    diagnoses = run_each(partial(diagnose, alone=len(surveys) < _SEVERAL), surveys)
+    alone = len(surveys) < _SEVERAL
+    diagnoses = run_each(lambda survey: diagnose(survey, None, alone), surveys)
     return {kind: _reached_by_half([each[kind] for each in diagnoses]) for kind in KINDS}
 
 

@@ -22,6 +22,7 @@ from .events import SHORTEST_TRACK, Events, union
 from .features import Describer
 from .limits import UserLimits
 from .lines import find_lines
+from .peaks import peak_widths
 from .population import EVIDENT_ODDS, Population
 from .repair import Interpolator
 from .residuals import BLOCK
@@ -42,6 +43,13 @@ _JOINING_ODDS = -1.0
 _FAINT_ODDS = -4.5
 """The log odds of a faint pixel that thorough cleaning takes. The network's odds weigh what a
 repair gains, and that is little, so such a pixel may well be a defect."""
+
+_COSTLY_SHARE = 0.003
+"""Of a plane's signal. Training caps the cost of a wrong mark, so the odds of an event that holds
+more, and spreads along both axes as light does, are lowered in proportion,"""
+_MOST_DISCOUNT = 12
+"""but by no more than this factor, so that a certain defect goes however little else there is."""
+_SPREAD_SIGMAS = 5 * TIE_BREAK
 
 _DENSE_SHARE = 0.02
 """Of a plane's pixels, which pass the screen if it is thick with hits or stars."""
@@ -66,6 +74,7 @@ class Detector:
         unpadded = sensor.scaled(sample, dead, padding) if padding.size else scaled
         self._statistics = measure_statistics(unpadded)
         self._floor = self._statistics.floor
+        self._signal = float(np.abs(scaled.plane).sum())  # A scaled plane's median is 0.
         noise = self._statistics.noise * sensor.scale.unit
         self._interpolator = Interpolator(noise, sensor.pitch, sensor.gap, settings.max_cluster)
         self._lines = find_lines(sensor, self._shape, self._floor)
@@ -78,7 +87,8 @@ class Detector:
             places = self._screen(scaled)
         pixels = self._classify(scaled, places)
         events = self._events(scaled, pixels)
-        population = Population(sample, scaled, Scene(unpadded), self._floor, pixels, events)
+        scene = Scene(unpadded)
+        population = Population(sample, scaled, scene, self._floor, self._signal, pixels, events)
         self._verdict = population.verdict(settings)
         self.remarks = self._verdict.hints
         self._limits = UserLimits.of(settings, scaled, events.above(EVIDENT_ODDS).places)
@@ -120,12 +130,27 @@ class Detector:
             return Candidates(places, heights, odds)
         events, sizes = Events(places, scaled.width), np.abs(heights)
         # An event's tall pixels count most, since a mistake there costs most.
-        odds = events.total(odds * sizes) / events.total(sizes)
+        light = events.total(sizes)
+        odds = events.total(odds * sizes) / light
         # One whose top touches an unmarked pixel as tall is part of something larger.
         tops, outdone = sizes == events.largest(sizes), np.zeros(places.size, bool)
         outdone[tops] = TIE_BREAK * highest_unmarked(scaled, places, places[tops]) > sizes[tops]
+        odds -= events.largest(tops * self._discounts(scaled, places, heights, light))
         fits = events.fit(sizes, self.settings.max_cluster, self.settings.tracks)
         return Candidates(places, heights, odds).chosen(fits & (events.total(outdone) == 0))
+
+    def _discounts(self, scaled: ScaledTile, places: Array, heights: Array, light: Array) -> Array:
+        """Return by how much to lower the log odds of peaks whose events hold this much light."""
+        factors = light / (_COSTLY_SHARE * self._signal + self._floor)
+        costly, residuals = np.flatnonzero(factors > 1), scaled.residuals
+        discounts = np.zeros(places.size)
+        if costly.size:
+            places, heights = places[costly], heights[costly]
+            widths = peak_widths(residuals.padded, residuals.padded_places(places), heights)
+            noise = scaled.noise_at(places, self._floor)
+            spreads = widths.min(0) * heights > _SPREAD_SIGMAS * noise
+            discounts[costly] = spreads * np.log(factors[costly].clip(max=_MOST_DISCOUNT))
+        return discounts
 
     def _marks(self, scaled: ScaledTile, pixels: Candidates, events: Candidates) -> Array:
         """Return the places to repair, at the level of cleaning that was asked for."""

@@ -68,6 +68,8 @@ class Population:
     scaled: ScaledTile
     scene: Scene
     floor: float
+    signal: float
+    """The sum of the pixels' distances from their median."""
     pixels: Candidates
     events: Candidates
 
@@ -110,8 +112,7 @@ class Population:
         if not doubtful.size:
             return _EVEN_ODDS
         doubtful = doubtful[np.argsort(-odds[doubtful])]
-        signal = float(np.abs(plane).sum())
-        too_much = np.abs(heights[doubtful]).cumsum(dtype=float) > _DOUBTFUL_SHARE * signal
+        too_much = np.abs(heights[doubtful]).cumsum(dtype=float) > _DOUBTFUL_SHARE * self.signal
         if not too_much.any():
             return _EVEN_ODDS
         return min(float(odds[doubtful[too_much.argmax()]]) + _ROUNDING, EVIDENT_ODDS)
