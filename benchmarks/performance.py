@@ -33,7 +33,8 @@ def page() -> list[str]:
         "## `auto` beside the peers",
         "On the project's samples with seeded noise, beside the best peer and the best plain "
         "median. A time is the best of up to seven whole calls, once compiled, with each "
-        "library's default threads. The inpainting peer is given every pixel at 0 or 255 as its "
+        "library's default threads. On a shared machine, a time can differ by half between runs. "
+        "The inpainting peer is given every pixel at 0 or 255 as its "
         "mask, and the threshold peers a fixed 500 counts.",
         quality_table(beside),
         "## Speed on larger images",
