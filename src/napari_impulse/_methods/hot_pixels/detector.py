@@ -45,8 +45,8 @@ _FAINT_ODDS = -4.5
 repair gains, and that is little, so such a pixel may well be a defect."""
 
 _COSTLY_SHARE = 0.003
-"""Of a plane's signal. Training caps the cost of a wrong mark, so the odds of an event that holds
-more, and spreads along both axes as light does, are lowered in proportion,"""
+"""Of a plane's signal. Training caps the cost of a wrong mark, so the odds of an event whose top
+holds more, and spreads along both axes as light does, are lowered in proportion,"""
 _MOST_DISCOUNT = 12
 """but by no more than this factor, so that a certain defect goes however little else there is."""
 _SPREAD_SIGMAS = 5 * TIE_BREAK
@@ -130,18 +130,17 @@ class Detector:
             return Candidates(places, heights, odds)
         events, sizes = Events(places, scaled.width), np.abs(heights)
         # An event's tall pixels count most, since a mistake there costs most.
-        light = events.total(sizes)
-        odds = events.total(odds * sizes) / light
+        odds = events.total(odds * sizes) / events.total(sizes)
         # One whose top touches an unmarked pixel as tall is part of something larger.
         tops, outdone = sizes == events.largest(sizes), np.zeros(places.size, bool)
         outdone[tops] = TIE_BREAK * highest_unmarked(scaled, places, places[tops]) > sizes[tops]
-        odds -= events.largest(tops * self._discounts(scaled, places, heights, light))
+        odds -= events.largest(tops * self._discounts(scaled, places, heights))
         fits = events.fit(sizes, self.settings.max_cluster, self.settings.tracks)
         return Candidates(places, heights, odds).chosen(fits & (events.total(outdone) == 0))
 
-    def _discounts(self, scaled: ScaledTile, places: Array, heights: Array, light: Array) -> Array:
-        """Return by how much to lower the log odds of peaks whose events hold this much light."""
-        factors = light / (_COSTLY_SHARE * self._signal + self._floor)
+    def _discounts(self, scaled: ScaledTile, places: Array, heights: Array) -> Array:
+        """Return by how much to lower the log odds of the events that have these tops."""
+        factors = np.abs(heights) / (_COSTLY_SHARE * self._signal + self._floor)
         costly, residuals = np.flatnonzero(factors > 1), scaled.residuals
         discounts = np.zeros(places.size)
         if costly.size:
